@@ -1,0 +1,177 @@
+package hooks
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Compilation is one run of the compiler.
+type Compilation struct {
+	ImportPath string   // the value of -p
+	GoVersion  string   // of the toolchain, such as "go1.26.8"
+	Flags      []string // every argument before the files
+	Files      []string // the Go files
+}
+
+// Patch returns the compilation to run in place of c. It is called for every
+// package, since most need other flags. Changed and added files are written to
+// dir, which must exist. No other tool than the compiler needs other input.
+func Patch(c Compilation, dir string) (Compilation, error) {
+	var added []string
+	if slices.Contains(c.Flags, "-std") {
+		var err error
+		if c.Files, err = patchFiles(c, dir); err != nil {
+			return c, err
+		}
+		if added, err = addFiles(c.ImportPath, dir); err != nil {
+			return c, err
+		}
+		c.Files = append(c.Files, added...)
+	}
+	c.Flags = compilerFlags(c.ImportPath, c.Flags, len(added) > 0)
+	return c, nil
+}
+
+// addFiles writes the files that are added to a package, and returns their paths.
+func addFiles(importPath, dir string) ([]string, error) {
+	folder := path.Join("_source", importPath)
+	entries, _ := source.ReadDir(folder) // most packages have no folder
+	var files []string
+	for _, entry := range entries {
+		if entry.IsDir() {
+			continue
+		}
+		text, err := source.ReadFile(path.Join(folder, entry.Name()))
+		if err != nil {
+			return nil, err
+		}
+		name := "heddle_" + entry.Name()
+		file := filepath.Join(dir, name)
+		if err := writeAs(file, path.Join(importPath, name), text); err != nil {
+			return nil, err
+		}
+		files = append(files, file)
+	}
+	return files, nil
+}
+
+// patchFiles applies a package's anchors, and returns the files to compile.
+func patchFiles(c Compilation, dir string) ([]string, error) {
+	pending := map[string]anchor{}
+	for _, a := range anchors[c.ImportPath] {
+		if r := release(c.GoVersion); r >= a.Since && (a.Before == "" || r < a.Before) {
+			pending[a.Name] = a
+		}
+	}
+	files := slices.Clone(c.Files)
+	for i, file := range files {
+		if len(pending) == 0 {
+			break
+		}
+		text, err := os.ReadFile(file)
+		if err != nil {
+			return nil, err
+		}
+		patched, err := patchText(file, text, pending)
+		if err != nil {
+			return nil, err
+		}
+		if bytes.Equal(patched, text) {
+			continue
+		}
+		original, err := filepath.Abs(file)
+		if err != nil {
+			return nil, err
+		}
+		files[i] = filepath.Join(dir, filepath.Base(file))
+		if err := writeAs(files[i], original, patched); err != nil {
+			return nil, err
+		}
+	}
+	if len(pending) > 0 {
+		var names []string
+		for name := range pending {
+			names = append(names, name)
+		}
+		slices.Sort(names)
+		return nil, fmt.Errorf("package %s of %s has no %s for Heddle to hook: use a released Go toolchain, or see \"Adding a Go version\" in docs/controlled.md",
+			c.ImportPath, c.GoVersion, strings.Join(names, ", "))
+	}
+	return files, nil
+}
+
+// writeAs writes text to file, so that the compiler takes it to stand in name.
+func writeAs(file, name string, text []byte) error {
+	return os.WriteFile(file, fmt.Appendf(nil, "//line %s:1:1\n%s", name, text), 0o666)
+}
+
+// An edit replaces the bytes from start up to end.
+type edit struct {
+	start, end token.Pos
+	text       string
+}
+
+// patchText applies the anchors that one file declares, and takes them out of pending.
+func patchText(name string, text []byte, pending map[string]anchor) ([]byte, error) {
+	positions := token.NewFileSet()
+	file, err := parser.ParseFile(positions, name, text, parser.SkipObjectResolution)
+	if err != nil {
+		return nil, err
+	}
+	var edits []edit
+	ast.Inspect(file, func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.FuncDecl:
+			a, ok := pending[funcName(n)]
+			if !ok || a.Prologue != "" && n.Body == nil {
+				return false
+			}
+			delete(pending, a.Name)
+			if a.Rename != "" {
+				edits = append(edits, edit{n.Name.Pos(), n.Name.End(), a.Rename})
+			}
+			if a.Prologue != "" {
+				edits = append(edits, edit{n.Body.Lbrace + 1, n.Body.Lbrace + 1, " " + a.Prologue + ";"})
+			}
+			return false
+		case *ast.TypeSpec:
+			s, isStruct := n.Type.(*ast.StructType)
+			if a, ok := pending[n.Name.Name]; ok && isStruct && a.Fields != "" {
+				delete(pending, a.Name)
+				edits = append(edits, edit{s.Fields.Closing, s.Fields.Closing, a.Fields})
+			}
+			return false
+		}
+		return true
+	})
+	slices.SortFunc(edits, func(a, b edit) int { return cmp.Compare(b.start, a.start) })
+	text = slices.Clone(text)
+	for _, e := range edits {
+		text = slices.Replace(text, int(e.start-file.FileStart), int(e.end-file.FileStart), []byte(e.text)...)
+	}
+	return text, nil
+}
+
+// funcName returns the name by which an anchor knows f.
+func funcName(f *ast.FuncDecl) string {
+	if f.Recv == nil || len(f.Recv.List) == 0 {
+		return f.Name.Name
+	}
+	receiver := ""
+	ast.Inspect(f.Recv.List[0].Type, func(n ast.Node) bool {
+		if id, ok := n.(*ast.Ident); ok && receiver == "" {
+			receiver = id.Name
+		}
+		return true
+	})
+	return receiver + "." + f.Name.Name
+}
