@@ -36,6 +36,12 @@ type Ticket struct {
 	Number uint32
 }
 
+// Waits reports whether an operation of package sched has a condition.
+func Waits(o Op) bool {
+	const set = 1<<Lock | 1<<RLock | 1<<Drain | 1<<Park | 1<<Join | 1<<CondWait
+	return uint64(set)>>(o&63)&1 != 0
+}
+
 // Guard returns the word that an operation of package sched waits on, and the
 // condition that it waits for.
 func Guard(o Op, addr unsafe.Pointer) (unsafe.Pointer, Condition) {

@@ -1,0 +1,139 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// G is a goroutine of a run.
+type G struct {
+	// ID counts from 0 in the order of creation. A machine keeps its own state
+	// for the goroutine under this index.
+	ID int32
+	// Timed is set by the machine while a timer could still wake the
+	// goroutine, which is then no leak.
+	Timed bool
+
+	state  state
+	daemon bool
+	index  int32 // in Run.ready, or -1
+
+	// What it is about to do, or is blocked in.
+	op         op.Op
+	object     int32
+	cond       op.Condition
+	prev, next *G      // among the waiters of object
+	blockedOn  []int32 // every object of the step that blocked
+	alarm      Alarm
+
+	stale, allowed    int // fruitless steps in a row, and how many are tolerated
+	lastStep, readyAt int
+	call              int32 // a recorded call that has taken no step yet, or -1
+	waitFree          bool
+
+	key, children uint64
+	stack, origin []uintptr // when tracing
+}
+
+type state uint8
+
+const (
+	blocked state = iota // until Wake or Arm
+	ready
+	aside   // could run, but spins
+	waiting // until its condition holds
+	armed   // until its alarm rings
+	done
+)
+
+// Done reports whether g has ended.
+func (g *G) Done() bool { return g.state == done }
+
+// Daemon reports whether g is part of the machine, not of the program.
+func (g *G) Daemon() bool { return g.daemon }
+
+// Enabled reports whether g could take a step.
+func (g *G) Enabled() bool { return g.state == ready || g.state == aside }
+
+// Stuck reports whether g waits for something other than time.
+func (g *G) Stuck() bool {
+	return (g.state == blocked || g.state == waiting) && !g.daemon && !g.Timed
+}
+
+// Pending returns what g is about to do, or is blocked in.
+func (g *G) Pending() sched.Candidate {
+	return sched.Candidate{Goroutine: g.ID, Object: g.object, Op: g.op}
+}
+
+// Key names g by who started it, and where. Unlike ID it does not depend on
+// the schedule. It holds only within one process.
+func (g *G) Key() uint64 { return g.key }
+
+func (r *Run) newG() *G {
+	id := len(r.gs)
+	r.gs = slices.Grow(r.gs, 1)[:id+1]
+	g := r.gs[id]
+	if g == nil {
+		g = new(G)
+		r.gs[id] = g
+	}
+	blockedOn := g.blockedOn[:0]
+	*g = G{}
+	g.ID, g.index, g.call, g.allowed, g.lastStep, g.blockedOn = int32(id), -1, -1, r.cfg.Spin, r.Steps, blockedOn
+	return g
+}
+
+// Spawn adds a goroutine, whose first step is op.Start. The caller goes on
+// running. Site tells the go statements of the program apart.
+func (r *Run) Spawn(site uintptr) *G {
+	parent, g := r.current, r.newG()
+	parent.children++
+	g.key = rng.Mix(parent.key+parent.children, uint64(site))
+	r.enable(g)
+	r.progress.changed = r.Steps
+	if r.cfg.Trace {
+		g.origin = callers()
+		g.stack = g.origin
+	}
+	r.note(op.Spawn, 0, g.ID)
+	return g
+}
+
+// Exit ends the current goroutine, and returns the next.
+func (r *Run) Exit() *G {
+	g := r.current
+	r.note(op.Exit, 0, 0)
+	r.settle()
+	r.disable(g, done)
+	r.progress.changed, r.progress.novel = r.Steps, r.Steps
+	if g.ID == 0 {
+		r.progress.drainEnd = r.Steps + drainSteps
+		r.checkAt = min(r.checkAt, r.progress.drainEnd)
+	}
+	return r.pick()
+}
+
+// enable makes g, which is in no list, a candidate.
+func (r *Run) enable(g *G) {
+	g.state, g.index, g.readyAt = ready, int32(len(r.ready)), r.Steps
+	r.ready = append(r.ready, g.Pending())
+}
+
+// disable takes g out of the list that it is in.
+func (r *Run) disable(g *G, to state) {
+	switch g.state {
+	case ready:
+		last := len(r.ready) - 1
+		moved := r.ready[last]
+		r.ready[g.index] = moved
+		r.gs[moved.Goroutine].index = g.index
+		r.ready, g.index = r.ready[:last], -1
+	case aside:
+		i := slices.Index(r.aside, g)
+		r.aside = slices.Delete(r.aside, i, i+1)
+	}
+	g.state = to
+}

@@ -1,0 +1,183 @@
+// Package engine runs one schedule. It knows the goroutines, the operation that
+// each is about to do and which of them can run, and asks a strategy for the
+// next one. It never switches goroutines: every call answers "who is next" and
+// returns, and a [Machine] does the switching.
+//
+// A step is one operation and the code that follows it, up to the goroutine's
+// next call to the engine. One goroutine runs at a time, so nothing is locked.
+package engine
+
+import (
+	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// Machine switches goroutines for a [Run].
+type Machine interface {
+	// Execute runs body as goroutine 0 of r, which has just begun. It returns
+	// when the run is over and the goroutines that remain are torn down.
+	Execute(r *Run, body func())
+	// Supervise calls search, which calls Execute any number of times. If a
+	// goroutine of a run stalls out of the machine's reach, Supervise gives
+	// search up for lost and says why; the machine is then unusable.
+	Supervise(search func()) *Abandoned
+	// Scheduler is what code written on package sched is to be given. It is nil
+	// if the machine controls real goroutines.
+	Scheduler() sched.Scheduler
+
+	// The rest are for the body to call: each reaches the method of Run that
+	// has its name. Fail returns, and the run ends at the next step.
+	Invoke(call int, waitFree bool)
+	Return(call int)
+	Fail(kind Kind, message string)
+}
+
+// Config is all that decides a schedule, apart from the code that runs.
+type Config struct {
+	// Script is followed first. Where it ends Strategy takes over; with no
+	// strategy, a goroutine runs until it waits and then the oldest goes next.
+	Script   Schedule
+	Strategy sched.Strategy
+	Seed     uint64 // for Strategy.Begin
+
+	// Spin is how often a goroutine may yield, or re-read what nobody has
+	// changed, before it is put aside. Zero means DefaultSpin.
+	Spin int
+	// Patience is how many steps a goroutine may be passed over before the
+	// engine takes over for as long, to be fair. Zero means DefaultPatience.
+	Patience int
+	// Limit is how many steps without progress make a livelock. A run that
+	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
+	Limit int
+
+	// Record keeps Events. Trace adds their values and stacks, and leaves out
+	// those after step TraceHead and before step TraceTail.
+	Record, Trace bool
+	TraceTail     int
+}
+
+// The defaults of a Config.
+const (
+	DefaultSpin     = 4
+	DefaultPatience = 10_000
+	DefaultLimit    = 10_000_000
+)
+
+// Run is the state of one schedule. It is reused, and what it exports is valid
+// until the next Begin. The zero value is ready for Begin.
+type Run struct {
+	Outcome
+
+	cfg     Config
+	gs      []*G // by ID; the spare capacity holds goroutines to reuse
+	ready   []sched.Candidate
+	aside   []*G // spinners, longest put aside first
+	daemons []*G
+	objects objectTable
+
+	// The step in progress.
+	current   *G
+	op        op.Op
+	object    int32
+	before    uint64
+	fruitless bool
+	touched   []touch
+	event     int // its index in Events, or -1
+
+	over       bool
+	steered    bool // something other than the strategy may have a say in the next pick
+	script     cursor
+	fairness   fairness
+	progress   progress
+	solo       *G  // a spinner inside a wait-free call, which now runs alone
+	checkAt    int // the step at which checkpoint is next due
+	data, salt rng.Stream
+	pinned     []pin
+}
+
+// Outcome is what a run did.
+type Outcome struct {
+	Schedule    Schedule
+	Steps       int
+	Points      int // steps on an object or a yield: all but start, resume and join
+	Preemptions int
+	// Fingerprint is a hash of the goroutine, operation and object of each step.
+	Fingerprint uint64
+	// Marks are the starts and ends of the recorded calls, in order.
+	Marks  []Mark
+	Events []Event
+
+	Failure   *Failure
+	Abandoned *Abandoned
+	// Settled is true if the run ended with goroutine 0 done and nothing able
+	// to run: the goroutines that remain are stuck for good.
+	Settled bool
+
+	Diverged   bool // the script named a goroutine or a choice that was not to be had
+	Unscripted bool // the run went on past the end of its script
+	UsedRand   bool
+	SpinCut    bool // a spinner was put aside
+	Forced     bool // the engine made choices in the strategy's place
+}
+
+// Begin starts a new schedule, with goroutine 0 running.
+func (r *Run) Begin(cfg Config) {
+	if cfg.Spin == 0 {
+		cfg.Spin = DefaultSpin
+	}
+	if cfg.Patience == 0 {
+		cfg.Patience = DefaultPatience
+	}
+	if cfg.Limit == 0 {
+		cfg.Limit = DefaultLimit
+	}
+	if cfg.Strategy == nil {
+		cfg.Strategy = Serial{}
+	}
+	r.cfg = cfg
+	r.Outcome = Outcome{
+		Schedule: Schedule{Segments: r.Schedule.Segments[:0], Choices: r.Schedule.Choices[:0], Data: cfg.Script.Data},
+		Marks:    r.Marks[:0],
+		Events:   r.Events[:0],
+	}
+	r.gs, r.ready, r.aside, r.daemons = r.gs[:0], r.ready[:0], r.aside[:0], r.daemons[:0]
+	r.objects.reset()
+	r.op, r.object, r.fruitless, r.touched, r.event = op.Start, 0, false, r.touched[:0], -1
+	r.over, r.solo, r.pinned = false, nil, nil
+	r.script = cursor{}
+	r.fairness = fairness{until: cfg.Patience}
+	r.progress.reset()
+	r.data, r.salt = rng.Stream(cfg.Script.Data), rng.Stream(^cfg.Script.Data)
+	r.checkAt = min(cfg.Patience, cfg.Limit)
+	r.steer()
+
+	r.current = r.newG()
+	r.enable(r.current)
+	r.Schedule.Segments = append(r.Schedule.Segments, Segment{})
+	cfg.Strategy.Begin(cfg.Seed)
+}
+
+// Current returns the goroutine whose step is in progress.
+func (r *Run) Current() *G { return r.current }
+
+// Goroutines returns the run's goroutines by ID.
+func (r *Run) Goroutines() []*G { return r.gs }
+
+// Objects returns how many objects the run has numbered.
+func (r *Run) Objects() int { return len(r.objects.all) - 1 }
+
+// Over reports whether the run has ended.
+func (r *Run) Over() bool { return r.over }
+
+// Tracing reports whether this is the run from which a report will be made.
+func (r *Run) Tracing() bool { return r.cfg.Trace }
+
+// Rand returns random bits that the program may act on.
+func (r *Run) Rand() uint64 {
+	r.UsedRand = true
+	return r.data.Uint64()
+}
+
+// Salt returns random bits that the program cannot see, such as a hash seed.
+func (r *Run) Salt() uint64 { return r.salt.Uint64() }

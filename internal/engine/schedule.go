@@ -1,0 +1,82 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/rng"
+)
+
+// Schedule is the choices of one run. It names no strategy, and replays with none.
+type Schedule struct {
+	Segments []Segment
+	Choices  []int32 // the results of Choose
+	Data     uint64  // the seed of Rand and Salt
+}
+
+// Segment is steps that one goroutine takes in a row. A run begins in goroutine
+// 0, so its first segment is of that goroutine, and may have no steps.
+type Segment struct{ Goroutine, Steps int32 }
+
+// Clone returns a copy that outlives the run.
+func (s Schedule) Clone() Schedule {
+	return Schedule{slices.Clone(s.Segments), slices.Clone(s.Choices), s.Data}
+}
+
+// Digest returns a hash of the scheduling choices.
+func (s Schedule) Digest() uint64 {
+	const prime = 0x100000001b3
+	var h uint64
+	for _, seg := range s.Segments {
+		h = (h^h>>32)*prime + uint64(seg.Goroutine)<<24 + uint64(seg.Steps)
+	}
+	for _, c := range s.Choices {
+		h = (h^h>>32)*prime + uint64(c) + 1
+	}
+	return rng.Mix(h, uint64(len(s.Segments)))
+}
+
+// cursor is how far a run has followed its script.
+type cursor struct {
+	segment, choice int
+	taken           int32
+	ended           bool
+}
+
+// scripted returns the goroutine that the script names next, or nil at its end.
+// It skips what is left of a segment whose goroutine cannot run, so any script
+// gives some run: shrinking and fuzzing rely on that.
+func (r *Run) scripted() *G {
+	c, segments := &r.script, r.cfg.Script.Segments
+	for ; c.segment < len(segments); c.segment, c.taken = c.segment+1, 0 {
+		seg := segments[c.segment]
+		if c.taken >= seg.Steps {
+			continue
+		}
+		if uint(seg.Goroutine) >= uint(len(r.gs)) || !r.gs[seg.Goroutine].Enabled() {
+			r.Diverged = true
+			continue
+		}
+		c.taken++
+		g := r.gs[seg.Goroutine]
+		if g.state == aside {
+			r.recall(g)
+		}
+		return g
+	}
+	if !c.ended {
+		c.ended, r.Unscripted = true, true
+		r.steer()
+	}
+	return nil
+}
+
+func (r *Run) scriptedChoice(n int) (choice int, ok bool) {
+	choices := r.cfg.Script.Choices
+	if r.script.choice >= len(choices) {
+		return 0, false
+	}
+	choice = int(uint32(choices[r.script.choice]) % uint32(n))
+	r.Diverged = r.Diverged || choice != int(choices[r.script.choice])
+	r.script.choice++
+	return choice, true
+}

@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"runtime"
+	"slices"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/op"
+)
+
+// Event is a step, or something that a step did beside its operation.
+type Event struct {
+	Step      int // from 1; 0 is what goroutine 0 does before its first step
+	Goroutine int32
+	Op        op.Op
+	Object    int32
+	// Other is the goroutine that a Spawn started or that a Resume beside a
+	// step woke, or the number of the call for Invoke and Return.
+	Other int32
+
+	// Beside is false for the step itself. The events beside it follow it; an
+	// Invoke among them took place just before the step, the rest after.
+	Beside  bool
+	Changed bool // the object is not what it was
+	Blocked bool // the step ended in Block
+	Forced  bool // the strategy had no say
+	Switch  Switch
+
+	// When tracing: an atomic's value, and the stack. A pointer's value is an
+	// address that no other object of the run has.
+	Before, After uint64
+	Stack         []uintptr
+}
+
+// Switch is why a step is not taken by the goroutine that took the last.
+type Switch uint8
+
+// The reasons for a switch.
+const (
+	NoSwitch Switch = iota
+	Preempted
+	Yielded
+	Spinning
+	Waiting
+	Ended
+)
+
+// TraceHead is how many steps are traced before Config.TraceTail applies.
+const TraceHead = 20_000
+
+// Trace is the record of a traced run. It outlives the run.
+type Trace struct {
+	Events     []Event
+	Goroutines []Goroutine
+	Steps      int
+}
+
+// Goroutine is how a goroutine stood at the end of a traced run.
+type Goroutine struct {
+	Daemon, Done, Stuck bool
+	Origin              []uintptr // the stack that started it
+	// Unless it is done: what it was about to do or was blocked in, and where.
+	Op      op.Op
+	Objects []int32
+	Stack   []uintptr
+}
+
+// Trace returns the record of a run that is over.
+func (r *Run) Trace() Trace {
+	t := Trace{Events: slices.Clone(r.Events), Steps: r.Steps}
+	for _, g := range r.gs {
+		end := Goroutine{Daemon: g.daemon, Done: g.Done(), Stuck: g.Stuck(), Origin: g.origin, Op: g.op, Stack: g.stack}
+		if g.state == blocked {
+			end.Objects = slices.Clone(g.blockedOn)
+		} else if g.object != 0 {
+			end.Objects = []int32{g.object}
+		}
+		t.Goroutines = append(t.Goroutines, end)
+	}
+	return t
+}
+
+// pin keeps a traced pointer's target alive, so that its address is not reused.
+type pin unsafe.Pointer
+
+func (r *Run) recording() bool {
+	return r.cfg.Record || r.cfg.Trace && (r.Steps <= TraceHead || r.Steps >= r.cfg.TraceTail)
+}
+
+func (r *Run) traceStack(g *G) {
+	// A goroutine that waits may do so until the end, where the report needs its stack.
+	if r.recording() || !observable(g.op) && g.op != op.Yield && r.Steps < 50*TraceHead {
+		g.stack = callers()
+	}
+}
+
+func (r *Run) startEvent(g, last *G, forced bool) {
+	r.event = -1
+	if !r.recording() {
+		return
+	}
+	r.event = len(r.Events)
+	e := Event{Step: r.Steps, Goroutine: g.ID, Op: g.op, Object: g.object, Forced: forced, Switch: reason(g, last), Stack: g.stack}
+	if r.cfg.Trace {
+		e.Before = r.tracedValue()
+	}
+	r.Events = append(r.Events, e)
+}
+
+func (r *Run) finishEvent(changed bool) {
+	e := &r.Events[r.event]
+	e.Changed = changed
+	if r.cfg.Trace {
+		e.After = r.tracedValue()
+	}
+	r.event = -1
+}
+
+func (r *Run) tracedValue() uint64 {
+	if op.Word(r.op) == 0 {
+		return 0
+	}
+	addr := r.objects.all[r.object].addr
+	if op.Word(r.op) == op.Pointer {
+		r.pinned = append(r.pinned, *(*pin)(addr))
+	}
+	return readWord(r.op, addr)
+}
+
+// note records an event beside the step in progress, and returns its index or -1.
+func (r *Run) note(o op.Op, object, other int32) int {
+	if !r.cfg.Record && !r.cfg.Trace {
+		return -1
+	}
+	return r.noteEvent(o, object, other)
+}
+
+func (r *Run) noteEvent(o op.Op, object, other int32) int {
+	if !r.recording() {
+		return -1
+	}
+	e := Event{Step: r.Steps, Goroutine: r.current.ID, Op: o, Object: object, Other: other, Beside: true}
+	if o == op.Spawn {
+		e.Stack = r.gs[other].origin
+	}
+	r.Events = append(r.Events, e)
+	return len(r.Events) - 1
+}
+
+func reason(g, last *G) Switch {
+	switch {
+	case g == last:
+		return NoSwitch
+	case last.preemptible():
+		return Preempted
+	case last.state == aside:
+		return Spinning
+	case last.state == done:
+		return Ended
+	case last.state == ready:
+		return Yielded
+	}
+	return Waiting
+}
+
+func callers() []uintptr {
+	var pcs [48]uintptr
+	return slices.Clone(pcs[:runtime.Callers(3, pcs[:])])
+}

@@ -1,0 +1,37 @@
+// Package scenario describes which operations are called, in which goroutines.
+package scenario
+
+import "slices"
+
+// Scenario is the calls of one run. Before and After are made by goroutine 0,
+// and each list of Parallel by a goroutine of its own, numbered from 1.
+type Scenario struct {
+	// Variant is which of its configurations the subject is built in.
+	Variant  int
+	Before   []Call
+	Parallel [][]Call
+	After    []Call
+}
+
+// Call is one operation of the subject, by name, with its arguments. What the
+// numbers stand for is up to the subject; smaller ones are simpler, and none
+// is negative.
+type Call struct {
+	Op   string
+	Args []int
+}
+
+// Calls returns every call, in the order in which calls are numbered: Before,
+// each list of Parallel, After.
+func (s Scenario) Calls() []Call {
+	return slices.Concat(s.Before, slices.Concat(s.Parallel...), s.After)
+}
+
+// Clone returns a copy whose lists can be changed. Arguments are shared.
+func (s Scenario) Clone() Scenario {
+	c := Scenario{Variant: s.Variant, Before: slices.Clone(s.Before), After: slices.Clone(s.After)}
+	for _, calls := range s.Parallel {
+		c.Parallel = append(c.Parallel, slices.Clone(calls))
+	}
+	return c
+}
