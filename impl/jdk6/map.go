@@ -1,0 +1,143 @@
+// Package jdk6 is a concurrent map with the algorithm of Java 6's
+// ConcurrentHashMap: a fixed array of segments, each a small hash table with a
+// lock for its writers. The links of a chain never change, so readers need no
+// lock; a removal copies part of the chain instead.
+//
+// Every method of sync.Map is here, typed, with the same meaning. Operations on
+// one key are linearizable, and so are Len and ContainsValue.
+package jdk6
+
+import (
+	"iter"
+
+	"github.com/heddle-go/heddle/impl"
+	"github.com/heddle-go/heddle/impl/internal/hasher"
+	"github.com/heddle-go/heddle/impl/internal/segmented"
+	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// Map is a map that is safe for concurrent use. Make one with [New] or [Collect].
+type Map[K comparable, V any] struct {
+	settings
+	hasher   hasher.Hasher[K]
+	segments []segment[K, V]
+}
+
+// settings is what a map shares with its segments. It never changes.
+type settings struct {
+	scheduler  sched.Scheduler
+	shape      segmented.Shape
+	lenRetries int
+	counts     *deep.Counts
+}
+
+// New returns an empty map. It panics on an invalid option.
+func New[K comparable, V any](opts ...impl.Option) *Map[K, V] {
+	config := mapconfig.Resolve(opts)
+	m := &Map[K, V]{
+		settings: settings{
+			scheduler:  config.Scheduler,
+			shape:      segmented.NewShape(&config, 1),
+			lenRetries: config.Sizes.LenRetries,
+			counts:     config.Counts,
+		},
+		hasher: hasher.New[K](&config),
+	}
+	m.segments = make([]segment[K, V], m.shape.Segments)
+	for i := range m.segments {
+		m.segments[i].init(&m.settings)
+	}
+	return m
+}
+
+// Collect returns a map that holds the given entries, such as another map's All.
+func Collect[K comparable, V any](entries iter.Seq2[K, V], opts ...impl.Option) *Map[K, V] {
+	m := New[K, V](opts...)
+	m.StoreAll(entries)
+	return m
+}
+
+// locate returns the segment of key, and its hash.
+func (m *Map[K, V]) locate(key K) (*segment[K, V], uint32) {
+	hash := segmented.Spread(m.hasher.Hash(key))
+	return &m.segments[m.shape.SegmentOf(hash)], hash
+}
+
+// Load returns the value of key, and whether it is present. It never waits.
+func (m *Map[K, V]) Load(key K) (value V, ok bool) {
+	seg, hash := m.locate(key)
+	e := seg.lookup(hash, key)
+	if e == nil {
+		return value, false
+	}
+	return *e.value.Load(m.scheduler), true
+}
+
+// Contains reports whether key is present. It never waits.
+func (m *Map[K, V]) Contains(key K) bool {
+	seg, hash := m.locate(key)
+	return seg.lookup(hash, key) != nil
+}
+
+// Store sets the value of key.
+func (m *Map[K, V]) Store(key K, value V) { m.Swap(key, value) }
+
+// Swap sets the value of key, and returns the one before, if there was one.
+func (m *Map[K, V]) Swap(key K, value V) (previous V, loaded bool) {
+	seg, hash := m.locate(key)
+	return seg.swap(hash, key, value)
+}
+
+// LoadOrStore returns the value of key if it is present. Otherwise it stores
+// value and returns that.
+func (m *Map[K, V]) LoadOrStore(key K, value V) (actual V, loaded bool) {
+	seg, hash := m.locate(key)
+	return seg.loadOrStore(hash, key, value)
+}
+
+// StoreAll stores the entries one by one.
+func (m *Map[K, V]) StoreAll(entries iter.Seq2[K, V]) {
+	for key, value := range entries {
+		m.Store(key, value)
+	}
+}
+
+// Replace sets the value of key only if it is present, and returns the one before.
+func (m *Map[K, V]) Replace(key K, value V) (previous V, replaced bool) {
+	seg, hash := m.locate(key)
+	return seg.replace(hash, key, nil, value)
+}
+
+// CompareAndSwap sets the value of key if it is present and equal to old. Like
+// == it panics if the two values cannot be compared.
+func (m *Map[K, V]) CompareAndSwap(key K, old, value V) (swapped bool) {
+	seg, hash := m.locate(key)
+	_, swapped = seg.replace(hash, key, &old, value)
+	return swapped
+}
+
+// Delete removes key.
+func (m *Map[K, V]) Delete(key K) { m.LoadAndDelete(key) }
+
+// LoadAndDelete removes key, and returns its value if it was present.
+func (m *Map[K, V]) LoadAndDelete(key K) (value V, loaded bool) {
+	seg, hash := m.locate(key)
+	return seg.remove(hash, key, nil)
+}
+
+// CompareAndDelete removes key if its value is equal to old. Like == it panics
+// if the two values cannot be compared.
+func (m *Map[K, V]) CompareAndDelete(key K, old V) (deleted bool) {
+	seg, hash := m.locate(key)
+	_, deleted = seg.remove(hash, key, &old)
+	return deleted
+}
+
+// Clear removes every entry, one segment at a time.
+func (m *Map[K, V]) Clear() {
+	for i := range m.segments {
+		m.segments[i].clear()
+	}
+}

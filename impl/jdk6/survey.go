@@ -1,0 +1,92 @@
+package jdk6
+
+import (
+	"github.com/heddle-go/heddle/impl/internal/compare"
+	"github.com/heddle-go/heddle/impl/internal/segmented"
+	"github.com/heddle-go/heddle/internal/deep"
+)
+
+// Len returns the number of entries. If writers keep disturbing it, it locks
+// the whole map.
+func (m *Map[K, V]) Len() int {
+	var total int64
+	m.survey(func() bool {
+		total = 0
+		for i := range m.segments {
+			total += m.segments[i].count.Load(m.scheduler)
+		}
+		return false
+	})
+	return int(total)
+}
+
+// ContainsValue reports whether some key has the value. It reads every entry
+// and, if writers keep disturbing it, locks the whole map. Like == it panics on
+// two values that cannot be compared.
+func (m *Map[K, V]) ContainsValue(value V) (found bool) {
+	m.survey(func() bool {
+		for i := range m.segments {
+			if m.segments[i].containsValue(value) {
+				found = true
+				break
+			}
+		}
+		return found
+	})
+	return found
+}
+
+func (seg *segment[K, V]) containsValue(value V) bool {
+	differs := func(_ K, held V) bool { return !compare.Equal(held, value) }
+	// As in lookup, an entry does not count until the count says so.
+	return !seg.each(differs) && !seg.isEmpty()
+}
+
+// IsEmpty reports whether the map has no entry. It never waits. True means that
+// the map was empty at some instant; while a write is under way it may say false.
+func (m *Map[K, V]) IsEmpty() bool {
+	var before segmented.Pass
+	for i := range m.segments {
+		before.Add(m.scheduler, &m.segments[i].modCount)
+		if !m.segments[i].isEmpty() {
+			return false
+		}
+	}
+	// An entry may have come to a segment behind us and left one ahead of us.
+	return before.Agrees(m.modCounts())
+}
+
+// survey calls scan until one call has seen the map standing still, or has
+// returned true to say that its answer holds whatever writers do.
+func (m *Map[K, V]) survey(scan func() (certain bool)) {
+	for range m.lenRetries {
+		before := m.modCounts()
+		if scan() || before.Agrees(m.modCounts()) {
+			return
+		}
+	}
+	m.lockAll()
+	defer m.unlockAll()
+	scan()
+}
+
+func (m *Map[K, V]) modCounts() (pass segmented.Pass) {
+	for i := range m.segments {
+		pass.Add(m.scheduler, &m.segments[i].modCount)
+	}
+	return pass
+}
+
+// lockAll goes in index order, so that two callers cannot deadlock.
+func (m *Map[K, V]) lockAll() {
+	m.counts.Add(deep.LockAll)
+	for i := range m.segments {
+		m.segments[i].mu.Lock(m.scheduler)
+	}
+}
+
+func (m *Map[K, V]) unlockAll() {
+	for i := range m.segments {
+		m.segments[i].mu.Unlock(m.scheduler)
+	}
+}
