@@ -1,0 +1,169 @@
+// Package search runs a program under many schedules, and confirms and shrinks
+// the first that fails.
+package search
+
+import (
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// Program is what a search explores.
+type Program interface {
+	// Run executes one schedule in r, which has begun, and calls r.Fail if it
+	// judges the result wrong. When a search reports a bug, the last run was
+	// the failing one, with r.Tracing true, unless Finding.Untraced.
+	Run(r *engine.Run)
+}
+
+// Generated is a program that runs a scenario.
+type Generated interface {
+	Program
+	// Operations lists the names of calls, in an order that seeds rely on.
+	Operations() []string
+	// Generate returns the scenario that belongs to seed.
+	Generate(seed uint64) scenario.Scenario
+	// Use sets the scenario of the runs that follow. It refuses one that the
+	// subject cannot run: shrinking and saved files may offer anything.
+	Use(s scenario.Scenario) error
+}
+
+// Shrinker is a Generated program with a way of its own to shrink a scenario,
+// which is tried before the search drops and simplifies single calls. The
+// result must depend on nothing but s and the answers of fails.
+type Shrinker interface {
+	Shrink(s scenario.Scenario, fails func(scenario.Scenario) bool) scenario.Scenario
+}
+
+// Historian is a program that counts the distinct histories that it has seen.
+type Historian interface {
+	Histories() int
+}
+
+// Strategies lists the names that Config.Strategy takes.
+func Strategies() []string { return []string{"auto", "random", "pct", "pos", "dfs", "dpor"} }
+
+// Leaks says which goroutines left blocked at the end of a run are a bug.
+type Leaks string
+
+// The values of Leaks.
+const (
+	LeaksAuto Leaks = "auto" // those that end in another schedule; also the zero value
+	LeaksAll  Leaks = "all"
+	LeaksOff  Leaks = "off"
+)
+
+// Config says how to search.
+type Config struct {
+	Seed Seed
+	// Runs and Time end the search, whichever comes first. Zero is no limit.
+	Runs int64
+	Time time.Duration
+	// Deadline, unless zero, also bounds the shrinking.
+	Deadline time.Time
+
+	Strategy string         // one of Strategies; empty is auto
+	Custom   sched.Strategy // used in place of Strategy
+	// Bounded limits dfs to schedules of at most Preemptions preemptions.
+	Bounded     bool
+	Preemptions int
+	Leaks       Leaks
+	Limit       int // engine.Config.Limit
+
+	// Shard of Shards is this machine's part. Each shard has the whole budget.
+	Shard, Shards int
+
+	// Fixed is the one scenario for a Generated program to run.
+	Fixed *scenario.Scenario
+	// NeedPoints makes a program that takes no step on an object unchecked.
+	NeedPoints bool
+
+	// First are run before the search; with Only, in place of it.
+	First []Saved
+	Only  bool
+
+	// Workers is how many searches may run side by side, this one included.
+	Workers int
+	// Delegate has another process call Work with the same program and Config.
+	// It is called only once the search has gone on for a while. It may be nil.
+	Delegate func(Share) Job
+
+	// Progress is called about ten times a second, between runs. If it returns
+	// false, the search ends as if its budget had. It may be nil.
+	Progress func(Progress) bool
+}
+
+// Progress is how far a search has got in this process.
+type Progress struct {
+	Schedules int64
+	Histories int // zero unless the program is a Historian
+	Elapsed   time.Duration
+	Left      time.Duration // an estimate; zero if there is no budget
+	Workers   int           // how many searches are running side by side
+}
+
+// Case is one run, spelled out so that it depends on no strategy.
+type Case struct {
+	Scenario *scenario.Scenario // nil unless the program is Generated
+	Schedule engine.Schedule
+	// Kind is how it failed, and Steps how long it was. A run that can follow
+	// Schedule and has that many steps fits the case; zero Steps fit any run.
+	Kind  engine.Kind
+	Steps int
+	// Leaked lists, for a leak, the goroutines that end in other schedules.
+	Leaked []int32
+	// Shrunk is true if the case is to be reported as it is.
+	Shrunk bool
+}
+
+// Saved is a case with the name that messages use for it, such as its file.
+type Saved struct {
+	Name string
+	Case Case
+}
+
+// Share is the part of a search that a worker does. It, and Tally, survive encoding/json.
+type Share struct {
+	Seed uint64
+	Time time.Duration // zero is no limit
+	Runs int64         // zero is no limit
+
+	// Part of Parts of the batches from Batch on, or of an exhaustive search.
+	Part, Parts int
+	Batch       int64
+	Exhaustive  bool
+
+	// Confirm is a seed token to run, and nothing else.
+	Confirm string
+}
+
+// Job is a worker at work.
+type Job interface {
+	// Finished reports, without waiting, whether Wait would return at once.
+	Finished() bool
+	// Stop asks the worker to end early, as its Config.Progress can make it.
+	Stop()
+	// Wait returns what the worker did, or how it died.
+	Wait() (Tally, error)
+}
+
+// Tally is what a worker did.
+type Tally struct {
+	Schedules, Steps int64
+	Digest           uint64
+	Coverage         Coverage
+	// Found is a failing case, which the delegating search runs again.
+	Found     *Case
+	Origin    string // the seed token of Found, if it has a short one
+	Abandoned *engine.Abandoned
+}
+
+// Coverage is what an exhaustive search can claim.
+type Coverage struct {
+	Finished bool // no schedule is left
+	Gaps     bool // some could not be reached, so it is not complete even if Finished
+	SpinCut  bool // spin loops were cut short
+	Random   bool // the program drew random values, which were not varied
+}
