@@ -1,0 +1,142 @@
+package jdk8
+
+import (
+	"math/rand/v2"
+	"sync"
+
+	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// A counter is one word until two goroutines collide on it. From then on each
+// adds to a cell that its probe chooses, and the count is the sum of them all.
+type counter struct {
+	maxCells int // the table stops growing here: one cell for each CPU is enough
+	events   *deep.Counts
+
+	base  sched.Int64
+	cells sched.Pointer[cellTable]
+	busy  sched.Bool // held to make or grow the table, or to put a cell in it
+}
+
+// A cellTable has a power of two of slots, which are filled on first use.
+type cellTable struct {
+	slots []sched.Pointer[cell]
+	// Java keeps a probe for each thread. A pool keeps one for each processor,
+	// which serves as well: a cell stays in the cache of one core.
+	probes *sync.Pool
+}
+
+// A cell fills two cache lines, since some processors fetch lines in pairs.
+type cell struct {
+	sched.Int64
+	_ [128 - 8]byte
+}
+
+// A probe chooses a cell. It moves on after a collision.
+type probe uint32
+
+func (p *probe) move() { *p = (*p*1664525 + 1013904223) ^ *p>>16 }
+
+// add adds delta. Until the first collision it knows the new total, and returns it.
+func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (total int64, known bool) {
+	table := c.cells.Load(s)
+	if table == nil {
+		old := c.base.Load(s)
+		if c.base.CompareAndSwap(s, old, old+delta) {
+			return old + delta, true
+		}
+	}
+	if table == nil || s != nil { // what a pool holds would not replay
+		p := probe(hash)
+		c.addToCell(s, table, delta, &p)
+		return 0, false
+	}
+	p := table.probes.Get().(*probe)
+	c.addToCell(s, table, delta, p)
+	table.probes.Put(p)
+	return 0, false
+}
+
+// addToCell adds delta to the cell of p, or to another if that one is contended.
+func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p *probe) {
+	for collisions := 0; ; table = c.cells.Load(s) {
+		var target *cell
+		if table != nil {
+			target = table.slot(*p).Load(s)
+		}
+		if target == nil {
+			target = c.makeCell(s, *p)
+		}
+		if target == nil { // rather than wait for the flag
+			c.base.Add(s, delta)
+			return
+		}
+		old := target.Load(s)
+		if target.CompareAndSwap(s, old, old+delta) {
+			return
+		}
+		collisions++
+		if collisions > 1 && table != nil && len(table.slots) < c.maxCells {
+			c.grow(s, table)
+			collisions = 0
+		}
+		p.move()
+	}
+}
+
+func (t *cellTable) slot(p probe) *sched.Pointer[cell] {
+	return &t.slots[p&probe(len(t.slots)-1)]
+}
+
+// makeCell returns the cell of p, making it and the table as needed. It returns
+// nil if another goroutine has the flag.
+func (c *counter) makeCell(s sched.Scheduler, p probe) *cell {
+	if !c.busy.CompareAndSwap(s, false, true) {
+		return nil
+	}
+	table := c.cells.Load(s)
+	if table == nil {
+		table = &cellTable{slots: make([]sched.Pointer[cell], 2), probes: &sync.Pool{New: newProbe}}
+		c.cells.Store(s, table)
+	}
+	made := table.slot(p).Load(s)
+	if made == nil {
+		made = new(cell)
+		table.slot(p).Store(s, made)
+		c.events.Add(deep.CounterCell)
+	}
+	c.busy.Store(s, false)
+	return made
+}
+
+func newProbe() any { return new(probe(rand.Uint32())) }
+
+// grow doubles the table, unless another goroutine has the flag or has done so.
+// Both tables have the same cells, so an addition through the old one counts.
+func (c *counter) grow(s sched.Scheduler, table *cellTable) {
+	if !c.busy.CompareAndSwap(s, false, true) {
+		return
+	}
+	if c.cells.Load(s) == table {
+		doubled := &cellTable{slots: make([]sched.Pointer[cell], 2*len(table.slots)), probes: table.probes}
+		for i := range table.slots {
+			doubled.slots[i].Init(table.slots[i].Load(s))
+		}
+		c.cells.Store(s, doubled)
+	}
+	c.busy.Store(s, false)
+}
+
+// sum returns the count. It may or may not include additions that overlap it.
+func (c *counter) sum(s sched.Scheduler) int64 {
+	total := c.base.Load(s)
+	if table := c.cells.Load(s); table != nil {
+		for i := range table.slots {
+			if cell := table.slots[i].Load(s); cell != nil {
+				total += cell.Load(s)
+			}
+		}
+	}
+	return total
+}
