@@ -1,0 +1,48 @@
+// Package report says what a search found, in text: one line for a pass, and
+// for a bug the interleaving and what is wrong with it.
+//
+// Everything that comes from the program under test is treated as hostile, and
+// is printed through package plain.
+package report
+
+import "github.com/heddle-go/heddle/internal/search"
+
+// Report is all that is known of one finished search.
+type Report struct {
+	Package, Test string
+	Result        search.Result
+
+	// The rest is for a bug, and each part may be missing.
+	Story  Story
+	Log    string   // what the failing schedule logged
+	Replay []string // the words of the command that replays it, unquoted
+	Saved  string   // the file of the saved failure
+	Page   string   // the file of its page
+}
+
+// Story is what a program that runs a scenario can say about its failing run.
+type Story struct {
+	// Subject says how the subject was built, if there is more than one way.
+	Subject string
+	// Calls is indexed by the numbers that the engine was given for them.
+	Calls []Call
+	// Explanation is whole sentences on which result no order explains.
+	Explanation string
+	// Go is the scenario as source, to be pasted as a regression test.
+	Go string
+	// Picture is porcupine's page for the history, as Visualize wrote it from
+	// descriptions that are not escaped.
+	Picture string
+}
+
+// Call is one call of a scenario.
+type Call struct {
+	Text    string // such as `Add("a", 1)`
+	Result  string // such as `1, true`; empty if it has none or did not return
+	Suspect bool   // its result is one that no order explains
+}
+
+// Narrator is a search.Program that has a Story for its last run.
+type Narrator interface {
+	Story() Story
+}
