@@ -6,11 +6,10 @@ package hooks
 
 import (
 	"crypto/sha256"
-	"embed"
 	"encoding/hex"
 	"fmt"
 	"go/version"
-	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -22,9 +21,6 @@ var versions = []string{"go1.26", "go1.27"}
 // same anchors and sources.
 const revision = 1
 
-//go:embed _source
-var source embed.FS
-
 // An anchor is one change to a declaration, found by name. No change adds a
 // line, so positions in the standard library stay as they were.
 type anchor struct {
@@ -34,15 +30,13 @@ type anchor struct {
 	Prologue string
 	// Rename is a function's new name, so that an added file can wrap it.
 	Rename string
+	// Symbol is a new name for the linker, in place of the one that a function's
+	// linkname directive offers to other packages.
+	Symbol string
 	// Fields are put at the end of a struct.
 	Fields string
 	// Since and Before limit the anchor to some releases, such as "go1.27".
 	Since, Before string
-}
-
-// anchors holds the anchors of each package, by import path.
-var anchors = map[string][]anchor{
-	"testing": testingAnchors,
 }
 
 // Supported returns an error unless goVersion, as printed by "go env
@@ -66,12 +60,9 @@ func release(goVersion string) string {
 func Hash() string {
 	h := sha256.New()
 	_, _ = fmt.Fprintf(h, "%d %q %q %q", revision, anchors, keepIntrinsics, uninstrumented)
-	// Reading embedded files cannot fail.
-	_ = fs.WalkDir(source, ".", func(name string, _ fs.DirEntry, _ error) error {
-		text, _ := source.ReadFile(name)
-		_, _ = fmt.Fprintf(h, "%s %d\n%s", name, len(text), text)
-		return nil
-	})
+	for _, importPath := range slices.Sorted(maps.Keys(anchors)) {
+		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, true))
+	}
 	return hex.EncodeToString(h.Sum(nil)[:12])
 }
 

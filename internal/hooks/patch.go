@@ -7,8 +7,8 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -29,10 +29,10 @@ func Patch(c Compilation, dir string) (Compilation, error) {
 	var added []string
 	if slices.Contains(c.Flags, "-std") {
 		var err error
-		if c.Files, err = patchFiles(c, dir); err != nil {
+		if added, err = addFiles(c, dir); err != nil {
 			return c, err
 		}
-		if added, err = addFiles(c.ImportPath, dir); err != nil {
+		if c.Files, err = patchFiles(c, dir); err != nil {
 			return c, err
 		}
 		c.Files = append(c.Files, added...)
@@ -42,21 +42,17 @@ func Patch(c Compilation, dir string) (Compilation, error) {
 }
 
 // addFiles writes the files that are added to a package, and returns their paths.
-func addFiles(importPath, dir string) ([]string, error) {
-	folder := path.Join("_source", importPath)
-	entries, _ := source.ReadDir(folder) // most packages have no folder
+func addFiles(c Compilation, dir string) ([]string, error) {
+	texts := addedFiles(c.ImportPath, slices.Contains(c.Flags, "-race"))
 	var files []string
-	for _, entry := range entries {
-		if entry.IsDir() {
-			continue
-		}
-		text, err := source.ReadFile(path.Join(folder, entry.Name()))
+	for _, name := range slices.Sorted(maps.Keys(texts)) {
+		file := filepath.Join(dir, "heddle_"+name)
+		// The file takes its place among the package's own, which may be trimmed or not.
+		place, err := filepath.Abs(filepath.Join(filepath.Dir(c.Files[0]), "heddle_"+name))
 		if err != nil {
 			return nil, err
 		}
-		name := "heddle_" + entry.Name()
-		file := filepath.Join(dir, name)
-		if err := writeAs(file, path.Join(importPath, name), text); err != nil {
+		if err := writeAs(file, place, []byte(texts[name])); err != nil {
 			return nil, err
 		}
 		files = append(files, file)
@@ -98,11 +94,7 @@ func patchFiles(c Compilation, dir string) ([]string, error) {
 		}
 	}
 	if len(pending) > 0 {
-		var names []string
-		for name := range pending {
-			names = append(names, name)
-		}
-		slices.Sort(names)
+		names := slices.Sorted(maps.Keys(pending))
 		return nil, fmt.Errorf("package %s of %s has no %s for Heddle to hook: use a released Go toolchain, or see \"Adding a Go version\" in docs/controlled.md",
 			c.ImportPath, c.GoVersion, strings.Join(names, ", "))
 	}
@@ -123,7 +115,7 @@ type edit struct {
 // patchText applies the anchors that one file declares, and takes them out of pending.
 func patchText(name string, text []byte, pending map[string]anchor) ([]byte, error) {
 	positions := token.NewFileSet()
-	file, err := parser.ParseFile(positions, name, text, parser.SkipObjectResolution)
+	file, err := parser.ParseFile(positions, name, text, parser.SkipObjectResolution|parser.ParseComments)
 	if err != nil {
 		return nil, err
 	}
@@ -132,8 +124,15 @@ func patchText(name string, text []byte, pending map[string]anchor) ([]byte, err
 		switch n := n.(type) {
 		case *ast.FuncDecl:
 			a, ok := pending[funcName(n)]
-			if !ok || a.Prologue != "" && n.Body == nil {
+			if !ok || a.Fields != "" || a.Prologue != "" && n.Body == nil {
 				return false
+			}
+			if a.Symbol != "" {
+				directive := linkname(n)
+				if directive == nil {
+					return false
+				}
+				edits = append(edits, edit{directive.End(), directive.End(), " " + a.Symbol})
 			}
 			delete(pending, a.Name)
 			if a.Rename != "" {
@@ -174,4 +173,16 @@ func funcName(f *ast.FuncDecl) string {
 		return true
 	})
 	return receiver + "." + f.Name.Name
+}
+
+// linkname returns the directive that offers f to other packages under its own name.
+func linkname(f *ast.FuncDecl) *ast.Comment {
+	if f.Doc != nil {
+		for _, c := range f.Doc.List {
+			if c.Text == "//go:linkname "+f.Name.Name {
+				return c
+			}
+		}
+	}
+	return nil
 }

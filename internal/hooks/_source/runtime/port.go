@@ -1,1 +1,79 @@
 package runtime
+
+import (
+	"internal/runtime/atomic"
+	"unsafe"
+)
+
+// This file and port.go of package native declare the same variables, which the
+// linker makes one. Whoever changes either raises heddleProtocol in both.
+
+//go:linkname heddleProtocol heddle.protocol
+var heddleProtocol = 1
+
+// heddleIntruded is the last run that a goroutine outside it was seen to touch.
+//
+//go:linkname heddleIntruded heddle.intruded
+var heddleIntruded atomic.Uint64
+
+// heddleThread is native's record of a goroutine, of which this is the start.
+type heddleThread struct {
+	g   *g
+	run uint64 // never 0
+}
+
+// heddleTimer is the start of native's record of a timer.
+type heddleTimer struct{ run uint64 }
+
+// What native sets. Each is called with the hooks off, in the engine's race
+// context. A frame is the frame pointer of the function that is hooked.
+//
+//go:linkname heddleOn heddle.on
+var heddleOn struct {
+	begin      func()
+	spawn      func(t *heddleThread, gp *g, site uintptr) *heddleThread
+	atomic     func(t *heddleThread, frame unsafe.Pointer, op uint16, addr unsafe.Pointer) *heddleThread
+	sync       func(t *heddleThread, frame unsafe.Pointer, op uint16, object, word unsafe.Pointer, argument int) uint8
+	drain      func(t *heddleThread, semaphore *uint32)
+	pool       func(t *heddleThread, frame, pool unsafe.Pointer, put any) (any, bool)
+	yield      func(t *heddleThread) *heddleThread
+	channel    func(t *heddleThread, op uint16, c *hchan, block bool)
+	choose     func(t *heddleThread, cases []scase, sends int, block bool)
+	block      func(t *heddleThread) *heddleThread
+	wake       func(t, other *heddleThread)
+	now        func(t *heddleThread, frame unsafe.Pointer) (wall, mono int64)
+	sleep      func(t *heddleThread, duration int64) *heddleThread
+	newTimer   func(t *heddleThread, real *timer, c *hchan) *heddleTimer
+	setTimer   func(t *heddleThread, timer *heddleTimer, when, period int64) bool
+	random     func(t *heddleThread, frame unsafe.Pointer) uint64
+	goroutines func(t *heddleThread) int
+	fail       func(t *heddleThread, message string, code int)
+	abandon    func(t *heddleThread, what string)
+}
+
+// What native calls.
+//
+//go:linkname heddleDo heddle.do
+var heddleDo = struct {
+	current    func() *heddleThread
+	attach     func(t *heddleThread)
+	create     func(t *heddleThread, f func())
+	begin      func() (*heddleThread, func())
+	enter      func() (*heddleThread, bool)
+	leave      func(on bool)
+	mute       func() bool
+	unmute     func()
+	switchTo   func(next *heddleThread)
+	exit       func(next *heddleThread)
+	kill       func(t *heddleThread)
+	join       func()
+	inspect    func(c *hchan, send bool) (state uint8, run uint64, timer *heddleTimer)
+	fire       func(real *timer, late int64)
+	nanotime   func() int64
+	goroutines func(visit func(start uintptr))
+	goid       func(t *heddleThread) uint64
+}{
+	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
+	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleJoin,
+	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid,
+}

@@ -1,0 +1,334 @@
+package runtime
+
+import (
+	"internal/runtime/atomic"
+	"internal/stringslite"
+	"unsafe"
+)
+
+// heddleState is what a goroutine has for being part of a run.
+type heddleState struct {
+	on      bool  // its operations go to the engine
+	engine  bool  // it is in the engine, and has swapped race contexts
+	parked  bool  // it waits on channels, and only the engine may wake it
+	lasting int32 // it is in set-up that outlives the run
+	thread  *heddleThread
+	race    uintptr // the race context that it is not using
+	start   func()
+
+	caller *g            // the goroutine that resumed this one with iter.Pull
+	killer *g            // set when it is to end as soon as it is resumed
+	woken  atomic.Uint32 // by a goroutine outside the run
+	link   coro
+}
+
+// heddleStack is the size that goroutines start with. The engine runs on their
+// stacks, and to grow one costs as much as a small schedule.
+const heddleStack = 8 << 10
+
+// heddleEnded orders all that a run's goroutines did before all that follows the run.
+var heddleEnded byte
+
+// heddleActive reports whether the goroutine's next operation is one for the engine.
+func (gp *g) heddleActive() bool { return gp.heddle.on && gp.m.locks == 0 }
+
+// heddleIn and heddleOut go round each call of native. The engine borrows the
+// race context of the goroutine that drives the run, which sleeps meanwhile, so
+// that it orders nothing among the goroutines of the run.
+func (gp *g) heddleIn() *heddleThread {
+	gp.heddle.on = false
+	gp.heddleSwapContext()
+	return gp.heddle.thread
+}
+
+func (gp *g) heddleOut() {
+	gp.heddleSwapContext()
+	gp.heddle.on = true
+}
+
+func (gp *g) heddleSwapContext() {
+	if raceenabled {
+		gp.racectx, gp.heddle.race = gp.heddle.race, gp.racectx
+		gp.heddle.engine = !gp.heddle.engine
+	}
+}
+
+// heddleOutTo is heddleOut for a hook that was told who runs next.
+func (gp *g) heddleOutTo(next *heddleThread) {
+	gp.heddleSwapContext()
+	if next != gp.heddle.thread {
+		gp.heddleSwitch(next.g)
+	}
+	gp.heddle.on = true
+}
+
+// heddleSwitch runs next in gp's place. A goroutine sleeps in its own race
+// context, because channel operations order the sleeper as well as the caller.
+func (gp *g) heddleSwitch(next *g) {
+	gp.heddle.link.gp.set(next)
+	gp.coroarg = &gp.heddle.link
+	mcall(coroswitch_m)
+	if gp.heddle.killer != nil {
+		heddleDie()
+	}
+}
+
+func heddleSwitchFromEngine(next *heddleThread) {
+	gp := getg()
+	if raceenabled && gp.heddle.engine {
+		gp.heddleSwapContext()
+		defer gp.heddleSwapContext()
+	}
+	gp.heddleSwitch(next.g)
+}
+
+func heddleEnterEngine() (t *heddleThread, on bool) {
+	gp := getg()
+	if on = gp.heddle.on; gp.heddle.thread != nil && !gp.heddle.engine {
+		gp.heddleIn()
+	}
+	return gp.heddle.thread, on
+}
+
+func heddleLeaveEngine(on bool) {
+	gp := getg()
+	gp.heddleSwapContext()
+	gp.heddle.on = on
+}
+
+func heddleCurrent() *heddleThread {
+	if gp := getg(); gp.heddle.on {
+		return gp.heddle.thread
+	}
+	return nil
+}
+
+//go:linkname heddleInRun
+func heddleInRun() bool { return getg().heddle.on }
+
+// heddleMute turns the hooks off, and reports whether they were on.
+//
+//go:linkname heddleMute
+func heddleMute() bool {
+	gp := getg()
+	on := gp.heddle.on
+	gp.heddle.on = false
+	return on
+}
+
+//go:linkname heddleLeave
+func heddleLeave() { getg().heddle.on = true }
+
+// heddleAttach makes t stand for the caller, which is to drive a run.
+func heddleAttach(t *heddleThread) {
+	t.g = getg()
+	if debug.adaptivestackstart != 0 || startingStackSize != heddleStack {
+		debug.adaptivestackstart, startingStackSize = 0, heddleStack
+	}
+}
+
+func heddleGoid(t *heddleThread) uint64 { return t.g.goid }
+
+// heddleNew makes a goroutine that will call f once it is switched to.
+func heddleNew(f func(), pc uintptr) (gp *g) {
+	parent := getg()
+	systemstack(func() {
+		gp = newproc1(*(**funcval)(unsafe.Pointer(&heddleOn.begin)), parent, pc, true, waitReasonCoroutine)
+	})
+	gp.heddle.start = f
+	return gp
+}
+
+// heddleCreate makes the goroutine for t. The caller is in the engine's race context.
+func heddleCreate(t *heddleThread, f func()) {
+	gp := heddleNew(f, **(**uintptr)(unsafe.Pointer(&f)))
+	t.g, gp.heddle.thread, gp.heddle.race = gp, t, getg().racectx
+}
+
+func heddleGo(fn *funcval, pc uintptr) bool {
+	gp := getg()
+	if !gp.heddleActive() || gp.heddle.lasting > 0 || heddleInRuntime(pc) {
+		return false
+	}
+	if fn == nil {
+		heddleOn.fail(gp.heddleIn(), "fatal error: go of nil func value", 0)
+	}
+	child := heddleNew(*(*func())(unsafe.Pointer(&fn)), pc)
+	child.heddle.race = gp.heddle.race
+	child.heddle.thread = heddleOn.spawn(gp.heddleIn(), child, fn.fn)
+	gp.heddleOut()
+	return true
+}
+
+func heddleGosched(pc uintptr) bool {
+	gp := getg()
+	if !gp.heddleActive() || heddleInRuntime(pc) {
+		return false
+	}
+	gp.heddleOutTo(heddleOn.yield(gp.heddleIn()))
+	return true
+}
+
+// heddleElsewhere holds program counters that are known not to be the runtime's.
+// A race on it loses an entry, no more.
+var heddleElsewhere [64]uintptr
+
+// heddleInRuntime reports whether it is the runtime that acts at pc, for its own ends.
+func heddleInRuntime(pc uintptr) bool {
+	known := &heddleElsewhere[pc%uintptr(len(heddleElsewhere))]
+	if *known == pc {
+		return false
+	}
+	if stringslite.HasPrefix(funcname(findfunc(pc)), "runtime.") {
+		return true
+	}
+	*known = pc
+	return false
+}
+
+// heddleBegin is the first call of a goroutine of a run.
+func heddleBegin() (*heddleThread, func()) {
+	gp := getg()
+	if gp.heddle.killer != nil {
+		heddleDie()
+	}
+	gp.heddle.on = true
+	return gp.heddle.thread, gp.heddle.start
+}
+
+// heddleExit ends the caller, which is in the engine, and runs next.
+func heddleExit(next *heddleThread) {
+	getg().heddleSwapContext()
+	heddleEnd(next.g)
+}
+
+func heddleEnd(next *g) {
+	gp := getg()
+	if raceenabled {
+		racereleasemergeg(gp, unsafe.Pointer(&heddleEnded))
+		racegoend()
+	}
+	gp.heddle = heddleState{}
+	gp.heddle.link.gp.set(next)
+	coroexit(&gp.heddle.link)
+}
+
+// heddleKill ends t without running its deferred calls.
+func heddleKill(t *heddleThread) {
+	driver := getg()
+	for gp := t.g; gp != nil; {
+		victim := gp
+		gp = victim.heddle.caller
+		victim.heddle.killer = driver
+		driver.heddleSwitch(victim)
+	}
+}
+
+func heddleDie() {
+	gp := getg()
+	if gp.waiting != nil {
+		heddleLeaveChannels(gp)
+	}
+	heddleEnd(gp.heddle.killer)
+}
+
+func heddleJoin() {
+	if raceenabled {
+		raceacquire(unsafe.Pointer(&heddleEnded))
+	}
+}
+
+// heddlePull is coroswitch for a goroutine of a run. To the engine an iterator
+// of iter.Pull and its caller are one goroutine.
+func heddlePull(c *coro) {
+	gp := getg()
+	heddleHandOver(c)
+	gp.coroarg = c
+	mcall(coroswitch_m)
+	if gp.heddle.killer != nil {
+		heddleDie()
+	}
+}
+
+func heddleHandOver(c *coro) {
+	gp, next := getg(), c.gp.ptr()
+	if next == nil {
+		return
+	}
+	from, to := &gp.heddle, &next.heddle
+	to.on, to.engine, to.lasting, to.thread, to.race = from.on, from.engine, from.lasting, from.thread, from.race
+	to.thread.g = next
+	from.on, from.engine, from.lasting, from.thread = false, false, 0, nil
+	if from.caller == next {
+		from.caller = nil
+	} else {
+		to.caller = gp
+	}
+}
+
+func heddleNumGoroutine() (n int) {
+	if gp := getg(); gp.heddleActive() {
+		n = heddleOn.goroutines(gp.heddleIn())
+		gp.heddleOut()
+	}
+	return n
+}
+
+// heddleTraceback prints the other goroutines of me's run, and no more, so that
+// a test that looks for leaks does not find the machinery.
+func heddleTraceback(me *g) {
+	tracebacksomeothers(me, func(gp *g) bool {
+		t := gp.heddle.thread
+		return t != nil && t.run == me.heddle.thread.run && gp.gopc != **(**uintptr)(unsafe.Pointer(&gp.heddle.start))
+	})
+}
+
+// heddleOutsiders visits the goroutines that are in no run.
+func heddleOutsiders(visit func(start uintptr)) {
+	forEachGRace(func(gp *g) {
+		status := readgstatus(gp) &^ _Gscan
+		if status != _Gdead && status != _Gdeadextra && gp.heddle.thread == nil && gp.heddle.start == nil {
+			visit(gp.startpc)
+		}
+	})
+}
+
+// heddleLasting begins set-up that outlives the run, if once is nil or a global:
+// the goroutines, channels and timers that it makes are outside the run.
+//
+//go:linkname heddleLasting
+func heddleLasting(once unsafe.Pointer) bool {
+	gp, addr, d := getg(), uintptr(once), &firstmoduledata
+	global := addr == 0 || d.noptrdata <= addr && addr < d.enoptrdata || d.data <= addr && addr < d.edata ||
+		d.bss <= addr && addr < d.ebss || d.noptrbss <= addr && addr < d.enoptrbss
+	if !global || !gp.heddle.on {
+		return false
+	}
+	gp.heddle.lasting++
+	return true
+}
+
+//go:linkname heddleEndLasting
+func heddleEndLasting(began bool) {
+	if began {
+		getg().heddle.lasting--
+	}
+}
+
+// heddleAbandon does not return to a goroutine of a run.
+//
+//go:linkname heddleAbandon
+func heddleAbandon(what string) {
+	if gp := getg(); gp.heddleActive() {
+		heddleOn.abandon(gp.heddleIn(), what)
+	}
+}
+
+// heddleExitProcess does not return to a goroutine of a run.
+//
+//go:linkname heddleExitProcess
+func heddleExitProcess(code int) {
+	if gp := getg(); gp.heddleActive() {
+		heddleOn.fail(gp.heddleIn(), "", code)
+	}
+}

@@ -1,0 +1,70 @@
+package runtime
+
+import "unsafe"
+
+// heddleCaller returns the frame pointer that the frame at fp has saved.
+func heddleCaller(fp uintptr) unsafe.Pointer {
+	if fp == 0 {
+		return nil
+	}
+	return *(*unsafe.Pointer)(unsafe.Pointer(fp))
+}
+
+// An operation on a nil pointer takes no step, and goes on to its panic.
+
+//go:linkname heddleAtomic
+//go:noinline
+func heddleAtomic(op uint16, addr unsafe.Pointer) {
+	gp := getg()
+	if !gp.heddleActive() || uintptr(addr) < minLegalPointer {
+		return
+	}
+	// This is heddleOutTo, in line: every frame that a switch returns through
+	// costs a mispredicted branch.
+	t := gp.heddleIn()
+	next := heddleOn.atomic(t, heddleCaller(getfp()), op, addr)
+	gp.heddleSwapContext()
+	if next != t {
+		gp.heddle.link.gp.set(next.g)
+		gp.coroarg = &gp.heddle.link
+		mcall(coroswitch_m)
+		if gp.heddle.killer != nil {
+			heddleDie()
+		}
+	}
+	gp.heddle.on = true
+}
+
+// heddleEnter takes the step for an operation of package sync. Unless it answers
+// heddleOutside it leaves the hooks off, until the caller calls heddleLeave.
+//
+//go:linkname heddleEnter
+//go:noinline
+//go:yeswritebarrierrec
+func heddleEnter(op uint16, object, word unsafe.Pointer, argument int) uint8 {
+	gp := getg()
+	if !gp.heddleActive() || uintptr(object) < minLegalPointer {
+		return heddleOutside
+	}
+	answer := heddleOn.sync(gp.heddleIn(), heddleCaller(getfp()), op, object, word, argument)
+	gp.heddleSwapContext()
+	return answer
+}
+
+// heddleDrain is called from within RWMutex.Lock, so with the hooks off.
+func heddleDrain(semaphore *uint32) {
+	if gp := getg(); gp.heddle.thread != nil && !gp.heddle.engine {
+		heddleOn.drain(gp.heddleIn(), semaphore)
+		gp.heddleSwapContext()
+	}
+}
+
+//go:linkname heddlePool
+//go:noinline
+func heddlePool(pool unsafe.Pointer, put any) (got any, handled bool) {
+	if gp := getg(); gp.heddleActive() && pool != nil {
+		got, handled = heddleOn.pool(gp.heddleIn(), heddleCaller(getfp()), pool, put)
+		gp.heddleOut()
+	}
+	return got, handled
+}
