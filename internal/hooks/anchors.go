@@ -12,7 +12,13 @@ var anchors = map[string][]anchor{
 
 	"net": {
 		abandons("socket", "opens a socket"),
-		abandons("Resolver.lookupIPAddr", "looks up a host"),
+		abandons("Resolver.lookupIPAddr", "uses the network"),
+	},
+	// These come before the descriptor is locked. A write to a pipe, as standard
+	// output may be, waits only until its reader catches up.
+	"internal/poll": {
+		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() { heddleAbandon("waits for input") }`},
+		{Name: "FD.writeLock", Prologue: `if !fd.isFile { heddleAbandon("writes to a socket") }`},
 	},
 	"os": {
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
@@ -82,8 +88,6 @@ var outsideAnchors = []anchor{
 	abandons("LockOSThread", "locks a goroutine to its thread"),
 	abandons("GC", "runs the garbage collector"),
 	abandons("synctestRun", "uses testing/synctest"),
-	// A write waits only until the reader of a full pipe catches up.
-	{Name: "poll_runtime_pollWait", Prologue: `if mode == 'r' { heddleAbandon("waits for input") }`},
 	// A goroutine with frames of C on its stack can neither be switched nor ended.
 	muted("cgocallbackg1"),
 }

@@ -82,7 +82,7 @@ func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 // fail ends the run with a failure, and does not return.
 func (g *goroutine) fail(kind engine.Kind, message string) {
 	g.engine().Fail(kind, message)
-	g.pass(nil)
+	g.pass(g.m.run.Next())
 }
 
 // abandon ends the run with no verdict, and does not return.

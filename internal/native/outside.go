@@ -83,7 +83,7 @@ func (m *Machine) blameOutsiders() {
 func (m *Machine) awaitingOutside() *goroutine {
 	deadlock := m.run.Failure.Kind == engine.Deadlock
 	for _, g := range m.goroutines[:len(m.run.Goroutines())] {
-		if g.g.Stuck() && (deadlock && g.blocked && g.openWorld || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn)) && g.g != m.run.Current()) {
+		if g.g.Stuck() && (deadlock && g.blocked && g.openWorld || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn))) {
 			return g
 		}
 	}

@@ -145,6 +145,7 @@ func heddleCreate(t *heddleThread, f func()) {
 	t.g, gp.heddle.thread, gp.heddle.race = gp, t, getg().racectx
 }
 
+//go:yeswritebarrierrec
 func heddleGo(fn *funcval, pc uintptr) bool {
 	gp := getg()
 	if !gp.heddleActive() || gp.heddle.lasting > 0 || heddleInRuntime(pc) {
@@ -160,6 +161,7 @@ func heddleGo(fn *funcval, pc uintptr) bool {
 	return true
 }
 
+//go:yeswritebarrierrec
 func heddleGosched(pc uintptr) bool {
 	gp := getg()
 	if !gp.heddleActive() || heddleInRuntime(pc) {
