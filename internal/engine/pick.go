@@ -28,6 +28,9 @@ func (r *Run) pick() *G {
 	}
 
 	r.Steps++
+	if len(r.ready) > 1 {
+		r.Branches++
+	}
 	if g == last {
 		r.Schedule.Segments[len(r.Schedule.Segments)-1].Steps++
 	} else {

@@ -51,8 +51,8 @@ type Config struct {
 	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
 	Limit int
 
-	// Record keeps Events. Trace adds their values and stacks, and leaves out
-	// those after step TraceHead and before step TraceTail.
+	// Record keeps Events. Trace adds their values and stacks, and keeps only
+	// TraceHead steps from the start, and as many from step TraceTail on.
 	Record, Trace bool
 	TraceTail     int
 }
@@ -101,6 +101,7 @@ type Outcome struct {
 	Schedule    Schedule
 	Steps       int
 	Points      int // steps on an object or a yield: all but start, resume and join
+	Branches    int // steps for which more than one goroutine was a candidate
 	Preemptions int
 	// Fingerprint is a hash of the goroutine, operation and object of each step.
 	Fingerprint uint64

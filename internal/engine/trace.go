@@ -45,7 +45,7 @@ const (
 	Ended
 )
 
-// TraceHead is how many steps are traced before Config.TraceTail applies.
+// TraceHead is how many steps are traced in a row.
 const TraceHead = 20_000
 
 // Trace is the record of a traced run. It outlives the run.
@@ -84,7 +84,7 @@ func (r *Run) Trace() Trace {
 type pin unsafe.Pointer
 
 func (r *Run) recording() bool {
-	return r.cfg.Record || r.cfg.Trace && (r.Steps <= TraceHead || r.Steps >= r.cfg.TraceTail)
+	return r.cfg.Record || r.cfg.Trace && (r.Steps <= TraceHead || uint(r.Steps-r.cfg.TraceTail) <= TraceHead)
 }
 
 func (r *Run) traceStack(g *G) {

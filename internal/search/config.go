@@ -158,6 +158,10 @@ type Tally struct {
 	Found     *Case
 	Origin    string // the seed token of Found, if it has a short one
 	Abandoned *engine.Abandoned
+	// Failed is a failure that would not repeat, or the one that Confirm asked for.
+	Failed *engine.Failure
+	Notes  []string
+	Parted bool // the program is not deterministic
 }
 
 // Coverage is what an exhaustive search can claim.

@@ -1,0 +1,188 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/stack"
+)
+
+const (
+	// tries is how often a schedule is run before it is taken not to fail. The
+	// first runs may still do lazy set-up that the failing one did not.
+	tries = 4
+	// maxUnconfirmed failures that will not repeat end a search.
+	maxUnconfirmed = 8
+	// longRun is the length from which a run is not repeated just to be sure.
+	longRun = 1_000_000
+	// shortToken is the longest token that is preferred to the plan of a schedule.
+	shortToken = 64
+	// traceTail is how many of a long run's last steps are traced.
+	traceTail = 2_000
+)
+
+// suspect is a failing run that has not been confirmed.
+type suspect struct {
+	Case
+	failure engine.Failure
+	origin  *origin
+}
+
+// suspect captures the last run.
+func (s *searcher) suspect(from *origin) *suspect {
+	r := &s.run
+	found := &suspect{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}}
+	if r.Failure != nil {
+		found.Kind, found.failure = r.Failure.Kind, *r.Failure
+	}
+	if from != nil {
+		copied := *from
+		found.origin = &copied
+	}
+	return found
+}
+
+// accept makes found the search's failure if it can be repeated, and reports
+// whether the search goes on.
+func (s *searcher) accept(found *suspect) bool {
+	now := time.Now()
+	if found.Steps > longRun || s.fails(found.Case, engine.Config{}) {
+		s.Found, s.budget.end = &found.Case, now
+		if o := found.origin; o != nil {
+			s.Origin = spellPlan(o.plan, o.scenarioSeed, found.Leaked)
+		}
+		return false
+	}
+	s.unconfirmed = append(s.unconfirmed, found.failure)
+	s.locateParting(found.Schedule)
+	return len(s.unconfirmed) < maxUnconfirmed
+}
+
+// replay runs c once, in the scenario in use.
+func (s *searcher) replay(c Case, cfg engine.Config) *engine.Run {
+	cfg.Script = c.Schedule
+	r := s.execute(cfg)
+	if !r.Diverged {
+		s.failIfStuck(func(g *engine.G) bool { return slices.Contains(c.Leaked, g.ID) })
+	}
+	return r
+}
+
+// fails reports whether c can be made to fail again.
+func (s *searcher) fails(c Case, cfg engine.Config) bool {
+	for range tries {
+		r := s.replay(c, cfg)
+		if r.Failure != nil || r.Abandoned != nil || r.Steps > longRun {
+			return r.Failure != nil
+		}
+	}
+	return false
+}
+
+// report shrinks c, traces it, and makes it the finding.
+func (s *searcher) report(c Case, origin string) {
+	if err := s.use(c.Scenario); err != nil {
+		s.giveUp(Unfit, engine.Abandoned{Reason: "a worker's scenario cannot be run: " + err.Error()}, nil)
+		return
+	}
+	if s.spoiled() {
+		s.reportSpoiled(c, origin)
+		return
+	}
+	if !c.Shrunk {
+		if shrunk, ok := s.shrink(c); ok && s.use(shrunk.Scenario) == nil && s.trace(shrunk, origin) {
+			return
+		}
+	}
+	if s.use(c.Scenario) != nil || !s.trace(c, origin) {
+		s.unconfirmed = append(s.unconfirmed, engine.Failure{Kind: c.Kind, Message: "a failure that did not repeat", Goroutine: -1})
+		s.locateParting(c.Schedule)
+	}
+}
+
+// trace runs c with tracing on, and makes it the finding if it fails.
+func (s *searcher) trace(c Case, origin string) bool {
+	brief := s.abridge(c)
+	if !s.fails(c, engine.Config{Trace: true, TraceTail: max(c.Steps-traceTail, 0)}) {
+		return false
+	}
+	s.find(c, s.token(brief, origin))
+	return true
+}
+
+// find makes the last run, a traced one that followed c and failed, the finding.
+func (s *searcher) find(c Case, token string) {
+	r := &s.run
+	if c.Kind, c.Shrunk = r.Failure.Kind, true; c.Kind == engine.Livelock {
+		c.Steps = 0 // its schedule leads up to the loop, and stops
+	} else {
+		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
+	}
+	s.result.Finding = &Finding{Case: c, Failure: *r.Failure, Preemptions: r.Preemptions, Trace: r.Trace()}
+	s.result.Seed = token
+}
+
+func (s *searcher) token(c Case, origin string) string {
+	if origin != "" && len(c.Schedule.Segments) > 5*shortToken {
+		return origin
+	}
+	var operations []string
+	if s.generated != nil {
+		operations = s.generated.Operations()
+	}
+	c.Shrunk = true
+	if token := spell(c, operations); len(token) <= shortToken || origin == "" {
+		return token
+	}
+	return origin
+}
+
+// abridge returns c without the end of its schedule that engine.Serial would choose anyway.
+func (s *searcher) abridge(c Case) Case {
+	if c.Kind == engine.Livelock || c.Steps > longRun {
+		return c
+	}
+	whole := c.Schedule
+	want := s.replay(c, engine.Config{}).Fingerprint
+	for n := len(whole.Choices); n > 0 && whole.Choices[n-1] == 0 && c.Steps < engine.DefaultPatience; n-- {
+		c.Schedule.Choices = whole.Choices[:n-1]
+	}
+	low, high := 0, len(whole.Segments)
+	for low < high {
+		middle := (low + high) / 2
+		c.Schedule.Segments = whole.Segments[:middle]
+		if s.replay(c, engine.Config{}).Fingerprint == want {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	c.Schedule.Segments = whole.Segments[:high]
+	return c
+}
+
+// reportSpoiled deals with a failure after which every run fails. Either state
+// has built up over the runs, or a real bug has left it broken; only a new
+// process can tell.
+func (s *searcher) reportSpoiled(c Case, origin string) {
+	failure := *s.run.Failure
+	if s.cfg.Delegate == nil {
+		s.giveUpRepeated(failure)
+		return
+	}
+	token := s.token(c, origin)
+	tally, err := s.cfg.Delegate(Share{Confirm: token}).Wait()
+	if err != nil || tally.Found == nil {
+		s.giveUpRepeated(failure)
+		return
+	}
+	s.result.Seed = token
+	s.result.Finding = &Finding{Case: c, Failure: *cmp.Or(tally.Failed, &failure), Untraced: true}
+	s.note("This failure leaves state behind that spoils further runs, so it was not shrunk. Replay its seed to see the interleaving.")
+}
+
+func failureLine(f engine.Failure) (file string, line int) {
+	return stack.UserLine(stack.Frames(f.Stack))
+}

@@ -1,0 +1,128 @@
+package search
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+)
+
+// crew is the workers of a search.
+type crew struct {
+	offer   func() // gives work away; set while the search has some to give
+	started bool
+	jobs    []Job
+	tallies []Tally
+}
+
+// delegateAfter is how long a search goes on alone, and how long it must still
+// have to go, for workers to be worth their start.
+const delegateAfter = 150 * time.Millisecond
+
+// delegate starts the workers on the other parts of share, and returns the
+// number of parts.
+func (s *searcher) delegate(share Share) int {
+	s.crew.started = true
+	share.Seed, share.Parts = s.cfg.Seed.number, s.cfg.Workers
+	if s.budget.time > 0 {
+		share.Time = max(s.budget.time-s.budget.elapsed(), 1)
+	}
+	for share.Part = 1; share.Part < share.Parts; share.Part++ {
+		s.crew.jobs = append(s.crew.jobs, s.cfg.Delegate(share))
+	}
+	return share.Parts
+}
+
+// collect starts workers when that is due, and takes in those that have
+// finished. It reports whether the search goes on.
+func (s *searcher) collect() bool {
+	c, now := &s.crew, s.budget.polled
+	if c.offer != nil && !c.started && now >= delegateAfter && s.cfg.Delegate != nil && s.cfg.Workers > 1 && s.cfg.Custom == nil {
+		if left := s.left(now); left == 0 || left >= delegateAfter {
+			c.offer()
+		}
+	}
+	c.jobs = slices.DeleteFunc(c.jobs, func(job Job) bool {
+		finished := job.Finished()
+		if finished {
+			s.receive(job)
+		}
+		return finished
+	})
+	return !slices.ContainsFunc(c.tallies, func(t Tally) bool { return t.Found != nil || t.Abandoned != nil })
+}
+
+func (s *searcher) receive(job Job) {
+	tally, err := job.Wait()
+	if err != nil {
+		s.result.Lost++
+		s.note(fmt.Sprintf("A worker died, and its part of the search was not done: %v", err))
+		return
+	}
+	s.crew.tallies = append(s.crew.tallies, tally)
+}
+
+// gather waits for the workers, and adds what they did to the search.
+func (s *searcher) gather() {
+	c := &s.crew
+	for len(c.jobs) > 0 && !s.ended() && s.poll() {
+		time.Sleep(pollEvery)
+	}
+	for _, job := range c.jobs {
+		job.Stop()
+	}
+	for _, job := range c.jobs {
+		s.receive(job)
+	}
+	c.jobs = nil
+	for _, t := range c.tallies {
+		s.Schedules, s.Steps, s.Digest = s.Schedules+t.Schedules, s.Steps+t.Steps, s.Digest+t.Digest
+		own, theirs := &s.Coverage, t.Coverage
+		if s.cfg.Strategy != "auto" {
+			*own = Coverage{own.Finished && theirs.Finished, own.Gaps || theirs.Gaps, own.SpinCut || theirs.SpinCut, own.Random || theirs.Random}
+		}
+		if s.Abandoned == nil {
+			s.Abandoned = t.Abandoned
+		}
+		if t.Failed != nil {
+			s.unconfirmed = append(s.unconfirmed, *t.Failed)
+		}
+		for _, note := range t.Notes {
+			s.note(note)
+		}
+		s.Parted = s.Parted || t.Parted
+		if s.Found == nil && t.Found != nil {
+			s.Found, s.Origin = t.Found, t.Origin
+			s.budget.end = time.Now()
+		}
+	}
+}
+
+// Work does a worker's share of the search that Run was given p and cfg for.
+func Work(p Program, cfg Config, share Share) Tally {
+	cfg.Seed, cfg.Delegate, cfg.First = Number(share.Seed), nil, nil
+	s := newSearcher(p, cfg)
+	if s.prepare() {
+		s.budget.begin(0, share.Time)
+		switch {
+		case share.Confirm != "":
+			s.confirmToken(share.Confirm)
+		case s.warm.failed != nil:
+			s.reportWarmUp()
+		case share.Exhaustive:
+			s.exhaust(share)
+		default:
+			s.sample(share)
+		}
+	}
+	if s.result.Cause != 0 {
+		s.Abandoned = &s.result.Reason
+	}
+	if len(s.unconfirmed) > 0 {
+		f := s.unconfirmed[0]
+		s.Failed = &engine.Failure{Kind: f.Kind, Message: f.Message, Goroutine: f.Goroutine}
+	}
+	s.Notes = s.result.Notes
+	return s.Tally
+}

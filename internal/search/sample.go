@@ -1,0 +1,106 @@
+package search
+
+import (
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/exhaustive"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/strategy"
+)
+
+// Sampling goes in batches. What a batch does depends only on the seed and its
+// number, so workers and shards divide a search by dividing the numbers.
+const (
+	batchRuns    = 256
+	scenarioRuns = 32
+)
+
+// origin is how a sampled schedule came about.
+type origin struct {
+	plan         strategy.Plan
+	scenarioSeed uint64
+}
+
+// sample runs the batches of share, whose Runs counts those of all its parts.
+func (s *searcher) sample(share Share) {
+	if share.Parts == 1 && s.budget.runs > 0 {
+		if share.Runs = s.budget.runs - s.Schedules; share.Runs <= 0 {
+			return
+		}
+	}
+	s.crew.offer = func() {
+		if share.Runs == 0 || (share.Batch+1)*batchRuns < share.Runs {
+			share.Parts = s.delegate(share)
+		}
+	}
+	defer func() { s.crew.offer = nil }()
+	for share.Batch += int64(share.Part); !s.budget.spent; share.Batch += int64(share.Parts) {
+		runs := int64(batchRuns)
+		if share.Runs > 0 {
+			runs = min(runs, share.Runs-share.Batch*batchRuns)
+		}
+		if runs <= 0 || !s.batch(share.Batch, int(runs)) {
+			return
+		}
+	}
+}
+
+// batch runs this shard's batch number, and reports whether the search goes on.
+func (s *searcher) batch(number int64, runs int) bool {
+	seeds := rng.Stream(rng.Mix(s.cfg.Seed.number, uint64(number*int64(s.cfg.Shards)+int64(s.cfg.Shard))))
+	if !s.varied() {
+		return s.sampleScenario(&seeds, origin{}, runs, true)
+	}
+	for first := true; runs > 0; first = false {
+		from := origin{scenarioSeed: seeds.Uint64() >> 32}
+		sc := s.generated.Generate(from.scenarioSeed)
+		if err := s.use(&sc); err != nil {
+			s.giveUp(Unfit, engine.Abandoned{Reason: "a generated scenario cannot be run: " + err.Error()}, nil)
+			return false
+		}
+		s.leaks = leakTable{}
+		before, goOn := s.Schedules, false
+		if s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor") {
+			_, goOn = s.walk(exhaustive.New(s.exhaustiveOptions()), int64(runs), nil)
+		} else {
+			goOn = s.sampleScenario(&seeds, from, min(runs, scenarioRuns), first)
+		}
+		if runs -= max(1, int(s.Schedules-before)); !goOn {
+			return false
+		}
+	}
+	return true
+}
+
+// sampleScenario samples schedules of the scenario in use. With recheck, the
+// first is run twice to see that the program is deterministic.
+func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs int, recheck bool) bool {
+	length := s.warm.branches
+	for i := range runs {
+		from.plan = strategy.Choose(s.cfg.Strategy, seeds.Uint64(), length)
+		cfg, known := s.plans.Config(from.plan), &from
+		if s.cfg.Custom != nil {
+			cfg.Strategy, known = s.cfg.Custom, nil
+		}
+		r := s.execute(cfg)
+		s.count(from.plan.Seed)
+		length = learn(length, r.Branches, i)
+		clean := r.Failure == nil && len(s.unconfirmed) == 0
+		fingerprint := r.Fingerprint
+		if !s.judge(known) {
+			return false
+		}
+		if i == 0 && recheck && clean && r.Fingerprint == fingerprint && r.Steps <= longRun {
+			s.recheck()
+		}
+	}
+	return true
+}
+
+// learn returns the number of choices to expect of the next schedule, given
+// that of schedule i. One long spin must not move it far.
+func learn(length, branches, i int) int {
+	if i == 0 {
+		return branches
+	}
+	return (3*length + min(branches+branches/4, 3*length+8) + 2) / 4
+}

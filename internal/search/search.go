@@ -1,0 +1,184 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/strategy"
+)
+
+// searcher is the state of one search in one process.
+type searcher struct {
+	cfg       Config
+	program   Program
+	generated Generated          // nil if the program runs no scenario
+	scenario  *scenario.Scenario // the one in use
+
+	run    engine.Run
+	plans  strategy.Set
+	budget budget
+	crew   crew
+	leaks  leakTable
+	warm   warmUp
+
+	Tally
+	result      Result
+	points      bool // some run has taken a step on an object
+	unconfirmed []engine.Failure
+	mismatches  int
+}
+
+func newSearcher(p Program, cfg Config) *searcher {
+	cfg.Strategy = cmp.Or(cfg.Strategy, "auto")
+	cfg.Shards = max(cfg.Shards, 1)
+	s := &searcher{cfg: cfg, program: p}
+	s.generated, _ = p.(Generated)
+	s.result = Result{Strategy: cfg.Strategy, Seed: cfg.Seed.String()}
+	switch {
+	case cfg.Only:
+		s.result.Strategy = "replay"
+	case cfg.Custom != nil:
+		s.result.Strategy = "custom"
+	}
+	return s
+}
+
+// Run searches p for a failing schedule.
+func Run(p Program, cfg Config) Result {
+	s := newSearcher(p, cfg)
+	if s.prepare() {
+		s.budget.begin(cfg.Runs, cfg.Time)
+		if s.replayFirst() {
+			s.explore()
+		}
+	}
+	return s.conclude()
+}
+
+// explore spends the budget.
+func (s *searcher) explore() {
+	if s.warm.failed != nil {
+		s.reportWarmUp()
+		return
+	}
+	if s.warm.sequential {
+		s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.warm.Schedule.Digest()
+		return
+	}
+	exhaustive := s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor")
+	switch {
+	case s.varied():
+		s.sample(Share{Parts: 1})
+	case exhaustive:
+		s.exhaust(Share{Parts: 1})
+	case s.cfg.Strategy != "auto" || s.cfg.Custom != nil || s.tryToFinish():
+		s.sample(Share{Parts: 1})
+	}
+	s.gather()
+}
+
+// varied reports whether the search chooses scenarios as well as schedules.
+func (s *searcher) varied() bool { return s.generated != nil && s.cfg.Fixed == nil }
+
+// use sets the scenario of the runs that follow.
+func (s *searcher) use(sc *scenario.Scenario) error {
+	if (sc == nil) != (s.generated == nil) {
+		return errOtherProgram
+	}
+	if sc == nil {
+		return nil
+	}
+	if err := s.generated.Use(*sc); err != nil {
+		return err
+	}
+	s.scenario = sc
+	return nil
+}
+
+// execute runs one schedule.
+func (s *searcher) execute(cfg engine.Config) *engine.Run {
+	cfg.Limit = cmp.Or(cfg.Limit, s.cfg.Limit)
+	s.run.Begin(cfg)
+	s.program.Run(&s.run)
+	s.points = s.points || s.run.Points > 0
+	return &s.run
+}
+
+// count adds the last run to the tally. Label tells it from every other run of
+// the search, so that the digest can be a sum, to which workers add in any order.
+func (s *searcher) count(label uint64) {
+	s.Schedules++
+	s.Steps += int64(s.run.Steps)
+	s.Digest += rng.Mix(label, s.run.Schedule.Digest())
+}
+
+// judge looks at the last run, whose origin may be nil, and reports whether the
+// search goes on. It may run further schedules.
+func (s *searcher) judge(origin *origin) bool {
+	r := &s.run
+	if r.Abandoned != nil {
+		s.Abandoned = r.Abandoned
+		return false
+	}
+	var found *suspect
+	if r.Failure != nil {
+		found = s.suspect(origin)
+	} else if s.cfg.Leaks != LeaksOff {
+		found = s.leak(origin)
+	}
+	if found != nil && !s.accept(found) {
+		return false
+	}
+	return s.poll()
+}
+
+// ended reports whether the search has met something that ends it.
+func (s *searcher) ended() bool {
+	return s.Found != nil || s.Abandoned != nil || s.result.Cause != 0 || s.result.Finding != nil
+}
+
+func (s *searcher) note(text string) {
+	if !slices.Contains(s.result.Notes, text) {
+		s.result.Notes = append(s.result.Notes, text)
+	}
+}
+
+func (s *searcher) giveUp(cause Cause, why engine.Abandoned, failed *engine.Failure) {
+	s.result.Cause, s.result.Reason, s.result.Failed = cause, why, failed
+}
+
+// conclude turns what the search met into its result.
+func (s *searcher) conclude() Result {
+	res := &s.result
+	res.Schedules, res.Steps, res.Digest, res.Elapsed = s.Schedules, s.Steps, s.Digest, s.budget.elapsed()
+	res.Sequential = s.warm.sequential
+	if s.Found != nil {
+		s.report(*s.Found, s.Origin)
+	}
+	switch {
+	case res.Finding != nil:
+		res.Verdict, res.Cause = Bug, 0
+		return *res
+	case res.Cause != 0:
+	case len(s.unconfirmed) > 0:
+		why := engine.Abandoned{Reason: "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule"}
+		s.giveUp(Unrepeatable, why, &s.unconfirmed[0])
+	case s.Abandoned != nil:
+		s.giveUp(Uncontrolled, *s.Abandoned, nil)
+	case s.cfg.NeedPoints && !s.points:
+		s.giveUp(NoPoints, engine.Abandoned{Reason: "the subject made no scheduling point, so there was nothing to interleave"}, nil)
+	case res.Schedules == 0:
+		s.giveUp(Unfit, engine.Abandoned{Reason: "no schedule was run"}, nil)
+	}
+	if res.Cause != 0 {
+		res.Verdict = Unchecked
+	} else if res.Bounds = s.bounds(); res.Bounds != "" {
+		res.Verdict = Complete
+	} else {
+		res.Verdict = Incomplete
+	}
+	return *res
+}

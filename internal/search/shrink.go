@@ -1,0 +1,172 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/scenario"
+)
+
+// The budget of shrinking. Steps, unlike time, give the same result everywhere;
+// the time is for programs whose steps are slow.
+const (
+	shrinkSteps = 30_000_000
+	runSteps    = 100 // what a run costs beside its steps
+	shrinkTime  = 5 * time.Second
+	// shrinkLimit stands in for the livelock limit while shrinking. It leaves
+	// room for the engine to be fair, and the result is confirmed in full.
+	shrinkLimit = 4 * engine.DefaultPatience
+)
+
+// shrinker looks for a smaller run that fails in the same way.
+type shrinker struct {
+	*searcher
+	best     Case
+	size     size
+	failure  engine.Failure
+	leakKeys []uint64
+	limit    int
+	steps    int
+	deadline time.Time
+}
+
+// size orders failing runs: smaller is easier to read.
+type size struct{ goroutines, parallel, calls, arguments, preemptions, steps, segments, choices int }
+
+func (a size) less(b size) bool {
+	return cmp.Or(
+		cmp.Compare(a.calls, b.calls), cmp.Compare(a.goroutines, b.goroutines), cmp.Compare(a.parallel, b.parallel),
+		cmp.Compare(a.arguments, b.arguments), cmp.Compare(a.preemptions, b.preemptions), cmp.Compare(a.steps, b.steps),
+		cmp.Compare(a.segments, b.segments), cmp.Compare(a.choices, b.choices),
+	) < 0
+}
+
+func measure(sc *scenario.Scenario, r *engine.Run) size {
+	z := size{preemptions: r.Preemptions, steps: r.Steps, segments: len(r.Schedule.Segments)}
+	for _, choice := range r.Schedule.Choices {
+		z.choices += int(choice)
+	}
+	if r.Schedule.Data != 0 {
+		z.choices++
+	}
+	if sc != nil {
+		calls := sc.Calls()
+		z.goroutines, z.calls, z.arguments = len(sc.Parallel), len(calls), sc.Variant
+		z.parallel = len(calls) - len(sc.Before) - len(sc.After)
+		for _, call := range calls {
+			for _, arg := range call.Args {
+				z.arguments += arg
+			}
+		}
+	}
+	return z
+}
+
+// shrink returns the smallest case like c that it finds within its budget.
+func (s *searcher) shrink(c Case) (Case, bool) {
+	k := &shrinker{searcher: s, best: c, steps: shrinkSteps, deadline: time.Now().Add(shrinkTime)}
+	if d := s.cfg.Deadline; !d.IsZero() && d.Before(k.deadline) {
+		k.deadline = d
+	}
+	if !k.begin() {
+		return c, false
+	}
+	k.schedule()
+	if s.varied() {
+		k.scenarios()
+	}
+	k.fewerPreemptions()
+	if k.best.Kind == engine.Livelock {
+		k.best.Steps = 0
+		k.leadUp()
+	}
+	return k.best, true
+}
+
+// begin learns how the case fails.
+func (k *shrinker) begin() bool {
+	if k.best.Kind == engine.Livelock {
+		k.failure.Kind, k.limit = engine.Livelock, min(shrinkLimit, cmp.Or(k.cfg.Limit, shrinkLimit))
+		k.size = size{calls: 1 << 30}
+		return k.leadUp()
+	}
+	if !k.fails(k.best, engine.Config{}) {
+		return false
+	}
+	r := &k.run
+	k.failure, k.size = *r.Failure, measure(k.scenario, r)
+	k.limit = min(max(shrinkLimit, 2*r.Steps), cmp.Or(k.cfg.Limit, engine.DefaultLimit))
+	for _, id := range k.best.Leaked {
+		if int(id) < len(r.Goroutines()) {
+			k.leakKeys = append(k.leakKeys, r.Goroutines()[id].Key())
+		}
+	}
+	return true
+}
+
+// leadUp cuts the schedule of a livelock down to the part that leads up to the loop.
+func (k *shrinker) leadUp() bool {
+	if k.use(k.best.Scenario) != nil {
+		return false
+	}
+	whole := k.best.Schedule
+	for n := 0; n < 2*len(whole.Segments); n += 1 + n/4 {
+		prefix := whole
+		prefix.Segments = whole.Segments[:min(n, len(whole.Segments))]
+		prefix.Choices = whole.Choices[:min(n, len(whole.Choices))]
+		r := k.execute(engine.Config{Script: prefix, Limit: k.limit})
+		if r.Failure != nil && r.Failure.Kind == engine.Livelock {
+			k.best.Schedule, k.size = prefix, measure(k.scenario, r)
+			return true
+		}
+		if n > shrinkLimit {
+			break
+		}
+	}
+	return false
+}
+
+func (k *shrinker) spent() bool { return k.steps <= 0 }
+
+// try runs one schedule of the scenario in use, and reports whether it fails as
+// the case does. If it is smaller too, it becomes the best.
+func (k *shrinker) try(cfg engine.Config) (same, better bool) {
+	if k.spent() {
+		return false, false
+	}
+	cfg.Limit = k.limit
+	r := k.execute(cfg)
+	return k.consider(r)
+}
+
+func (k *shrinker) consider(r *engine.Run) (same, better bool) {
+	if k.steps -= runSteps + r.Steps; r.Abandoned != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
+		k.steps = 0
+	}
+	leaked := k.failIfStuck(func(g *engine.G) bool { return slices.Contains(k.leakKeys, g.Key()) })
+	if r.Failure == nil || !sameFailure(*r.Failure, k.failure) {
+		return false, false
+	}
+	z := measure(k.scenario, r)
+	if !z.less(k.size) {
+		return true, false
+	}
+	k.best = Case{Scenario: k.scenario, Schedule: r.Schedule.Clone(), Kind: k.failure.Kind, Steps: r.Steps, Leaked: leaked}
+	k.size = z
+	return true, true
+}
+
+// sameFailure compares the kinds, and the lines where there are any.
+func sameFailure(a, b engine.Failure) bool {
+	if a.Kind != b.Kind {
+		return false
+	}
+	if slices.Equal(a.Stack, b.Stack) || a.Kind != engine.Assertion && a.Kind != engine.Panic {
+		return true
+	}
+	fileA, lineA := failureLine(a)
+	fileB, lineB := failureLine(b)
+	return fileA == fileB && lineA == lineB
+}

@@ -1,0 +1,135 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/exhaustive"
+	"github.com/heddle-go/heddle/internal/strategy"
+)
+
+const (
+	// untilItWaits is the length of a segment that is not to be preempted.
+	untilItWaits = 1 << 20
+	// boundedRuns are spent on each bound in the search for fewer preemptions,
+	// and freshRuns on sampling for a smaller failure than edits can reach.
+	boundedRuns = 1_500
+	freshRuns   = 300
+)
+
+// schedule edits the best schedule until no edit makes it smaller.
+func (k *shrinker) schedule() {
+	if k.use(k.best.Scenario) != nil {
+		return
+	}
+	for improved := true; improved && !k.spent(); {
+		before := k.size
+		k.simplerChoices()
+		k.cutShort()
+		for width := len(k.best.Schedule.Segments); width > 2; width = (width + 1) / 2 {
+			k.regroup(width)
+		}
+		k.joinPairs()
+		improved = k.size != before
+	}
+}
+
+func (k *shrinker) trySegments(segments []engine.Segment) bool {
+	schedule := k.best.Schedule
+	schedule.Segments = segments
+	_, better := k.try(engine.Config{Script: schedule})
+	return better
+}
+
+func (k *shrinker) simplerChoices() {
+	if schedule := k.best.Schedule; schedule.Data != 0 {
+		schedule.Data = 0
+		k.try(engine.Config{Script: schedule})
+	}
+	for width := len(k.best.Schedule.Choices); width > 0; width /= 2 {
+		for i := 0; i+width <= len(k.best.Schedule.Choices) && !k.spent(); i += width {
+			if schedule := k.best.Schedule; slices.Max(schedule.Choices[i:i+width]) > 0 {
+				schedule.Choices = slices.Clone(schedule.Choices)
+				clear(schedule.Choices[i : i+width])
+				k.try(engine.Config{Script: schedule})
+			}
+		}
+	}
+}
+
+// cutShort leaves the end of the schedule to engine.Serial.
+func (k *shrinker) cutShort() {
+	for n := 0; n < len(k.best.Schedule.Segments); n += 1 + n/8 {
+		if k.trySegments(k.best.Schedule.Segments[:n]) {
+			return
+		}
+	}
+}
+
+// regroup gives each goroutine one turn in every stretch of width segments.
+func (k *shrinker) regroup(width int) {
+	for i := 0; i+1 < len(k.best.Schedule.Segments) && !k.spent(); i += width {
+		segments := k.best.Schedule.Segments
+		end := min(i+width, len(segments))
+		var turns []engine.Segment
+		at := make(map[int32]int)
+		for _, seg := range segments[i:end] {
+			if j, seen := at[seg.Goroutine]; seen {
+				turns[j].Steps += seg.Steps
+			} else {
+				at[seg.Goroutine] = len(turns)
+				turns = append(turns, seg)
+			}
+		}
+		if len(turns) < end-i && !k.trySegments(slices.Concat(segments[:i], turns, segments[end:])) {
+			slices.Reverse(turns)
+			k.trySegments(slices.Concat(segments[:i], turns, segments[end:]))
+		}
+	}
+}
+
+// joinPairs tries, for each switch, the ways of doing without it.
+func (k *shrinker) joinPairs() {
+	for i := 0; i < len(k.best.Schedule.Segments) && !k.spent(); i++ {
+		segments := k.best.Schedule.Segments
+		this, before, after := segments[i], segments[:i], segments[i+1:]
+		edits := [][]engine.Segment{
+			slices.Concat(before, []engine.Segment{{Goroutine: this.Goroutine, Steps: untilItWaits}}, after),
+			slices.Concat(before, after),
+		}
+		if j := slices.IndexFunc(after, func(seg engine.Segment) bool { return seg.Goroutine == this.Goroutine }); j >= 0 {
+			both := []engine.Segment{{Goroutine: this.Goroutine, Steps: this.Steps + after[j].Steps}}
+			edits = append(edits, slices.Concat(before, both, after[:j], after[j+1:]), slices.Concat(before, after[:j], both, after[j+1:]))
+		}
+		if slices.ContainsFunc(edits, k.trySegments) {
+			i--
+		}
+	}
+}
+
+// fewerPreemptions searches afresh, which for a small program finds the fewest.
+func (k *shrinker) fewerPreemptions() {
+	if k.use(k.best.Scenario) != nil {
+		return
+	}
+	before, data := k.size, k.best.Schedule.Data
+	covered := true
+	for bound := 0; bound < k.size.preemptions && covered; bound++ {
+		e := exhaustive.New(exhaustive.Options{Bounded: true, Preemptions: bound})
+		for n := 0; bound < k.size.preemptions; n++ {
+			cfg, more := e.Next(&k.run)
+			if covered = n < boundedRuns && !k.spent(); !more || !covered {
+				break
+			}
+			cfg.Limit, cfg.Script.Data = k.limit, data
+			e.Done(k.execute(cfg))
+			k.consider(&k.run)
+		}
+	}
+	for seed := uint64(0); seed < freshRuns && !covered && k.size.preemptions > 1; seed++ {
+		k.try(k.plans.Config(strategy.Choose("pct", seed, k.run.Branches)))
+	}
+	if k.size != before {
+		k.schedule()
+	}
+}
