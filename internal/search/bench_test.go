@@ -1,0 +1,68 @@
+package search_test
+
+import (
+	"iter"
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/sched"
+)
+
+func BenchmarkR(b *testing.B) {
+	next, stop := iter.Pull(func(yield func(struct{}) bool) {
+		for yield(struct{}{}) {
+		}
+	})
+	defer stop()
+	for range b.N {
+		next()
+	}
+}
+
+func three(s sched.Scheduler, f func()) {
+	a, b, c := sched.Go(s, f), sched.Go(s, f), sched.Go(s, f)
+	a.Join()
+	b.Join()
+	c.Join()
+}
+
+func bench(b *testing.B, f func(s sched.Scheduler)) {
+	b.ReportAllocs()
+	explore(search.Config{Strategy: "random", Runs: int64(b.N)}, func(s sched.Scheduler, _ func(bool, string)) { f(s) })
+}
+
+func BenchmarkW1(b *testing.B) {
+	bench(b, func(s sched.Scheduler) {
+		var n sched.Int64
+		three(s, func() {
+			for range 2 {
+				n.Store(s, n.Load(s)+1)
+			}
+		})
+	})
+}
+
+func BenchmarkW2(b *testing.B) {
+	bench(b, func(s sched.Scheduler) {
+		var mu sched.Mutex
+		n := 0
+		three(s, func() {
+			for range 2 {
+				mu.Lock(s)
+				n++
+				mu.Unlock(s)
+			}
+		})
+	})
+}
+
+func BenchmarkW4(b *testing.B) {
+	bench(b, func(s sched.Scheduler) {
+		var n sched.Int64
+		three(s, func() {
+			for range 100 {
+				n.Add(s, 1)
+			}
+		})
+	})
+}

@@ -1,0 +1,75 @@
+package search
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/strategy"
+)
+
+func listOf[T any](g *rapid.Generator[T]) *rapid.Generator[[]T] {
+	return rapid.Map(rapid.SliceOfN(g, 0, 5), func(list []T) []T { return append([]T(nil), list...) })
+}
+
+func TestTokenRoundTrip(t *testing.T) {
+	operations := []string{"Load", "Store", "Delete"}
+	numbers := listOf(rapid.Int32Min(0))
+	calls := listOf(rapid.Custom(func(t *rapid.T) scenario.Call {
+		return scenario.Call{Op: rapid.SampledFrom(operations).Draw(t, "op"), Args: listOf(rapid.IntRange(0, 1<<30)).Draw(t, "args")}
+	}))
+	cases := rapid.Custom(func(t *rapid.T) Case {
+		c := Case{Shrunk: rapid.Bool().Draw(t, "shrunk"), Leaked: numbers.Draw(t, "leaked")}
+		c.Schedule = engine.Schedule{Choices: numbers.Draw(t, "choices"), Data: rapid.Uint64().Draw(t, "data")}
+		for _, n := range numbers.Draw(t, "segments") {
+			c.Schedule.Segments = append(c.Schedule.Segments, engine.Segment{Goroutine: n % 7, Steps: n})
+		}
+		c.Scenario = &scenario.Scenario{Before: calls.Draw(t, "before"), Parallel: rapid.SliceOfN(calls, 1, 3).Draw(t, "parallel"), After: calls.Draw(t, "after")}
+		return c
+	})
+	for seed := range 300 {
+		c := cases.Example(seed)
+		text := spell(c, operations)
+		got, err := decodeToken(text)
+		if err != nil || got.name(operations) != nil || !reflect.DeepEqual(got.Case, c) {
+			t.Fatalf("%+v came back from %s as %+v (%v)", c, text, got.Case, err)
+		}
+		if _, err := ParseSeed(text[:len(text)/2]); err == nil {
+			t.Fatalf("half of %s was taken for a seed", text)
+		}
+	}
+}
+
+func TestParseSeed(t *testing.T) {
+	token := spellPlan(strategy.Plan{Kind: strategy.PCT, Length: 40, Seed: 1 << 63}, 7, nil)
+	for text, want := range map[string]string{
+		"42": "42", " '42' ": "42", "0X2A": "42", "18446744073709551615": "18446744073709551615",
+		token: token, "\t\"" + strings.ToUpper(token) + "\"\r\n": token, "“" + token[:9] + " " + token[9:] + "”": token,
+		"": "", "-1": "", "1.5": "", "banana": "", "18446744073709551616": "", token + "0": "",
+	} {
+		if seed, err := ParseSeed(text); (err != nil) != (want == "") || err == nil && seed.String() != want {
+			t.Errorf("ParseSeed(%q) = %v, %v; want %q", text, seed, err, want)
+		}
+	}
+}
+
+func FuzzToken(f *testing.F) {
+	f.Add(spellPlan(strategy.Plan{Seed: 9}, 7, []int32{1}))
+	f.Add(spell(Case{Scenario: &scenario.Scenario{Before: []scenario.Call{{Op: "Load", Args: []int{1}}}}}, []string{"Load"}))
+	f.Fuzz(func(t *testing.T, text string) {
+		if len(text) > 2 {
+			text = text[:len(text)-2] + checksum(text[:len(text)-2])
+		}
+		seed, err := ParseSeed(text)
+		if err != nil {
+			return
+		}
+		if again, err := ParseSeed(seed.String()); err != nil || again != seed {
+			t.Fatalf("%q parsed as %v, and that as %v (%v)", text, seed, again, err)
+		}
+	})
+}
