@@ -190,7 +190,7 @@ func TestTwins(t *testing.T) {
 				saved := explore(search.Config{First: []search.Saved{{Name: "file", Case: found.Finding.Case}}, Only: true, Limit: cfg.Limit}, twin.build(false))
 				wantBug(t, saved, twin.kind)
 				if saved.Schedules != 1 || saved.Finding.From != "file" || saved.Seed != found.Seed {
-					t.Errorf("the saved case gave seed %s from %q on schedule %d", saved.Seed, saved.Finding.From, saved.Schedules)
+					t.Errorf("the saved case gave seed %.40s from %q on schedule %d", saved.Seed, saved.Finding.From, saved.Schedules)
 				}
 			})
 		}
