@@ -13,7 +13,7 @@ type Mark struct {
 // would hide violations. If a waitFree call waits or spins, the run fails.
 func (r *Run) Invoke(call int, waitFree bool) {
 	g := r.current
-	g.call, g.waitFree = int32(call), waitFree
+	g.call, g.waitFree, g.effect = int32(call), waitFree, unknown
 	g.stale = 0 // a series of calls is no spin
 }
 

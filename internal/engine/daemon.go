@@ -28,13 +28,13 @@ func (r *Run) SpawnDaemon() *G {
 // taken. It replaces any earlier call.
 func (r *Run) Arm(g *G, o op.Op, addr unsafe.Pointer, when Alarm) {
 	r.disable(g, armed)
-	g.op, g.object = o, r.objects.number(addr)
+	g.intend(o, r.objects.number(addr), addr)
 	if when.Steps == 0 || when.Quiet == 0 {
 		r.enable(g)
 		return
 	}
 	g.alarm, g.readyAt = when, r.Steps
-	r.checkAt = min(r.checkAt, r.due(g))
+	r.checkBy(r.due(g))
 }
 
 // Disarm keeps the daemon g from running.

@@ -64,6 +64,7 @@ func (r *Run) checkpoint() {
 	if p.drainEnd != 0 {
 		r.checkAt = min(r.checkAt, p.drainEnd)
 	}
+	r.steer()
 }
 
 func (r *Run) nextWindow() {
@@ -74,7 +75,6 @@ func (r *Run) nextWindow() {
 	for f.active && len(r.aside) > 0 {
 		r.recall(r.aside[0])
 	}
-	r.steer()
 }
 
 // starved reports whether a goroutine could have run in this window and did not.

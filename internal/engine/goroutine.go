@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/op"
 	"github.com/heddle-go/heddle/internal/rng"
@@ -24,6 +25,9 @@ type G struct {
 	// What it is about to do, or is blocked in.
 	op         op.Op
 	object     int32
+	addr       unsafe.Pointer
+	effect     effect
+	signature  uint64 // what the step adds to the fingerprint
 	cond       op.Condition
 	prev, next *G      // among the waiters of object
 	blockedOn  []int32 // every object of the step that blocked
@@ -83,7 +87,14 @@ func (r *Run) newG() *G {
 	blockedOn := g.blockedOn[:0]
 	*g = G{}
 	g.ID, g.index, g.call, g.allowed, g.lastStep, g.blockedOn = int32(id), -1, -1, r.cfg.Spin, r.Steps, blockedOn
+	g.signature = uint64(id)
 	return g
+}
+
+// intend sets what g is about to do.
+func (g *G) intend(o op.Op, object int32, addr unsafe.Pointer) {
+	g.op, g.object, g.addr, g.effect = o, object, addr, unknown
+	g.signature = uint64(object)<<40 ^ uint64(o)<<24 ^ uint64(g.ID)
 }
 
 // Spawn adds a goroutine, whose first step is op.Start. The caller goes on
@@ -111,7 +122,7 @@ func (r *Run) Exit() *G {
 	r.progress.changed, r.progress.novel = r.Steps, r.Steps
 	if g.ID == 0 {
 		r.progress.drainEnd = r.Steps + drainSteps
-		r.checkAt = min(r.checkAt, r.progress.drainEnd)
+		r.checkBy(r.progress.drainEnd)
 	}
 	return r.pick()
 }
@@ -119,7 +130,7 @@ func (r *Run) Exit() *G {
 // enable makes g, which is in no list, a candidate.
 func (r *Run) enable(g *G) {
 	g.state, g.index, g.readyAt = ready, int32(len(r.ready)), r.Steps
-	r.ready = append(r.ready, g.Pending())
+	r.ready, r.readyG = append(r.ready, g.Pending()), append(r.readyG, g)
 }
 
 // disable takes g out of the list that it is in.
@@ -127,10 +138,9 @@ func (r *Run) disable(g *G, to state) {
 	switch g.state {
 	case ready:
 		last := len(r.ready) - 1
-		moved := r.ready[last]
-		r.ready[g.index] = moved
-		r.gs[moved.Goroutine].index = g.index
-		r.ready, g.index = r.ready[:last], -1
+		moved := r.readyG[last]
+		r.ready[g.index], r.readyG[g.index], moved.index = r.ready[last], moved, g.index
+		r.ready, r.readyG, g.index = r.ready[:last], r.readyG[:last], -1
 	case aside:
 		i := slices.Index(r.aside, g)
 		r.aside = slices.Delete(r.aside, i, i+1)

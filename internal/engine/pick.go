@@ -2,35 +2,37 @@ package engine
 
 import (
 	"fmt"
+	"math/bits"
 
 	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/sched"
 )
 
 // pick starts the next step, and returns its goroutine.
 func (r *Run) pick() *G {
 	var g *G
-	forced := false
-	if r.steered || r.Steps >= r.checkAt || len(r.ready) == 0 {
-		if g, forced = r.intervene(); r.over {
-			r.op, r.object, r.event = op.Start, 0, -1
+	if r.Steps >= r.plainUntil || len(r.ready) == 0 {
+		if g = r.intervene(); r.over {
 			return nil
 		}
 	}
-	last := r.current
 	if g == nil {
-		i := r.cfg.Strategy.Pick(r.ready, int(last.index))
-		if uint(i) >= uint(len(r.ready)) {
+		var i int
+		if u := r.uniform; u != nil {
+			i = u.Pick(r.ready, 0) // inlined
+		} else if i = r.cfg.Strategy.Pick(r.ready, int(r.current.index)); uint(i) >= uint(len(r.ready)) {
 			r.refuse("Pick", i, len(r.ready))
 			return nil
 		}
-		g = r.gs[r.ready[i].Goroutine]
+		g = r.readyG[i]
 	}
 
+	last := r.current
 	r.Steps++
 	if len(r.ready) > 1 {
 		r.Branches++
 	}
+	g.lastStep = r.Steps
+	r.hash(g.signature)
 	if g == last {
 		r.Schedule.Segments[len(r.Schedule.Segments)-1].Steps++
 	} else {
@@ -40,93 +42,99 @@ func (r *Run) pick() *G {
 		}
 		r.current = g
 	}
-	o := g.op
-	r.op, r.object, g.lastStep = o, g.object, r.Steps
-	r.Fingerprint = r.Fingerprint*0x100000001b3 + uint64(g.ID)<<48 + uint64(o)<<32 + uint64(g.object)
-	if o > op.Join || o == op.Yield {
-		r.Points++
+
+	// What a load or an add does is known beforehand, so it needs no settling.
+	switch {
+	case g.effect == reads:
+		r.sawNothingNew(g, g.op, &r.objects.all[g.object])
+	case g.effect == writes && r.Steps < r.cfg.Limit && len(r.aside) == 0:
+		r.objects.all[g.object].seenBy, g.stale, r.progress.changed = 0, 0, r.Steps
+	default:
+		r.begin(g, last)
 	}
-	if observable(o) {
-		r.before = readWord(o, r.objects.all[g.object].addr)
+	return g
+}
+
+// effect is what a pending step will do, if that is all there is to know of it.
+type effect uint8
+
+const (
+	unknown effect = iota
+	reads
+	writes
+)
+
+// begin starts a step that settle will end.
+func (r *Run) begin(g, last *G) {
+	r.op, r.object, r.unsettled = g.op, g.object, true
+	if observable(g.op) {
+		r.before = readWord(g.op, g.addr)
 	}
 	if g.cond.Test != op.Always {
 		r.objects.all[g.object].removeWaiter(g)
 		g.cond = op.Condition{}
 	}
-	if r.cfg.Record || r.cfg.Trace {
-		r.startEvent(g, last, forced)
+	if r.events {
+		r.startEvent(g, last)
 	}
 	if g.call >= 0 {
 		r.stampCall(g)
 	}
-	return g
+}
+
+func (r *Run) hash(v uint64) {
+	r.Fingerprint = (bits.RotateLeft64(r.Fingerprint, 23) ^ v + 1) * 0x9e3779b97f4a7c15
 }
 
 // preemptible reports whether a switch away from g would be against its will.
 func (g *G) preemptible() bool { return g.state == ready && g.op != op.Yield && !g.daemon }
 
-// steer notes whether intervene has to see every pick.
+// steer works out how long picks can do without intervene.
 func (r *Run) steer() {
-	r.steered = r.over || r.solo != nil || r.fairness.active || !r.script.ended && len(r.cfg.Script.Segments) > 0
+	r.plainUntil = r.checkAt
+	if r.over || r.solo != nil || r.fairness.active || !r.script.ended && len(r.cfg.Script.Segments) > 0 {
+		r.plainUntil = 0
+	}
+}
+
+// checkBy makes checkpoint due no later than step.
+func (r *Run) checkBy(step int) {
+	r.checkAt = min(r.checkAt, step)
+	r.steer()
 }
 
 // intervene does all that is rare in a pick. It returns the next goroutine, or
 // nil if that is up to the strategy or the run is over.
-func (r *Run) intervene() (g *G, forced bool) {
+func (r *Run) intervene() *G {
+	r.forced = false
 	if r.Steps >= r.checkAt && !r.over {
 		r.checkpoint()
 	}
 	if len(r.ready) == 0 && len(r.aside) == 0 && !r.over {
-		forced = true
-		if !r.ringFirstAlarm() {
+		if r.forced = r.ringFirstAlarm(); !r.forced {
 			r.finish()
 		}
 	}
 	if r.over {
-		return nil, false
+		return nil
 	}
-	if g := r.scripted(); g != nil {
-		return g, forced
-	}
+	g := r.scripted()
 	switch {
+	case g != nil:
+		return g
 	case r.solo != nil && r.solo.state == ready:
-		r.Forced = true
-		return r.solo, true
+		g, r.Forced = r.solo, true
 	case len(r.ready) == 0:
-		return r.recallSpinner(), true
+		g = r.recallSpinner()
 	case r.fairness.active:
-		r.Forced = true
-		return r.gs[r.ready[r.fairness.random.Intn(len(r.ready))].Goroutine], true
-	case forced:
-		return r.gs[r.ready[0].Goroutine], true
+		g, r.Forced = r.readyG[r.fairness.random.Intn(len(r.ready))], true
+	case r.forced:
+		g = r.readyG[0]
 	}
-	return nil, false
+	r.forced = g != nil
+	return g
 }
 
 func (r *Run) refuse(method string, got, n int) {
 	r.Abandon(Abandoned{Reason: fmt.Sprintf("the strategy's %s returned %d, which is not from 0 to %d", method, got, n-1)})
-}
-
-// Serial is the strategy that never preempts: a goroutine runs until it has to
-// wait, and then the oldest one that can goes next.
-type Serial struct{}
-
-// Begin implements sched.Strategy.
-func (Serial) Begin(uint64) {}
-
-// Choose implements sched.Strategy.
-func (Serial) Choose(int) int { return 0 }
-
-// Pick implements sched.Strategy.
-func (Serial) Pick(ready []sched.Candidate, running int) int {
-	if running >= 0 {
-		return running
-	}
-	oldest := 0
-	for i, c := range ready {
-		if c.Goroutine < ready[oldest].Goroutine {
-			oldest = i
-		}
-	}
-	return oldest
 }

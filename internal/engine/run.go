@@ -72,12 +72,15 @@ type Run struct {
 	cfg     Config
 	gs      []*G // by ID; the spare capacity holds goroutines to reuse
 	ready   []sched.Candidate
+	readyG  []*G // in step with ready
 	aside   []*G // spinners, longest put aside first
 	daemons []*G
 	objects objectTable
 
 	// The step in progress.
 	current   *G
+	unsettled bool
+	forced    bool
 	op        op.Op
 	object    int32
 	before    uint64
@@ -86,7 +89,9 @@ type Run struct {
 	event     int // its index in Events, or -1
 
 	over       bool
-	steered    bool // something other than the strategy may have a say in the next pick
+	events     bool     // Events are kept
+	uniform    *Uniform // the strategy, if it is that
+	plainUntil int      // the step from which something other than the strategy may have a say
 	script     cursor
 	fairness   fairness
 	progress   progress
@@ -100,10 +105,11 @@ type Run struct {
 type Outcome struct {
 	Schedule    Schedule
 	Steps       int
-	Points      int // steps on an object or a yield: all but start, resume and join
-	Branches    int // steps for which more than one goroutine was a candidate
+	Points      bool // a goroutine came to a step other than start, resume and join
+	Branches    int  // steps for which more than one goroutine was a candidate
 	Preemptions int
-	// Fingerprint is a hash of the goroutine, operation and object of each step.
+	// Fingerprint is a hash of the goroutine, operation and object of each step,
+	// and of each result of Choose.
 	Fingerprint uint64
 	// Marks are the starts and ends of the recorded calls, in order.
 	Marks  []Mark
@@ -144,6 +150,8 @@ func (r *Run) Begin(cfg Config) {
 	}
 	r.gs, r.ready, r.aside, r.daemons = r.gs[:0], r.ready[:0], r.aside[:0], r.daemons[:0]
 	r.objects.reset()
+	r.readyG, r.events, r.unsettled, r.forced = r.readyG[:0], cfg.Record || cfg.Trace, false, false
+	r.uniform, _ = cfg.Strategy.(*Uniform)
 	r.op, r.object, r.fruitless, r.touched, r.event = op.Start, 0, false, r.touched[:0], -1
 	r.over, r.solo, r.pinned = false, nil, nil
 	r.script = cursor{}

@@ -1,10 +1,6 @@
 package engine
 
-import (
-	"slices"
-
-	"github.com/heddle-go/heddle/internal/rng"
-)
+import "slices"
 
 // Schedule is the choices of one run. It names no strategy, and replays with none.
 type Schedule struct {
@@ -20,19 +16,6 @@ type Segment struct{ Goroutine, Steps int32 }
 // Clone returns a copy that outlives the run.
 func (s Schedule) Clone() Schedule {
 	return Schedule{slices.Clone(s.Segments), slices.Clone(s.Choices), s.Data}
-}
-
-// Digest returns a hash of the scheduling choices.
-func (s Schedule) Digest() uint64 {
-	const prime = 0x100000001b3
-	var h uint64
-	for _, seg := range s.Segments {
-		h = (h^h>>32)*prime + uint64(seg.Goroutine)<<24 + uint64(seg.Steps)
-	}
-	for _, c := range s.Choices {
-		h = (h^h>>32)*prime + uint64(c) + 1
-	}
-	return rng.Mix(h, uint64(len(s.Segments)))
 }
 
 // cursor is how far a run has followed its script.

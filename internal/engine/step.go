@@ -12,7 +12,9 @@ import (
 func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
 	g := r.current
 	r.settle()
-	r.announce(g, o, addr)
+	if g.op != o || g.addr != addr || g.effect == unknown {
+		r.announce(g, o, addr)
+	}
 	if g.stale >= g.allowed {
 		r.putAside(g)
 	}
@@ -20,12 +22,13 @@ func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
 }
 
 // Await is Step for an operation that can go ahead only while c holds of the
-// word at addr. Whatever changes that word must be a step on it, or Touch it.
+// word at addr. Whatever changes that word must be a step on it other than an
+// atomic add, or Touch it.
 func (r *Run) Await(o op.Op, addr unsafe.Pointer, c op.Condition) *G {
 	g := r.current
 	r.settle()
 	r.announce(g, o, addr)
-	g.cond = c
+	g.cond, g.effect = c, unknown
 	r.objects.all[g.object].addWaiter(g)
 	if !c.Accepts(*(*uint32)(addr)) {
 		r.suspend(g, waiting)
@@ -66,7 +69,8 @@ func (r *Run) Wake(g *G) {
 		}
 	}
 	r.note(op.Resume, 0, g.ID)
-	g.op, g.object, g.Timed = op.Resume, 0, false
+	g.intend(op.Resume, 0, nil)
+	g.Timed = false
 	r.enable(g)
 }
 
@@ -79,7 +83,7 @@ func (r *Run) Changed(o op.Op, addr unsafe.Pointer) { r.touch(o, r.objects.numbe
 
 // Fruitless says that the step in progress changed nothing, like a select that
 // took its default. The engine sees that by itself for atomics and TryLock.
-func (r *Run) Fruitless() { r.fruitless = true }
+func (r *Run) Fruitless() { r.fruitless, r.unsettled = true, true }
 
 // Choose returns a number from 0 to n-1, which becomes part of the schedule.
 func (r *Run) Choose(n int) int {
@@ -98,6 +102,7 @@ func (r *Run) Choose(n int) int {
 		}
 	}
 	r.Schedule.Choices = append(r.Schedule.Choices, int32(choice))
+	r.hash(uint64(choice))
 	return choice
 }
 
@@ -109,18 +114,27 @@ type touch struct {
 }
 
 func (r *Run) touch(o op.Op, object int32, changed bool) {
+	r.unsettled = true
 	r.touched = append(r.touched, touch{o, object, changed, r.note(o, object, 0)})
 }
 
 func (r *Run) announce(g *G, o op.Op, addr unsafe.Pointer) {
-	if r.objects.all[g.object].addr != addr {
-		g.object = r.objects.number(addr)
+	object := g.object
+	if g.addr != addr {
+		object = r.objects.number(addr)
 	}
-	g.op = o
+	g.intend(o, object, addr)
 	c := &r.ready[g.index]
-	c.Object, c.Op = g.object, o
-	if r.cfg.Trace {
+	c.Object, c.Op = object, o
+	r.Points = r.Points || o != op.Join
+	switch {
+	case r.events:
 		r.traceStack(g)
+	case g.call >= 0:
+	case op.Kind(o) == op.Load:
+		g.effect = reads
+	case op.Kind(o) == op.Add:
+		g.effect = writes
 	}
 }
 
@@ -134,7 +148,13 @@ func (r *Run) suspend(g *G, to state) {
 
 // settle ends the step in progress, whose effect is now in memory.
 func (r *Run) settle() {
-	o, obj := r.op, &r.objects.all[r.object]
+	if r.unsettled {
+		r.settleStep()
+	}
+}
+
+func (r *Run) settleStep() {
+	g, o, obj := r.current, r.op, &r.objects.all[r.object]
 	changed := !o.ReadOnly() && !r.fruitless
 	if changed && observable(o) {
 		changed = readWord(o, obj.addr) != r.before
@@ -142,20 +162,15 @@ func (r *Run) settle() {
 	if r.event >= 0 {
 		r.finishEvent(changed)
 	}
-	g := r.current
-	switch {
-	case !changed:
-		r.sawNothingNew(g, o, obj)
-	case op.Word(o) != 0 && r.Steps < r.cfg.Limit && len(r.aside) == 0 && obj.waiters == nil:
-		// The common case of sawChange, in line.
-		obj.seenBy, g.stale, r.progress.changed = 0, 0, r.Steps
-	default:
+	if changed {
 		r.sawChange(g, o, r.object)
+	} else {
+		r.sawNothingNew(g, o, obj)
 	}
 	if len(r.touched) > 0 {
 		r.settleTouched(g)
 	}
-	r.fruitless = false
+	r.op, r.object, r.fruitless, r.unsettled = op.Start, 0, false, false
 }
 
 func (r *Run) settleTouched(g *G) {
@@ -186,8 +201,12 @@ func (r *Run) recheck(obj *object) {
 	}
 }
 
-// observable reports whether all that o can change is the word at its address.
-func observable(o op.Op) bool { return op.Word(o) != 0 || o == op.TryLock || o == op.TryRLock }
+// observable reports whether the word at o's address shows if o changed anything.
+// An add is taken to.
+func observable(o op.Op) bool {
+	const set = 1<<op.Store | 1<<op.Swap | 1<<op.CAS | 1<<op.And | 1<<op.Or
+	return op.Word(o) != 0 && uint64(set)>>(o&63)&1 != 0 || o == op.TryLock || o == op.TryRLock
+}
 
 func readWord(o op.Op, addr unsafe.Pointer) uint64 {
 	switch op.Word(o) {

@@ -89,13 +89,14 @@ func (r *Run) recording() bool {
 
 func (r *Run) traceStack(g *G) {
 	// A goroutine that waits may do so until the end, where the report needs its stack.
-	if r.recording() || !observable(g.op) && g.op != op.Yield && r.Steps < 50*TraceHead {
+	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && r.Steps < 50*TraceHead) {
 		g.stack = callers()
 	}
 }
 
-func (r *Run) startEvent(g, last *G, forced bool) {
-	r.event = -1
+func (r *Run) startEvent(g, last *G) {
+	forced := r.forced
+	r.event, r.forced = -1, false
 	if !r.recording() {
 		return
 	}
@@ -129,7 +130,7 @@ func (r *Run) tracedValue() uint64 {
 
 // note records an event beside the step in progress, and returns its index or -1.
 func (r *Run) note(o op.Op, object, other int32) int {
-	if !r.cfg.Record && !r.cfg.Trace {
+	if !r.events {
 		return -1
 	}
 	return r.noteEvent(o, object, other)

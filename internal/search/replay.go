@@ -155,7 +155,7 @@ func (s *searcher) shortenSeed(f *Finding) {
 
 // searchNear runs variations of a schedule that no longer fits the code.
 func (s *searcher) searchNear(c Case) {
-	stream := rng.Stream(c.Schedule.Digest())
+	stream := rng.Stream(s.run.Fingerprint)
 	runs := min(nearRuns, 20*longRun/max(s.run.Steps, 1))
 	if s.budget.runs > 0 && !s.cfg.Only {
 		runs = min(runs, int(s.budget.runs/int64(2*len(s.cfg.First))))

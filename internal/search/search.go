@@ -65,7 +65,7 @@ func (s *searcher) explore() {
 		return
 	}
 	if s.warm.sequential {
-		s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.warm.Schedule.Digest()
+		s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.warm.fingerprint
 		return
 	}
 	exhaustive := s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor")
@@ -103,7 +103,7 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	cfg.Limit = cmp.Or(cfg.Limit, s.cfg.Limit)
 	s.run.Begin(cfg)
 	s.program.Run(&s.run)
-	s.points = s.points || s.run.Points > 0
+	s.points = s.points || s.run.Points
 	return &s.run
 }
 
@@ -112,7 +112,7 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 func (s *searcher) count(label uint64) {
 	s.Schedules++
 	s.Steps += int64(s.run.Steps)
-	s.Digest += rng.Mix(label, s.run.Schedule.Digest())
+	s.Digest += rng.Mix(label, s.run.Fingerprint)
 }
 
 // judge looks at the last run, whose origin may be nil, and reports whether the

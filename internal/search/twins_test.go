@@ -1,6 +1,7 @@
 package search_test
 
 import (
+	"reflect"
 	"runtime"
 	"testing"
 
@@ -183,8 +184,8 @@ func TestTwins(t *testing.T) {
 				cfg = search.Config{Seed: parse(t, found.Seed), Limit: cfg.Limit}
 				again := explore(cfg, twin.build(false))
 				wantBug(t, again, twin.kind)
-				if again.Schedules != 1 || again.Finding.Case.Schedule.Digest() != found.Finding.Case.Schedule.Digest() {
-					t.Errorf("the seed gave %v on schedule %d, want %v on the first", again.Finding.Case.Schedule, again.Schedules, found.Finding.Case.Schedule)
+				if again.Schedules != 1 || !reflect.DeepEqual(again.Finding.Case, found.Finding.Case) {
+					t.Errorf("the seed failed on schedule %d, want the same case on the first", again.Schedules)
 				}
 
 				saved := explore(search.Config{First: []search.Saved{{Name: "file", Case: found.Finding.Case}}, Only: true, Limit: cfg.Limit}, twin.build(false))

@@ -12,10 +12,11 @@ import (
 // process replays early in another.
 type warmUp struct {
 	Case
-	branches   int
-	sequential bool // it started no goroutine
-	choiceless bool // and made no choice either
-	failed     *suspect
+	fingerprint uint64
+	branches    int
+	sequential  bool // it started no goroutine
+	choiceless  bool // and made no choice either
+	failed      *suspect
 }
 
 var errOtherProgram = errors.New("it belongs to another kind of test")
@@ -36,19 +37,17 @@ func (s *searcher) prepare() bool {
 		return false
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
-	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, branches: r.Branches}
+	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches}
 	s.warm.sequential = !spawned && !s.varied()
 	s.warm.choiceless = r.Branches == 0 && len(r.Schedule.Choices) == 0 && !r.UsedRand
 	if r.Failure != nil {
 		s.warm.failed = s.suspect(nil)
 		return true
 	}
-	s.warm.Schedule = r.Schedule.Clone()
 	if s.warm.sequential {
 		return true
 	}
 
-	first := r.Fingerprint
 	r = s.execute(engine.Config{})
 	if s.Abandoned = r.Abandoned; r.Abandoned != nil {
 		return false
@@ -57,7 +56,7 @@ func (s *searcher) prepare() bool {
 		return s.secondRunFailed()
 	}
 	s.warm.branches = r.Branches
-	if r.Fingerprint != first {
+	if r.Fingerprint != s.warm.fingerprint {
 		s.locateParting(engine.Schedule{})
 	}
 	return true
@@ -105,7 +104,7 @@ func (s *searcher) giveUpRepeated(failure engine.Failure) {
 // reportWarmUp makes the failure of the warm-up schedule the search's first.
 func (s *searcher) reportWarmUp() {
 	found := s.warm.failed
-	s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(found.Steps), s.Digest+found.Schedule.Digest()
+	s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(found.Steps), s.Digest+s.warm.fingerprint
 	if s.use(found.Scenario) == nil {
 		s.accept(found)
 	}

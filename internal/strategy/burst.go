@@ -13,7 +13,7 @@ type burst struct {
 
 func (s *burst) Begin(seed uint64) {
 	s.random.Begin(seed)
-	s.odds = max(2, s.length/(2+s.stream.Intn(6)))
+	s.odds = max(2, s.length/(2+s.Intn(6)))
 }
 
 func (s *burst) Pick(ready []sched.Candidate, running int) int {
@@ -21,9 +21,9 @@ func (s *burst) Pick(ready []sched.Candidate, running int) int {
 	case len(ready) == 1:
 		return 0
 	case running < 0:
-		return s.stream.Intn(len(ready))
-	case s.stream.Intn(s.odds) != 0:
+		return s.Intn(len(ready))
+	case s.Intn(s.odds) != 0:
 		return running
 	}
-	return (running + 1 + s.stream.Intn(len(ready)-1)) % len(ready)
+	return (running + 1 + s.Intn(len(ready)-1)) % len(ready)
 }

@@ -23,8 +23,8 @@ var depths = [8]int{1, 2, 2, 2, 3, 3, 4, 5}
 func (s *pct) Begin(seed uint64) {
 	s.random.Begin(seed)
 	s.priority, s.changes, s.choices = s.priority[:0], s.changes[:0], 0
-	for range depths[s.stream.Intn(len(depths))] - 1 {
-		s.changes = append(s.changes, 1+s.stream.Intn(max(s.length, 1)))
+	for range depths[s.Intn(len(depths))] - 1 {
+		s.changes = append(s.changes, 1+s.Intn(max(s.length, 1)))
 	}
 	slices.Sort(s.changes)
 	slices.Reverse(s.changes)
@@ -48,7 +48,7 @@ func (s *pct) leader(ready []sched.Candidate) int {
 	best := 0
 	for i, c := range ready {
 		for int(c.Goroutine) >= len(s.priority) {
-			s.priority = append(s.priority, int64(s.stream.Uint64()>>1))
+			s.priority = append(s.priority, int64(s.Uint64()>>1))
 		}
 		if s.priority[c.Goroutine] > s.priority[ready[best].Goroutine] {
 			best = i

@@ -24,7 +24,7 @@ func (s *pos) Pick(ready []sched.Candidate, _ int) int {
 		}
 		p := &s.priority[c.Goroutine]
 		if *p == 0 {
-			*p = s.stream.Uint64() | 1
+			*p = s.Uint64() | 1
 		}
 		if *p > highest {
 			best, highest = i, *p

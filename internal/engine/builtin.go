@@ -1,0 +1,54 @@
+package engine
+
+import (
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// Serial is the strategy that never preempts: a goroutine runs until it has to
+// wait, and then the oldest one that can goes next.
+type Serial struct{}
+
+// Begin implements sched.Strategy.
+func (Serial) Begin(uint64) {}
+
+// Choose implements sched.Strategy.
+func (Serial) Choose(int) int { return 0 }
+
+// Pick implements sched.Strategy.
+func (Serial) Pick(ready []sched.Candidate, running int) int {
+	if running >= 0 {
+		return running
+	}
+	oldest := 0
+	for i, c := range ready {
+		if c.Goroutine < ready[oldest].Goroutine {
+			oldest = i
+		}
+	}
+	return oldest
+}
+
+// Uniform is the strategy that gives every ready goroutine the same chance at
+// every step. It can reach any schedule, but seldom holds one goroutine back for
+// long. It switches so often that the engine calls it without an interface.
+type Uniform struct {
+	rng.Stream
+	next uint64 // drawn ahead, since the switch that follows a pick waits for them
+}
+
+// Begin implements sched.Strategy.
+func (u *Uniform) Begin(seed uint64) {
+	u.Stream = rng.Stream(seed)
+	u.next = u.Uint64()
+}
+
+// Choose implements sched.Strategy.
+func (u *Uniform) Choose(n int) int { return u.Intn(n) }
+
+// Pick implements sched.Strategy.
+func (u *Uniform) Pick(ready []sched.Candidate, _ int) int {
+	i := u.next >> 32 * uint64(len(ready)) >> 32
+	u.next = u.next*0xd1342543de82ef95 + 1 // a multiplier of Steele and Vigna (2022)
+	return int(i)
+}
