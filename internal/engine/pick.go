@@ -28,6 +28,7 @@ func (r *Run) pick() *G {
 
 	last := r.current
 	r.Steps++
+	r.Points++
 	if len(r.ready) > 1 {
 		r.Branches++
 	}
@@ -67,6 +68,9 @@ const (
 // begin starts a step that settle will end.
 func (r *Run) begin(g, last *G) {
 	r.op, r.object, r.unsettled = g.op, g.object, true
+	if g.op <= op.Join && g.op != op.Yield {
+		r.Points--
+	}
 	if observable(g.op) {
 		r.before = readWord(g.op, g.addr)
 	}

@@ -105,8 +105,8 @@ type Run struct {
 type Outcome struct {
 	Schedule    Schedule
 	Steps       int
-	Points      bool // a goroutine came to a step other than start, resume and join
-	Branches    int  // steps for which more than one goroutine was a candidate
+	Points      int // steps on an object or a yield: all but start, resume and join
+	Branches    int // steps for which more than one goroutine was a candidate
 	Preemptions int
 	// Fingerprint is a hash of the goroutine, operation and object of each step,
 	// and of each result of Choose.

@@ -126,7 +126,6 @@ func (r *Run) announce(g *G, o op.Op, addr unsafe.Pointer) {
 	g.intend(o, object, addr)
 	c := &r.ready[g.index]
 	c.Object, c.Op = object, o
-	r.Points = r.Points || o != op.Join
 	switch {
 	case r.events:
 		r.traceStack(g)

@@ -103,7 +103,7 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	cfg.Limit = cmp.Or(cfg.Limit, s.cfg.Limit)
 	s.run.Begin(cfg)
 	s.program.Run(&s.run)
-	s.points = s.points || s.run.Points
+	s.points = s.points || s.run.Points > 0
 	return &s.run
 }
 
