@@ -20,12 +20,12 @@ var anchors = map[string][]anchor{
 		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() { heddleAbandon("waits for input") }`},
 		{Name: "FD.writeLock", Prologue: `if !fd.isFile { heddleAbandon("writes to a socket") }`},
 	},
-	"os": {
+	"os": append([]anchor{
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
 		abandons("Pipe", "opens a pipe of the operating system"),
 		abandons("StartProcess", "starts a process"),
 		muted("nextRandom"), // temporary names must differ from run to run
-	},
+	}, outputAnchors...),
 	"os/signal": {abandons("Notify", "waits for signals")},
 }
 

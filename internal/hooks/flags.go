@@ -15,6 +15,7 @@ var uninstrumented = []string{
 	module + "internal/strategy",
 	module + "internal/exhaustive",
 	module + "internal/native",
+	module + "internal/gotest",
 }
 
 // keepIntrinsics lists the trees of the standard library in which the compiler

@@ -1,0 +1,328 @@
+package gotest
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/stack"
+	"github.com/heddle-go/heddle/internal/strategy"
+)
+
+// A failure is taken to be the same on every schedule once it has been on so
+// many random ones, or on all that fit in so much time.
+const (
+	doubtSchedules = 100
+	doubtTime      = time.Second
+)
+
+// A check decides what becomes of each part of a surveyed test.
+//
+// A subtest is searched alone, as -run would select it, so that it has a verdict
+// and a replay line of its own. Where that would miss something, the whole test
+// is searched as well.
+type check struct {
+	test
+	root   *node
+	random bool // the survey drew random values
+	share  int  // how many searches divide the default time among them
+
+	together   bool    // the whole test must be searched
+	dependents []*node // passed in the survey, and cannot be run alone
+	suspects   []*node // failed in the survey, and pass alone
+	doubts     []*node // fail on every schedule, which may be Heddle's doing
+	ordinary   []*node // are to be run in the ordinary way
+	results    map[*node]search.Result
+
+	plain     *outcome // of the ordinary run
+	ranPlain  bool
+	inProcess bool // no fresh process could make the ordinary run
+}
+
+// units yields the nodes that get a verdict of their own: those with no subtest,
+// and those whose own code went wrong.
+func units(n *node) []*node {
+	if len(n.kids) == 0 || n.troubled() && !slices.ContainsFunc(n.kids, func(kid *node) bool { return kid.any((*node).troubled) }) {
+		return []*node{n}
+	}
+	var all []*node
+	for _, kid := range n.kids {
+		all = append(all, units(kid)...)
+	}
+	return all
+}
+
+// concurrent reports whether the order of goroutines can matter to n's own code.
+func (n *node) concurrent() bool { return n.forks > 0 || n.company && n.steps > 0 }
+
+// exposed reports whether the order of goroutines can have made n fail.
+func (n *node) exposed() bool {
+	for m := n; m != nil; m = m.parent {
+		if m.forks > 0 || m.company || m.parallel && m.steps > 0 {
+			return true
+		}
+	}
+	return n.any(func(m *node) bool { return m.forks > 0 || m.parallel && m.steps > 0 })
+}
+
+func (c *check) run() *outcome {
+	c.results = map[*node]search.Result{}
+	if n := c.replayed(); n != nil {
+		c.search(n, c.program(n.name, nil))
+	} else {
+		c.checkParts()
+	}
+	c.runOrdinary()
+	c.summarize()
+	return c.root.assemble()
+}
+
+// replayed returns the one node that a printed seed or a saved failure is for.
+func (c *check) replayed() *node {
+	name, replaying := c.replaying()
+	if !replaying || c.root.any(func(n *node) bool { return n.yielded || n.stopped != nil }) {
+		return nil
+	}
+	if name != "" {
+		return c.root.find(name)
+	}
+	var named []*node
+	for n := range c.root.all() {
+		if strings.Count(n.name, "/") == strings.Count(testFlag("run"), "/") {
+			named = append(named, n)
+		}
+	}
+	if len(named) == 1 {
+		return named[0]
+	}
+	return c.root
+}
+
+func (c *check) checkParts() {
+	parts := units(c.root)
+	busy := 0 // parallel subtests that take steps
+	for n := range c.root.all() {
+		if n.parallel && n.steps > 0 {
+			busy++
+		}
+		if n.concurrent() {
+			c.share++
+			c.together = c.together || len(n.kids) > 0
+		}
+	}
+	c.together = c.together || busy > 1
+	for _, n := range parts {
+		switch {
+		case n.yielded:
+			c.ordinary = append(c.ordinary, n)
+		case n.stopped != nil && !n.parallel:
+			c.uncontrolled(n, *n.stopped)
+		case n.troubled():
+			c.checkFailed(n)
+		case n.skipped && n.forks == 0:
+		case n.concurrent():
+			c.checkPassed(n)
+		case !c.together || n.steps == 0:
+			c.conclude(n, search.Result{Verdict: search.Complete, Sequential: true, Schedules: 1, Steps: int64(n.steps)})
+		}
+	}
+	c.settleDoubts()
+	// With one part that is settled, the whole is that part again.
+	if r, settled := c.results[parts[0]]; len(parts) == 1 && (settled && !r.Sequential || parts[0].yielded || parts[0].skipped && parts[0].forks == 0) {
+		return
+	}
+	if c.together || len(c.dependents)+len(c.suspects) > 0 {
+		c.checkTogether()
+	}
+}
+
+// checkPassed searches a concurrent subtest that passed in the survey.
+func (c *check) checkPassed(n *node) {
+	if n == c.root {
+		c.together = true
+		return
+	}
+	p := c.program(n.name, nil)
+	run := p.try(engine.Config{})
+	alone := run.root.find(n.name)
+	if !run.passed() || alone == nil {
+		c.dependents = append(c.dependents, n)
+		return
+	}
+	// If it does something else alone, it builds on what the ones before it left.
+	c.together = c.together || !c.random && alone.usage != n.usage || alone.forks != n.forks
+	c.search(n, p)
+}
+
+// checkFailed finds out what a failure in the survey means.
+func (c *check) checkFailed(n *node) {
+	// The ordinary run of a test that waits for good would hang.
+	ends := n.bereft || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
+	if ends && !n.exposed() && !c.random {
+		c.doubts = append(c.doubts, n)
+		return
+	}
+	p := c.program(n.name, nil)
+	switch run := p.try(engine.Config{}); {
+	case run.abandoned != nil:
+		c.uncontrolled(n, *run.abandoned)
+	case run.passed() && !n.exposed():
+		c.doubts = append(c.doubts, n)
+	case run.passed():
+		c.suspects = append(c.suspects, n)
+	case ends && p.failsAlways():
+		c.doubts = append(c.doubts, n)
+	case ends && !n.exposed():
+		c.failAsSurveyed(n, "heddle: this test starts no goroutine, and fails for some map orders or random values; heddle test always picks these.")
+	default:
+		c.search(n, p)
+	}
+}
+
+func (p *program) failsAlways() bool {
+	var strategies strategy.Set
+	start := time.Now()
+	for seed := uint64(1); seed <= doubtSchedules && time.Since(start) < doubtTime; seed++ {
+		if p.try(strategies.Config(strategy.Choose("auto", rng.Mix(seed, 0), p.trialRun.Steps))).failure == nil {
+			return false
+		}
+	}
+	return true
+}
+
+// settleDoubts asks the ordinary run about the failures that no schedule avoids.
+// If it passes, they come from the control, such as the virtual clock.
+func (c *check) settleDoubts() {
+	for _, n := range c.doubts {
+		plain := c.plainOutcome(n)
+		switch {
+		case plain != nil && !plain.failed:
+			why := engine.Abandoned{Reason: "it passes in the ordinary way, but on no controlled schedule"}
+			if n.bereft {
+				why.Reason = "it depends on a subtest that cannot be controlled"
+			} else if n.failure != nil {
+				why.Reason += " (" + firstLine(n.failure.Message) + ")"
+				why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
+			}
+			c.uncontrolled(n, why)
+		case n.exposed():
+			c.search(n, c.program(n.name, nil))
+		default:
+			if plain != nil {
+				n.adopt(plain)
+			}
+			c.failAsSurveyed(n, "")
+		}
+	}
+}
+
+// checkTogether searches the whole test, less the subtests that have failed or
+// cannot be controlled.
+func (c *check) checkTogether() {
+	excluded := map[string]bool{}
+	for n := range c.root.all() {
+		if v := c.results[n].Verdict; n.yielded || v == search.Bug || v == search.Unchecked {
+			excluded[n.name] = true
+		}
+	}
+	p := c.program(c.root.name, excluded)
+	switch run := p.try(engine.Config{}); {
+	case run.abandoned != nil:
+		c.uncontrolled(c.root, *run.abandoned)
+	case run.passed(), len(c.suspects) > 0:
+		c.search(c.root, p)
+	case len(excluded) > 0:
+		for _, n := range c.dependents {
+			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
+		}
+	default:
+		why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before (" + firstLine(run.failure.Message) + ")"}
+		why.File, why.Line = stack.UserLine(stack.Frames(run.failure.Stack))
+		c.conclude(c.root, search.Result{Verdict: search.Unchecked, Cause: search.Repeated, Reason: why, Failed: run.failure, Schedules: 1})
+	}
+	if c.root.any(func(n *node) bool { return n.failed }) {
+		return
+	}
+	for _, n := range c.suspects {
+		c.failAsSurveyed(n, "heddle: this test fails the first time that it runs in a process, and not after; heddle test repeats that with no seed.")
+	}
+}
+
+// search searches p, and gives n the verdict.
+func (c *check) search(n *node, p *program) {
+	if c.lost {
+		c.uncontrolled(n, engine.Abandoned{Reason: "another subtest stalled out of Heddle's reach"})
+		return
+	}
+	start := time.Now()
+	result, text := c.explore(p, c.share)
+	n.took += time.Since(start)
+	c.results[n] = result
+	switch {
+	case result.Verdict == search.Bug:
+		n.showBug(p, result, text)
+		return
+	case result.Cause == search.Uncontrolled:
+		c.ordinary = append(c.ordinary, n)
+	case n.failure != nil && !slices.Contains(c.suspects, n):
+		n.failed = true // what the survey saw is a failure, whether or not it comes again
+		n.say("heddle: the first run failed: " + firstLine(n.failure.Message))
+	}
+	n.failed = n.failed || result.Lost > 0
+	n.notes = append(n.notes, text)
+}
+
+// conclude gives n a verdict that took no search.
+func (c *check) conclude(n *node, result search.Result) {
+	c.results[n] = result
+	n.notes = append(n.notes, c.record(n.name, result))
+}
+
+func (c *check) uncontrolled(n *node, why engine.Abandoned) {
+	c.ordinary = append(c.ordinary, n)
+	c.conclude(n, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: why})
+}
+
+// failAsSurveyed reports a failure that has no schedule to show.
+func (c *check) failAsSurveyed(n *node, note string) {
+	failure := engine.Failure{Kind: engine.Assertion}
+	if n.failure != nil {
+		failure = *n.failure
+	}
+	if failure.Kind != engine.Assertion && !n.adopted {
+		n.say(string(failure.Kind) + ": " + failure.Message)
+	}
+	result := search.Result{Verdict: search.Bug, Schedules: 1, Sequential: !n.exposed(), Finding: &search.Finding{Failure: failure, Untraced: true}}
+	c.results[n] = result
+	c.record(n.name, result)
+	n.failed, n.notes = true, append(n.notes, note)
+}
+
+// summarize gives a test that was checked only in parts the worst of their verdicts.
+func (c *check) summarize() {
+	if _, settled := c.results[c.root]; settled || len(c.results) == 0 {
+		return
+	}
+	order := []search.Verdict{search.Complete, search.Incomplete, search.Unchecked, search.Bug}
+	var sum search.Result
+	for n := range c.root.all() {
+		r, settled := c.results[n]
+		if !settled {
+			continue
+		}
+		r.Schedules, r.Steps, r.Elapsed, r.Digest = r.Schedules+sum.Schedules, r.Steps+sum.Steps, r.Elapsed+sum.Elapsed, r.Digest^sum.Digest
+		if slices.Index(order, r.Verdict) > slices.Index(order, sum.Verdict) || sum.Sequential && r.Verdict == sum.Verdict {
+			sum = r
+		}
+		sum.Schedules, sum.Steps, sum.Elapsed, sum.Digest = r.Schedules, r.Steps, r.Elapsed, r.Digest
+	}
+	c.record(c.root.name, sum)
+}
+
+func firstLine(text string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	return line
+}

@@ -1,0 +1,80 @@
+package gotest
+
+import "github.com/heddle-go/heddle/internal/engine"
+
+// usage is what a subtest did in one run, apart from its own subtests.
+type usage struct {
+	steps   int
+	forks   int  // goroutines started and choices made
+	company bool // it began while a goroutine that a test had started was alive
+}
+
+// A meter shares the work of a run out among its subtests. It is off, and costs
+// next to nothing, during a search.
+type meter struct {
+	run                        *engine.Run // nil when off
+	steps, choices, goroutines int         // how many have been counted
+	started                    *survivor   // by the tests, newest first
+}
+
+type survivor struct {
+	g    *engine.G
+	next *survivor
+}
+
+// read returns what has been done since the last reading.
+func (m *meter) read() (steps, forks int) {
+	all := m.run.Goroutines()
+	for _, g := range all[m.goroutines:] {
+		if !g.Daemon() {
+			forks++
+			m.started = &survivor{g, m.started}
+		}
+	}
+	choices := len(m.run.Schedule.Choices)
+	steps, forks = m.run.Points-m.steps, forks+choices-m.choices
+	m.goroutines, m.choices, m.steps = len(all), choices, m.run.Points
+	return steps, forks
+}
+
+// overlook passes over the goroutine that has just been started for a subtest.
+func (m *meter) overlook() {
+	if m.run != nil {
+		m.goroutines = len(m.run.Goroutines())
+	}
+}
+
+// company reports whether a goroutine that a test started is alive.
+func (m *meter) company() bool {
+	for m.started != nil && m.started.g.Done() {
+		m.started = m.started.next
+	}
+	return m.started != nil
+}
+
+// enter notes that s begins, or goes on after a wait that was Heddle's.
+func (p *program) enter(s *subtest) {
+	if p.meter.run != nil {
+		steps, forks := p.meter.read()
+		if p.current != nil { // a parallel subtest, which waits
+			p.current.steps += steps
+			p.current.forks += forks
+		} else {
+			s.forks += forks
+		}
+	}
+	p.current = s
+}
+
+// leave notes that s stops. What was done since the last reading may be the work
+// of either of two parallel subtests, and then counts for both.
+func (p *program) leave(s *subtest) {
+	if p.meter.run != nil {
+		steps, forks := p.meter.read()
+		s.steps, s.forks = s.steps+steps, s.forks+forks
+		if other := p.current; other != nil && other != s {
+			other.steps, other.forks = other.steps+steps, other.forks+forks
+		}
+	}
+	p.current = nil
+}

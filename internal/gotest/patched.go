@@ -1,0 +1,67 @@
+package gotest
+
+import (
+	"context"
+	"testing"
+	"time"
+)
+
+// patched is the methods that package hooks adds to testing.T. They are reached
+// through an interface so that this package also builds with a stock toolchain.
+type patched interface {
+	// HeddleInstall has selectTests choose what the binary runs: if only is true,
+	// nothing but the tests that it returns. Refuse is called by the functions
+	// of package testing that cannot work in a controlled run.
+	HeddleInstall(selectTests func(importPath string, tests []testing.InternalTest) (_ []testing.InternalTest, only bool), refuse func(reason string))
+
+	// For an ordinary T:
+
+	// HeddleFork returns a fresh T of the same name, which reports to no one.
+	HeddleFork() *testing.T
+	// HeddleMatches reports whether -run and -skip select a full name.
+	HeddleMatches(name string) bool
+	// HeddleTook adds to the duration that is printed for the test.
+	HeddleTook(time.Duration)
+	// HeddleOneAtATime sets -parallel to 1.
+	HeddleOneAtATime()
+
+	// For a fresh T:
+
+	// HeddleCall calls f with it. From then on it tells h what the test does.
+	HeddleCall(h hooks, f func(*testing.T))
+	// HeddleFinished reports whether f returned, or called FailNow or SkipNow.
+	HeddleFinished() bool
+	// HeddleCleanUp calls the functions that were given to Cleanup.
+	HeddleCleanUp()
+	// HeddleDone marks it as completed.
+	HeddleDone()
+}
+
+// hooks is what a fresh T calls. It is an alias, since package testing must
+// spell the identical type.
+type hooks = interface {
+	// Wants reports whether the subtest with this full name is to run.
+	Wants(name string) bool
+	// Run, Parallel and Context take the place of the methods of T.
+	Run(sub *testing.T, f func(*testing.T)) bool
+	Parallel()
+	Context() context.Context
+	// Cleanup returns the function to register in place of f.
+	Cleanup(f func()) func()
+	// Escape calls f out of control, unless it reports false: the caller is
+	// then out of control already, and is to do the work itself.
+	Escape(f func()) bool
+	// Fail is called when the test or one of its subtests fails.
+	Fail()
+	// Say is called with each message, and Log with each line of output.
+	Say(message string)
+	Log(line string)
+	Attr(key, value string)
+}
+
+// patchedFile is the method that package hooks adds to os.File.
+type patchedFile interface {
+	HeddleInstall(capturing func() bool, capture func(text string), mark string)
+}
+
+func inside(t *testing.T) patched { return any(t).(patched) }

@@ -1,0 +1,146 @@
+package testing
+
+import (
+	"context"
+	"runtime"
+	"time"
+)
+
+// heddleHooks is the interface hooks of package gotest, which explains it.
+type heddleHooks = interface {
+	Wants(name string) bool
+	Run(sub *T, f func(*T)) bool
+	Parallel()
+	Context() context.Context
+	Cleanup(f func()) func()
+	Escape(f func()) bool
+	Fail()
+	Say(message string)
+	Log(line string)
+	Attr(key, value string)
+}
+
+type heddleState struct {
+	heddleNames   *matcher  // makes the names of subtests unique
+	heddleStandIn *common   // of an ordinary test: the parent of its controlled ones
+	heddleExpiry  time.Time // on the virtual clock
+}
+
+var (
+	heddleSelect func(importPath string, tests []InternalTest) (selected []InternalTest, only bool)
+	heddleRefuse = func(reason string) {}
+)
+
+// The exported methods are the interface patched of package gotest.
+
+func (*T) HeddleInstall(selectTests func(string, []InternalTest) ([]InternalTest, bool), refuse func(string)) {
+	heddleSelect, heddleRefuse = selectTests, refuse
+}
+
+func (t *T) HeddleFork() *T {
+	if t.heddleStandIn == nil {
+		t.heddleStandIn = new(common)
+	}
+	return t.heddleNew(t.heddleStandIn, t.name)
+}
+
+func (t *T) HeddleCall(hooks heddleHooks, f func(*T)) {
+	t.heddle = hooks
+	tRunner(t, f)
+}
+
+func (t *T) HeddleFinished() bool { return t.finished }
+
+func (t *T) HeddleCleanUp() {
+	t.mu.Lock()
+	pending := len(t.cleanups) > 0
+	t.mu.Unlock()
+	if pending {
+		t.runCleanup(normalPanic)
+	}
+}
+
+func (t *T) HeddleDone() {
+	if len(t.o.partial) > 0 {
+		t.flushPartial()
+	}
+	t.done = true
+}
+
+func (t *T) HeddleMatches(name string) bool {
+	_, ok, _ := t.tstate.match.fullName(nil, name)
+	return ok
+}
+
+func (t *T) HeddleTook(d time.Duration) { t.duration += d }
+
+func (t *T) HeddleOneAtATime() {
+	t.tstate.mu.Lock()
+	defer t.tstate.mu.Unlock()
+	t.tstate.maxParallel = 1
+}
+
+func (t *T) heddleNew(parent *common, name string) *T {
+	both := new(struct {
+		t T
+		o outputWriter
+	})
+	sub := &both.t
+	sub.name, sub.parent, sub.level, sub.runner = name, parent, parent.level+1, "testing.tRunner"
+	sub.modulePath, sub.importPath, sub.tstate = t.modulePath, t.importPath, t.tstate
+	sub.o, both.o.c = &both.o, &sub.common
+	sub.resetRaces()
+	return sub
+}
+
+func (t *T) heddleRun(name string, f func(*T)) bool {
+	if t.cleanupStarted.Load() {
+		panic("testing: t.Run called during t.Cleanup")
+	}
+	t.mu.Lock()
+	if t.heddleNames == nil {
+		t.heddleNames = &matcher{subNames: map[string]int32{}}
+	}
+	name = t.heddleNames.unique(t.name, rewrite(name))
+	t.mu.Unlock()
+	if !t.heddle.Wants(name) {
+		return true
+	}
+	sub := t.heddleNew(&t.common, name)
+	var callers [maxStackLen]uintptr
+	sub.creator = callers[:runtime.Callers(3, callers[:])]
+	return t.heddle.Run(sub, f)
+}
+
+func (t *T) heddleParallel() {
+	switch {
+	case t.isParallel:
+		panic("testing: t.Parallel called multiple times")
+	case t.denyParallel:
+		panic(parallelConflict)
+	}
+	t.isParallel = true
+	t.heddle.Parallel()
+}
+
+func (t *T) heddleDeadline() (time.Time, bool) {
+	if t.tstate.deadline.IsZero() {
+		return time.Time{}, false
+	}
+	now := time.Now()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.heddleExpiry.IsZero() {
+		t.heddleExpiry = now.Add(*timeout)
+	}
+	return t.heddleExpiry, true
+}
+
+func (c *common) heddleChdir(dir string) (escaped bool) {
+	return c.heddle.Escape(func() { c.Chdir(dir) })
+}
+
+func (c *common) heddleTempDir() (dir string, escaped bool, err error) {
+	escaped = c.heddle.Escape(func() { dir, err = c.makeTempDir() })
+	return dir, escaped, err
+}
