@@ -4,6 +4,7 @@ package coro
 
 import (
 	"runtime"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -24,8 +25,8 @@ type Machine struct {
 	mode     mode
 	grace    int // steps that the goroutine being torn down may still take
 	careful  int // steps that are still checked for coming from outside the run
-	executed int
-	outsider outsider
+	executed uint64
+	outsider atomic.Pointer[engine.Abandoned] // the first step that did
 }
 
 type mode uint8
@@ -67,7 +68,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 		}
 	}
 	m.mode = idle
-	if why := m.outsider.take(); why != nil {
+	if why := m.outsider.Load(); why != nil {
 		r.Failure, r.Abandoned = nil, why
 	}
 	if m.corpses >= maxCorpses {

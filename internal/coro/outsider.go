@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"runtime"
 	"strconv"
-	"sync/atomic"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/stack"
@@ -15,20 +14,11 @@ import (
 // check takes microseconds, and such a mistake shows at once.
 const carefulSteps = 200
 
-// outsider holds the report of a step that came from outside the run.
-type outsider struct {
-	why atomic.Pointer[engine.Abandoned]
-}
-
-func (o *outsider) take() *engine.Abandoned {
-	return o.why.Load()
-}
-
 // fromInside reports whether the caller is the running goroutine of the run.
 //
 //go:norace
 func (m *Machine) fromInside() bool {
-	if m.careful <= 0 && m.outsider.why.Load() == nil {
+	if m.careful <= 0 && m.outsider.Load() == nil {
 		return true
 	}
 	if goroutineID() == m.running.id {
@@ -36,7 +26,7 @@ func (m *Machine) fromInside() bool {
 		return true
 	}
 	file, line := stack.UserLine(stack.Current())
-	m.outsider.why.CompareAndSwap(nil, &engine.Abandoned{
+	m.outsider.CompareAndSwap(nil, &engine.Abandoned{
 		Reason: "a goroutine that was not started with sched.Go used the scheduler", File: file, Line: line,
 	})
 	return false

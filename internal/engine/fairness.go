@@ -18,11 +18,14 @@ type fairness struct {
 
 // progress tells a livelock from a long run.
 type progress struct {
-	changed  int // the last step that changed anything
-	novel    int // the last step that made a new value, watched only in long runs
-	drainEnd int // the step at which a run whose goroutine 0 is done ends; 0 before
-	values   []uint64
+	changed   int // the last step that changed anything
+	novel     int // the last step that made a new value, watched only in long runs
+	drainEnd  int // the step at which a run whose goroutine 0 is done ends; 0 before
+	reprieves int // how often a livelock was put off because the run had not been fair
+	values    []uint64
 }
+
+const maxReprieves = 2
 
 // drainSteps is how long the goroutines that outlive goroutine 0 may go on.
 const drainSteps = 5_000
@@ -41,45 +44,52 @@ func (p *progress) sawValue(object int32, value uint64, step int) {
 
 // checkpoint does what is due after so many steps, and sets when it is next due.
 func (r *Run) checkpoint() {
-	if r.Steps >= r.fairness.until {
-		r.nextWindow()
+	f, p, limit := &r.fairness, &r.progress, r.cfg.Limit
+	if r.Steps >= f.until {
+		r.openWindow(!f.active && r.starved(f.since), r.cfg.Patience)
 	}
-	p, limit := &r.progress, r.cfg.Limit
+	quiet := r.Steps-p.changed >= limit
 	switch {
 	case p.drainEnd != 0:
 		if r.Steps >= p.drainEnd {
 			r.end()
 		}
-	case r.Steps-p.changed >= limit:
-		if !r.ringFirstAlarm() {
-			r.failLivelock(fmt.Sprintf("nothing has changed in %d steps", limit))
-		}
-	case r.Steps < 3*limit:
-	case r.Steps-p.novel >= limit:
-		r.failLivelock(fmt.Sprintf("no goroutine has ended and no atomic has taken a new value in %d steps", limit))
+	case !quiet && r.Steps < r.lastStep():
+	case quiet && r.ringFirstAlarm():
+	case r.starved(r.Steps-limit/2) && p.reprieves < maxReprieves:
+		// A script, or a limit below the patience, has kept fairness out.
+		p.reprieves++
+		p.changed = r.Steps
+		r.dropScript()
+		r.openWindow(true, limit)
+	case r.starved(r.Steps-limit/2) || !quiet && r.Steps-p.novel < limit:
+		r.Abandon(Abandoned{Reason: fmt.Sprintf("one schedule took more than %d steps (raise the setting steps if it is meant to)", r.Steps)})
+	case quiet:
+		r.failLivelock(fmt.Sprintf("nothing has changed in %d steps", limit))
 	default:
-		r.Abandon(Abandoned{Reason: fmt.Sprintf("one schedule took more than %d steps (raise the setting steps if it is meant to)", 3*limit)})
+		r.failLivelock(fmt.Sprintf("no goroutine has ended and no atomic has taken a new value in %d steps", limit))
 	}
-	r.checkAt = min(r.fairness.until, r.ringDueAlarms(), p.changed+limit, 3*limit)
+	r.checkAt = min(f.until, r.ringDueAlarms(), p.changed+limit, r.lastStep())
 	if p.drainEnd != 0 {
-		r.checkAt = min(r.checkAt, p.drainEnd)
+		r.checkAt = min(f.until, r.ringDueAlarms(), p.drainEnd)
 	}
 	r.steer()
 }
 
-func (r *Run) nextWindow() {
+// lastStep returns the step at which a run is ended even if things still change.
+func (r *Run) lastStep() int { return (3 + r.progress.reprieves) * r.cfg.Limit }
+
+func (r *Run) openWindow(fair bool, steps int) {
 	f := &r.fairness
-	f.active = !f.active && r.starved()
 	f.window++
-	f.since, f.until = r.Steps, r.Steps+r.cfg.Patience
-	for f.active && len(r.aside) > 0 {
+	f.active, f.since, f.until = fair, r.Steps, r.Steps+steps
+	for fair && len(r.aside) > 0 {
 		r.recall(r.aside[0])
 	}
 }
 
-// starved reports whether a goroutine could have run in this window and did not.
-func (r *Run) starved() bool {
-	since := r.fairness.since
+// starved reports whether a goroutine could have run after the step since, and did not.
+func (r *Run) starved(since int) bool {
 	for _, g := range r.gs {
 		if g.lastStep <= since && (g.Enabled() || g.state == waiting && g.readyAt > since) {
 			return true

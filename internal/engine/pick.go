@@ -135,7 +135,9 @@ func (r *Run) intervene() *G {
 	case r.forced:
 		g = r.readyG[0]
 	}
-	r.forced = g != nil
+	if r.forced = g != nil; r.forced && g != r.current && r.current.preemptible() {
+		r.Preemptions-- // pick counts it, but it is not the schedule's doing
+	}
 	return g
 }
 

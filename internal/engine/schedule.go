@@ -53,6 +53,12 @@ func (r *Run) scripted() *G {
 	return nil
 }
 
+func (r *Run) dropScript() {
+	if n := len(r.cfg.Script.Segments); r.script.segment < n {
+		r.script.segment, r.Diverged = n, true
+	}
+}
+
 func (r *Run) scriptedChoice(n int) (choice int, ok bool) {
 	choices := r.cfg.Script.Choices
 	if r.script.choice >= len(choices) {
