@@ -19,6 +19,9 @@ const schedules = 400
 // limit makes a livelock quick to find.
 const limit = 300_000
 
+// replayed is cleared when a schedule does not replay.
+var replayed = true
+
 // check fails the run unless ok.
 func check(ok bool) {
 	if !ok {
@@ -71,6 +74,7 @@ func explore(t *testing.T, runs int, body func()) (found string) {
 			r.Begin(engine.Config{Script: r.Schedule.Clone(), Trace: true, Limit: limit})
 			m.Execute(&r, body)
 			if again := outcome(&r); again != found || r.Fingerprint != fingerprint {
+				replayed = false
 				t.Errorf("schedule %d does not replay: %q, then %q", seed, found, again)
 			}
 		}
