@@ -55,7 +55,7 @@ func atomicAnchors() []anchor {
 		steps("Value.CompareAndSwap", "heddleOpCAS|heddleOpPointer", "v", data, "0"),
 	}
 	for _, f := range atomicFuncs() {
-		all = append(all, anchor{Name: f.name, Rename: "heddle" + f.name})
+		all = append(all, anchor{Name: f.name, Rename: "heddle" + f.name, Calls: "stepped" + f.name})
 	}
 	return all
 }
@@ -63,6 +63,10 @@ func atomicAnchors() []anchor {
 // atomicSource returns a wrapper for each function that atomicAnchors renames.
 // The assembly keeps its symbol and the wrapper takes a new one, so neither the
 // assembly nor the runtime's references to it have to change.
+//
+// The compiler knows the functions by their old names, and makes instructions of
+// them. The methods of the atomic types must therefore call the new names: the
+// linker keeps any one instance of a generic type, from whichever package.
 func atomicSource() string {
 	var b strings.Builder
 	for _, f := range atomicFuncs() {
@@ -73,8 +77,10 @@ func atomicSource() string {
 		fmt.Fprintf(&b, `
 //go:linkname heddle%[1]s sync/atomic.%[1]s
 //go:linkname %[1]s sync/atomic.stepped%[1]s
+func %[1]s%[2]s
+
 //go:noinline
-func %[1]s%[2]s {
+func stepped%[1]s%[2]s {
 	heddleAtomic(%[3]d, unsafe.Pointer(addr))
 	%[4]sheddle%[1]s(%[5]s)
 }

@@ -18,22 +18,15 @@ var uninstrumented = []string{
 	module + "internal/gotest",
 }
 
-// keepIntrinsics lists the trees of the standard library in which the compiler
-// may turn calls into instructions. Anywhere else it would do so to the
-// functions of sync/atomic, and skip their hooks.
-var keepIntrinsics = []string{
-	"runtime", "internal/runtime", "internal/abi", "internal/bytealg", "internal/chacha8rand", "internal/cpu",
-	"internal/strconv", "math", "crypto", "hash", "compress", "simd", "vendor",
-}
-
 // compilerFlags returns the flags to compile a package with, given those that
 // the go command chose.
-func compilerFlags(importPath string, flags []string, added bool) []string {
-	ours := slices.Contains(uninstrumented, importPath)
-	intrinsics := ours || slices.Contains(flags, "-std") && slices.ContainsFunc(keepIntrinsics, func(tree string) bool {
-		return importPath == tree || strings.HasPrefix(importPath, tree+"/")
-	})
-	flags = slices.DeleteFunc(slices.Clone(flags), func(flag string) bool {
+func compilerFlags(c Compilation, added bool) []string {
+	ours := slices.Contains(uninstrumented, c.ImportPath)
+	// Intrinsics would skip the hooks of the free functions of sync/atomic. The
+	// standard library calls those only where they are to take no step.
+	test := slices.ContainsFunc(c.Files, func(file string) bool { return strings.HasSuffix(file, "_test.go") })
+	intrinsics := ours || slices.Contains(c.Flags, "-std") && !test
+	flags := slices.DeleteFunc(slices.Clone(c.Flags), func(flag string) bool {
 		return added && flag == "-complete" || // added files declare functions without a body
 			ours && flag == "-race" ||
 			!intrinsics && strings.HasPrefix(flag, "-c=") // -d rules out a concurrent back end

@@ -30,6 +30,8 @@ type anchor struct {
 	Prologue string
 	// Rename is a function's new name, so that an added file can wrap it.
 	Rename string
+	// Calls is the function that the package's own code is to call instead.
+	Calls string
 	// Symbol is a new name for the linker, in place of the one that a function's
 	// linkname directive offers to other packages.
 	Symbol string
@@ -59,7 +61,7 @@ func release(goVersion string) string {
 // so that the build cache keeps patched packages apart from all others.
 func Hash() string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%d %q %q %q", revision, anchors, keepIntrinsics, uninstrumented)
+	_, _ = fmt.Fprintf(h, "%d %q %q", revision, anchors, uninstrumented)
 	for _, importPath := range slices.Sorted(maps.Keys(anchors)) {
 		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, true))
 	}

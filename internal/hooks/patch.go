@@ -37,7 +37,7 @@ func Patch(c Compilation, dir string) (Compilation, error) {
 		}
 		c.Files = append(c.Files, added...)
 	}
-	c.Flags = compilerFlags(c.ImportPath, c.Flags, len(added) > 0)
+	c.Flags = compilerFlags(c, len(added) > 0)
 	return c, nil
 }
 
@@ -62,22 +62,22 @@ func addFiles(c Compilation, dir string) ([]string, error) {
 
 // patchFiles applies a package's anchors, and returns the files to compile.
 func patchFiles(c Compilation, dir string) ([]string, error) {
-	pending := map[string]anchor{}
+	if len(anchors[c.ImportPath]) == 0 {
+		return slices.Clone(c.Files), nil
+	}
+	pending, calls := map[string]anchor{}, map[string]string{}
 	for _, a := range anchors[c.ImportPath] {
 		if r := release(c.GoVersion); r >= a.Since && (a.Before == "" || r < a.Before) {
-			pending[a.Name] = a
+			pending[a.Name], calls[a.Name] = a, a.Calls
 		}
 	}
 	files := slices.Clone(c.Files)
 	for i, file := range files {
-		if len(pending) == 0 {
-			break
-		}
 		text, err := os.ReadFile(file)
 		if err != nil {
 			return nil, err
 		}
-		patched, err := patchText(file, text, pending)
+		patched, err := patchText(file, text, pending, calls)
 		if err != nil {
 			return nil, err
 		}
@@ -113,7 +113,7 @@ type edit struct {
 }
 
 // patchText applies the anchors that one file declares, and takes them out of pending.
-func patchText(name string, text []byte, pending map[string]anchor) ([]byte, error) {
+func patchText(name string, text []byte, pending map[string]anchor, calls map[string]string) ([]byte, error) {
 	positions := token.NewFileSet()
 	file, err := parser.ParseFile(positions, name, text, parser.SkipObjectResolution|parser.ParseComments)
 	if err != nil {
@@ -122,26 +122,17 @@ func patchText(name string, text []byte, pending map[string]anchor) ([]byte, err
 	var edits []edit
 	ast.Inspect(file, func(n ast.Node) bool {
 		switch n := n.(type) {
+		case *ast.CallExpr:
+			if f, ok := n.Fun.(*ast.Ident); ok && calls[f.Name] != "" {
+				edits = append(edits, edit{f.Pos(), f.End(), calls[f.Name]})
+			}
 		case *ast.FuncDecl:
-			a, ok := pending[funcName(n)]
-			if !ok || a.Fields != "" || a.Prologue != "" && n.Body == nil {
-				return false
-			}
-			if a.Symbol != "" {
-				directive := linkname(n)
-				if directive == nil {
-					return false
+			if a, ok := pending[funcName(n)]; ok {
+				if changes := a.editFunc(n); len(changes) > 0 {
+					delete(pending, a.Name)
+					edits = append(edits, changes...)
 				}
-				edits = append(edits, edit{directive.End(), directive.End(), " " + a.Symbol})
 			}
-			delete(pending, a.Name)
-			if a.Rename != "" {
-				edits = append(edits, edit{n.Name.Pos(), n.Name.End(), a.Rename})
-			}
-			if a.Prologue != "" {
-				edits = append(edits, edit{n.Body.Lbrace + 1, n.Body.Lbrace + 1, " " + a.Prologue + ";"})
-			}
-			return false
 		case *ast.TypeSpec:
 			s, isStruct := n.Type.(*ast.StructType)
 			if a, ok := pending[n.Name.Name]; ok && isStruct && a.Fields != "" {
@@ -158,6 +149,20 @@ func patchText(name string, text []byte, pending map[string]anchor) ([]byte, err
 		text = slices.Replace(text, int(e.start-file.FileStart), int(e.end-file.FileStart), []byte(e.text)...)
 	}
 	return text, nil
+}
+
+// editFunc returns a's changes to f, or none if f is not what a expects.
+func (a anchor) editFunc(f *ast.FuncDecl) (edits []edit) {
+	if a.Rename != "" {
+		edits = append(edits, edit{f.Name.Pos(), f.Name.End(), a.Rename})
+	}
+	if a.Prologue != "" && f.Body != nil {
+		edits = append(edits, edit{f.Body.Lbrace + 1, f.Body.Lbrace + 1, " " + a.Prologue + ";"})
+	}
+	if directive := linkname(f); a.Symbol != "" && directive != nil {
+		edits = append(edits, edit{directive.End(), directive.End(), " " + a.Symbol})
+	}
+	return edits
 }
 
 // funcName returns the name by which an anchor knows f.

@@ -44,15 +44,19 @@ type callerCache [1024]struct {
 // Where there are no frame pointers, all code is the user's.
 func (c *callerCache) of(f *frame) caller {
 	for ; f != nil; f = f.caller {
-		entry := &c[(f.pc^f.pc>>10)%uintptr(len(c))]
-		if entry.pc != f.pc {
-			entry.pc, entry.kind = f.pc, callerAt(f.pc)
-		}
-		if entry.kind != between {
-			return entry.kind
+		if kind := c.at(f.pc); kind != between {
+			return kind
 		}
 	}
 	return user
+}
+
+func (c *callerCache) at(pc uintptr) caller {
+	entry := &c[pc%uintptr(len(c))]
+	if entry.pc != pc {
+		entry.pc, entry.kind = pc, callerAt(pc)
+	}
+	return entry.kind
 }
 
 // known holds what has been worked out before, for the addresses that collide in a cache.

@@ -67,20 +67,19 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 		if c.channel == nil {
 			continue
 		}
-		o := op.Receive
-		if i < sends {
-			o = op.Send
-		}
 		if i != first {
 			r.Touch(op.Select, c.channel)
 		}
-		if state := g.inspect(o, c.channel); state&canProceed != 0 {
+		if state := g.inspect(direction(i, sends), c.channel); state&canProceed != 0 {
 			ready, idle = append(ready, i), idle && state&closed != 0
 		}
 	}
 	switch {
 	case len(ready) > 0:
 		chosen := ready[r.Choose(len(ready))]
+		if r.Tracing() { // for the report to say which case it was
+			r.Touch(direction(chosen, sends), cases[chosen].channel)
+		}
 		for _, i := range ready {
 			if i != chosen {
 				cases[i].channel = nil
@@ -94,6 +93,14 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 	if idle {
 		r.Fruitless()
 	}
+}
+
+// direction returns what case i of a select does: the sends come first.
+func direction(i, sends int) op.Op {
+	if i < sends {
+		return op.Send
+	}
+	return op.Receive
 }
 
 // maxTwinCases bounds a search that takes quadratic time.

@@ -108,5 +108,7 @@ func parseRace(text string) (report string, addresses []uintptr) {
 }
 
 func plumbing(function string) bool {
-	return strings.HasPrefix(function, "github.com/heddle-go/heddle/internal/") || strings.HasPrefix(function, "testing.")
+	rest, _ := strings.CutPrefix(function, "github.com/heddle-go/heddle/internal/")
+	pkg, _, _ := strings.Cut(rest, ".")
+	return pkg == "native" || pkg == "gotest" || pkg == "testing"
 }

@@ -16,6 +16,10 @@ func onRandom(g *goroutine, f *frame) uint64 {
 	switch m.callers.of(f) {
 	case library, tester:
 		return m.hashSeed // the seed of a map, which need not differ from another's
+	case user:
+		if f != nil && m.callers.at(f.pc) == user {
+			return m.hashSeed // the same, for a map that the compiler has put on the stack
+		}
 	case chance:
 		stream, m.run.UsedRand = chanceStream, true
 	case mapOrder:

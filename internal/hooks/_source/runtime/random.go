@@ -25,10 +25,13 @@ func heddleRand() uint64 {
 
 //go:linkname heddleLinkedCheaprand runtime.cheaprand
 func heddleLinkedCheaprand() uint32 {
-	if getg().heddleActive() {
-		return uint32(heddleRand())
+	gp := getg()
+	if !gp.heddleActive() {
+		return cheaprand()
 	}
-	return cheaprand()
+	x := heddleOn.random(gp.heddleIn(), nil)
+	gp.heddleOut()
+	return uint32(x)
 }
 
 //go:linkname heddleLinkedCheaprandn runtime.cheaprandn

@@ -24,7 +24,7 @@ func TestChannels(t *testing.T) {
 				}
 			})
 		}},
-		{"send on closed", "panic: send on closed channel", func(fixed bool) {
+		{"send on closed", "", func(fixed bool) { // a panic, or with -race a race
 			c := make(chan int)
 			go func() { c <- 1 }()
 			if fixed {

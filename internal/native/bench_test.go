@@ -1,0 +1,55 @@
+package native
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"testing"
+	"time"
+)
+
+// roundTrip measures R, in nanoseconds.
+func roundTrip() float64 {
+	next, stop := iter.Pull(func(yield func(struct{}) bool) {
+		for yield(struct{}{}) {
+		}
+	})
+	defer stop()
+	const trips = 1 << 19
+	start := time.Now()
+	for range trips {
+		next()
+	}
+	return float64(time.Since(start)) / trips
+}
+
+// BenchmarkUnmodified prints the cost of one schedule of unmodified code in R,
+// which it measures in this ordinary build, in turns with the hooked one. It
+// then prints what a process holds after few schedules and after many.
+//
+//	go test -run '^$' -bench Unmodified -benchtime 1x ./internal/native
+func BenchmarkUnmodified(b *testing.B) {
+	binary := buildHooked(b, nil)
+	bench := func(b *testing.B, name, length string) string {
+		return mustRun(b, []string{"GOMAXPROCS=1"}, binary, "-test.run=^$", "-test.bench=^Benchmark"+name+"$", "-test.benchtime="+length)
+	}
+	for _, name := range []string{"W1", "W2", "W4"} {
+		b.Run(name, func(b *testing.B) {
+			var rs, schedules []float64
+			for range 9 {
+				rs, schedules = append(rs, roundTrip()), append(schedules, number(b, bench(b, name, "50ms"), "ns/op"))
+			}
+			b.ReportMetric(slices.Min(schedules), "ns/op")
+			b.ReportMetric(slices.Min(rs), "ns/R")
+			b.ReportMetric(slices.Min(schedules)/slices.Min(rs), "R/schedule")
+		})
+	}
+	for _, schedules := range []int{100_000, 1_000_000} {
+		b.Run(fmt.Sprint("Litter/", schedules), func(b *testing.B) {
+			out := bench(b, "Litter", fmt.Sprint(schedules, "x"))
+			for _, unit := range []string{"ns/op", "goroutines", "live-KiB", "peak-KiB"} {
+				b.ReportMetric(number(b, out, unit), unit)
+			}
+		})
+	}
+}
