@@ -88,15 +88,11 @@ func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 	} else {
 		g = m.run.Step(o, addr)
 	}
-	self, next := m.running, m.workerOf(g)
-	if next == self {
+	next := m.workerOf(g)
+	if next == m.running {
 		return
 	}
-	// This is switchTo, in line: every frame that a switch returns through
-	// costs a mispredicted branch.
-	s := next.slot
-	self.slot, m.running, s.flipped = s, next, !s.flipped
-	if s.flipped {
+	if s := m.handOver(next); s.flipped {
 		s.next()
 	} else {
 		s.yield(struct{}{})

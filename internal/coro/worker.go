@@ -9,7 +9,7 @@ import "iter"
 type slot struct {
 	next    func() (struct{}, bool)
 	yield   func(struct{}) bool
-	flipped bool // next was called last
+	flipped bool // it is next's turn, or next was called last
 	closed  bool
 }
 
@@ -27,14 +27,19 @@ type worker struct {
 // maxCorpses is how many dead workers are kept before all are made anew.
 const maxCorpses = 64
 
-func (m *Machine) switchTo(next *worker) {
+// handOver makes next the running worker, and returns the slot to enter. The
+// hot paths enter it in line: every frame that a switch returns through costs a
+// mispredicted branch.
+func (m *Machine) handOver(next *worker) *slot {
 	s := next.slot
-	m.running.slot, m.running = s, next
-	s.enter()
+	m.running.slot, m.running, s.flipped = s, next, !s.flipped
+	return s
 }
 
+func (m *Machine) switchTo(next *worker) { m.handOver(next).enter() }
+
 func (s *slot) enter() {
-	if s.flipped = !s.flipped; s.flipped {
+	if s.flipped {
 		s.next()
 	} else {
 		s.yield(struct{}{})
@@ -60,41 +65,47 @@ func (m *Machine) newWorker() *worker {
 		defer func() { s.closed = true }()
 		s.yield = yield
 		w.id = goroutineID()
-		for m.mode != closing {
-			w.work()
-			m.switchTo(m.exit(w))
-		}
+		w.live()
 	})
 	m.slots = append(m.slots, s)
 	return w
 }
 
-func (w *worker) work() {
+// live runs bodies until the machine closes.
+func (w *worker) live() {
 	m := w.machine
-	returned := false
 	defer func() {
-		if returned {
-			return
+		// If the machine is still open, a body called runtime.Goexit. That cannot
+		// be called off, and the end of a coroutine would wake whoever sleeps in
+		// its first slot, so the worker sleeps here until Close.
+		if m.mode != closing {
+			w.dead = true
+			m.corpses++
+			m.switchTo(m.exit(w))
 		}
-		// Nothing but runtime.Goexit gets here. It cannot be called off, and the
-		// end of a coroutine would wake whoever sleeps in its first slot, so the
-		// worker sleeps here until Close.
-		w.dead = true
-		m.corpses++
-		m.switchTo(m.exit(w))
 	}()
-	w.started = true
-	w.call()
-	returned = true
+	for w.work(); m.mode != closing; w.work() {
+		m.switchTo(m.exit(w))
+	}
 }
 
-func (w *worker) call() {
+// work runs bodies until one panics or the machine closes.
+func (w *worker) work() {
+	m := w.machine
 	defer func() {
 		if value := recover(); value != nil {
-			w.machine.recovered(value)
+			m.recovered(value)
 		}
 	}()
-	w.body()
+	for m.mode != closing {
+		w.started = true
+		w.body()
+		if s := m.handOver(m.exit(w)); s.flipped {
+			s.next()
+		} else {
+			s.yield(struct{}{})
+		}
+	}
 }
 
 // Close ends the coroutines. The machine makes new ones if it is used again.
@@ -110,6 +121,7 @@ func (m *Machine) Close() {
 		woken := make(chan struct{})
 		go func() {
 			defer close(woken)
+			s.flipped = !s.flipped
 			s.enter()
 		}()
 		<-woken

@@ -1,6 +1,9 @@
 package search
 
-import "time"
+import (
+	"runtime"
+	"time"
+)
 
 // budget is what a search may spend.
 type budget struct {
@@ -46,6 +49,9 @@ func (s *searcher) poll() bool {
 	if b.skip--; b.skip > 0 {
 		return true
 	}
+	// Coroutines never enter Go's scheduler, so a collection would drag on, and
+	// its write barriers with it.
+	runtime.Gosched()
 	now := time.Since(b.start)
 	if now-b.polled < pollEvery {
 		b.stride = min(2*b.stride, 256)
