@@ -58,11 +58,11 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	if m.executed++; m.careful > 0 {
 		m.mode = careful
 	}
-	m.switchTo(m.assign(0, body))
+	m.switchTo(m.assign(r.Current(), body))
 
 	m.mode = tearingDown
 	for _, g := range r.Goroutines() {
-		if w := m.workers[g.ID]; w.started {
+		if w := m.workerOf(g); w.started {
 			m.grace = graceSteps
 			m.switchTo(w)
 		}
@@ -125,7 +125,7 @@ func (m *Machine) Go(f func()) sched.Task {
 		return ended{}
 	}
 	site := **(**uintptr)(unsafe.Pointer(&f)) // the address of f's code
-	return m.assign(m.run.Spawn(site).ID, f)
+	return m.assign(m.run.Spawn(site), f)
 }
 
 type ended struct{}
@@ -184,7 +184,7 @@ func (m *Machine) workerOf(g *engine.G) *worker {
 	if g == nil {
 		return &m.driver
 	}
-	return m.workers[g.ID]
+	return (*worker)(g.Local)
 }
 
 // Join implements sched.Task.

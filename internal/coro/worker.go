@@ -1,6 +1,11 @@
 package coro
 
-import "iter"
+import (
+	"iter"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine"
+)
 
 // A coroutine of iter.Pull is a slot in which one goroutine sleeps. Calling next
 // or yield swaps the caller with that goroutine, whoever either of them is, as
@@ -46,15 +51,16 @@ func (s *slot) enter() {
 	}
 }
 
-// assign returns the worker that will run body as the goroutine id.
-func (m *Machine) assign(id int32, body func()) *worker {
+// assign returns the worker that will run body as g.
+func (m *Machine) assign(g *engine.G, body func()) *worker {
+	id := g.ID
 	if int(id) == len(m.workers) {
 		m.workers = append(m.workers, m.newWorker())
 	} else if m.workers[id].dead {
 		m.workers[id] = m.newWorker()
 	}
 	w := m.workers[id]
-	w.body, w.done = body, 0
+	w.body, w.done, g.Local = body, 0, unsafe.Pointer(w)
 	return w
 }
 

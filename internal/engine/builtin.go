@@ -1,12 +1,16 @@
 package engine
 
 import (
+	"math"
+
+	"github.com/heddle-go/heddle/internal/op"
 	"github.com/heddle-go/heddle/internal/rng"
 	"github.com/heddle-go/heddle/sched"
 )
 
 // Serial is the strategy that never preempts: a goroutine runs until it has to
-// wait, and then the oldest one that can goes next.
+// wait, and then the oldest one that can goes next. Timers fire last, as on a
+// real machine that is not busy.
 type Serial struct{}
 
 // Begin implements sched.Strategy.
@@ -17,12 +21,18 @@ func (Serial) Choose(int) int { return 0 }
 
 // Pick implements sched.Strategy.
 func (Serial) Pick(ready []sched.Candidate, running int) int {
-	if running >= 0 {
+	if running >= 0 && ready[running].Op != op.TimerFire {
 		return running
+	}
+	age := func(c sched.Candidate) int32 {
+		if c.Op == op.TimerFire {
+			return math.MaxInt32
+		}
+		return c.Goroutine
 	}
 	oldest := 0
 	for i, c := range ready {
-		if c.Goroutine < ready[oldest].Goroutine {
+		if age(c) < age(ready[oldest]) {
 			oldest = i
 		}
 	}

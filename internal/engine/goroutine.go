@@ -17,6 +17,8 @@ type G struct {
 	// Timed is set by the machine while a timer could still wake the
 	// goroutine, which is then no leak.
 	Timed bool
+	// Local is the machine's, if it needs its state sooner than ID gives it.
+	Local unsafe.Pointer
 
 	state  state
 	daemon bool

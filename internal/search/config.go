@@ -30,13 +30,6 @@ type Generated interface {
 	Use(s scenario.Scenario) error
 }
 
-// Shrinker is a Generated program with a way of its own to shrink a scenario,
-// which is tried before the search drops and simplifies single calls. The
-// result must depend on nothing but s and the answers of fails.
-type Shrinker interface {
-	Shrink(s scenario.Scenario, fails func(scenario.Scenario) bool) scenario.Scenario
-}
-
 // Historian is a program that counts the distinct histories that it has seen.
 type Historian interface {
 	Histories() int

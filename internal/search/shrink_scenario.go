@@ -15,9 +15,6 @@ var efforts = []int{1, 40, 400}
 
 // scenarios shrinks the scenario, and the schedule along with it.
 func (k *shrinker) scenarios() {
-	if own, ok := k.program.(Shrinker); ok {
-		own.Shrink(k.best.Scenario.Clone(), func(sc scenario.Scenario) bool { return k.tryScenario(sc, k.route(), efforts[1]) })
-	}
 	for _, effort := range efforts {
 		for improved := true; improved && !k.spent(); {
 			improved = k.pass(effort)
