@@ -1,0 +1,217 @@
+// Package harness joins a test or a built-in subject to a search. It applies the
+// settings, runs saved failures first, starts workers, and publishes the result
+// as text, a saved failure, a page and a JSON line.
+package harness
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/coro"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/native"
+	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/report"
+	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+)
+
+// Check is one program to search.
+type Check struct {
+	Machine engine.Machine
+	Program search.Program
+	// Config is for what no setting covers: Fixed, NeedPoints, Custom, First and Only.
+	Config search.Config
+	// Budget applies unless a setting gives one. If zero, it is DefaultBudget.
+	Budget Budget
+	// Counts returns what the program has counted in this process. It may be nil.
+	Counts func() map[string]int64
+
+	// Test fills in the rest.
+	Package, Test string
+	Number        int // which check of its test this is, from 1; zero is the first too
+	Settings      settings.Settings
+	Short         bool      // as -short
+	Deadline      time.Time // when the process will be killed, unless zero
+	Command       Command
+}
+
+// Logger is a program that keeps what its last run logged.
+type Logger interface {
+	Log() string
+}
+
+// NewMachine returns a machine for one check: under heddle test, the one that
+// controls real goroutines.
+func NewMachine() engine.Machine {
+	if native.Hooked() == nil {
+		return native.New()
+	}
+	return coro.New()
+}
+
+// start is the process as it began, before a test could change it.
+var start = struct {
+	dir               string
+	args, environment []string
+	stdin, stdout     *os.File
+	time              time.Time
+}{workingDir(), slices.Clone(os.Args), os.Environ(), os.Stdin, os.Stdout, time.Now()}
+
+func workingDir() string {
+	dir, _ := os.Getwd() // without it, paths are from wherever a test has gone
+	return dir
+}
+
+// fromStart returns path as it would have been read when the process began.
+func fromStart(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(start.dir, path)
+}
+
+// name tells c from the other checks of its package.
+func (c *Check) name() string {
+	if c.Number > 1 {
+		return fmt.Sprintf("%s#%d", c.Test, c.Number)
+	}
+	return c.Test
+}
+
+// Search searches c, and writes nothing until the outcome is published. In a
+// worker it does that worker's share, if c is its check, and the outcome is Skipped.
+func Search(c Check) *Outcome {
+	o := &Outcome{check: c}
+	if _, isWorker := Worker(); isWorker {
+		o.Skipped = true
+		c.work()
+		return o
+	}
+	first, err := o.loadSaved()
+	if err == nil && !o.Skipped {
+		err = c.prepareFiles()
+	}
+	if err != nil {
+		o.refuse(err)
+	}
+	if err != nil || o.Skipped {
+		return o
+	}
+	cfg := o.check.configure()
+	cfg.First = append(first, cfg.First...)
+	cfg.Only = cfg.Only || c.Settings.Replay != ""
+	o.search(cfg)
+	return o
+}
+
+// Conclude returns the outcome of c for a result that took no search.
+func Conclude(c Check, result search.Result) *Outcome {
+	o := &Outcome{check: c}
+	_, o.Skipped = Worker()
+	result.Strategy = cmp.Or(result.Strategy, c.Settings.Strategy)
+	o.Result = result
+	return o
+}
+
+func (c *Check) prepareFiles() error {
+	if name := c.Settings.JSON; name != "" {
+		if err := record.Prepare(fromStart(name)); err != nil {
+			return fmt.Errorf("bad json %q: give a file that can be written: %w", name, err)
+		}
+	}
+	return settings.AcknowledgeShard()
+}
+
+// configure sets c's machine up, and returns the configuration of its search.
+func (c *Check) configure() search.Config {
+	s, cfg := c.Settings, c.Config
+	if m, ok := c.Machine.(*native.Machine); ok && s.Given("horizon") {
+		m.Horizon = s.Horizon
+	}
+	cfg.Seed = s.Seed
+	if s.Seed.IsToken() && (s.SeedCheck != max(c.Number, 1) || c.Command.Passing) {
+		cfg.Seed = search.Number(rng.Text(s.Seed.String()) >> 32) // its schedule is another check's
+	}
+	if s.Source("strategy") > settings.Option {
+		cfg.Custom = nil
+	}
+	budget, deadline := c.budget(time.Now())
+	cfg.Runs, cfg.Time, cfg.Deadline = budget.Runs, budget.Time, deadline
+	cfg.Strategy, cfg.Leaks, cfg.Limit = s.Strategy, s.Leaks, s.Steps
+	cfg.Bounded, cfg.Preemptions = s.Preemptions >= 0, max(s.Preemptions, 0)
+	cfg.Shard, cfg.Shards, cfg.Workers = s.Shard, s.Shards, s.Workers
+	return cfg
+}
+
+// search runs the search that cfg describes, and keeps its result.
+func (o *Outcome) search(cfg search.Config) {
+	c := &o.check
+	crew, meter, watch := newCrew(c), report.NewMeter(c.name()), new(interruptWatch)
+	if c.Command.worker != nil && !workersFail.Load() {
+		cfg.Delegate = crew.delegate
+	}
+	var last search.Progress
+	cfg.Progress = func(p search.Progress) bool {
+		last = p
+		meter.Show(p)
+		return !watch.interrupted()
+	}
+	var result search.Result
+	stalled := c.Machine.Supervise(func() {
+		result = search.Run(c.Program, cfg)
+		if absent := crew.absent(); absent != nil && !watch.interrupted() {
+			result = searchAlone(c.Program, cfg, result, absent)
+		}
+		if result.Finding == nil || result.Finding.Untraced {
+			return
+		}
+		if narrator, ok := c.Program.(report.Narrator); ok {
+			o.Story = narrator.Story()
+		}
+		if logger, ok := c.Program.(Logger); ok {
+			o.Log = logger.Log()
+		}
+	})
+	crew.dismiss()
+	meter.Clear()
+	o.Interrupted = watch.stop()
+	if o.Stalled = stalled != nil; o.Stalled {
+		o.Result = search.Result{
+			Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: *stalled,
+			Strategy: cfg.Strategy, Seed: cfg.Seed.String(), Schedules: last.Schedules, Elapsed: last.Elapsed,
+		}
+		return
+	}
+	o.Result, o.Counts = result, crew.counts()
+	if o.Result.Verdict != search.Incomplete {
+		return
+	}
+	if o.Interrupted {
+		o.note("Interrupted: the search ended before its budget did.")
+	} else if wanted := c.wanted(); cfg.Time != wanted.Time && result.Elapsed >= cfg.Time {
+		o.note("The search ended early, to stay within the test's deadline: raise -timeout for more.")
+	}
+}
+
+// searchAlone deals with workers that never reached their check, as when TestMain
+// cannot run twice at once. That is no fault of the program, but their part is not done.
+func searchAlone(p search.Program, cfg search.Config, result search.Result, why error) search.Result {
+	workersFail.Store(true)
+	if result.Verdict == search.Incomplete {
+		if cfg.Delegate = nil; cfg.Time > 0 {
+			cfg.Time -= result.Elapsed
+		}
+		if cfg.Time >= 0 {
+			result = search.Run(p, cfg)
+		}
+	}
+	result.Lost = 0
+	result.Notes = append(result.Notes, fmt.Sprintf("Searches go on without workers, since %v. Set workers=1 to skip the attempt.", why))
+	return result
+}

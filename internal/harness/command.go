@@ -1,0 +1,180 @@
+package harness
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/settings"
+)
+
+// commandVariable holds, as JSON, the words that a replay line starts with under heddle test.
+const commandVariable = "HEDDLE_COMMAND"
+
+// unnamedPackage is the go command's name for a package that is given as files.
+const unnamedPackage = "command-line-arguments"
+
+// Command is how to get to a check again: for a user, and for a worker.
+// The zero value has no replay line and no workers.
+type Command struct {
+	// Passing is true if the command that is running is on its way to a subtest
+	// of this check's test, so that a printed seed is not for this check.
+	Passing bool
+
+	replay []string // the line, but for its settings
+	prefix string   // of a setting's flag
+	worker []string // arguments of this binary
+	// absent reports whether a top-level test of a package is known not to run.
+	absent func(pkg, test string) bool
+}
+
+// SubjectCommand is the Command for a subject of heddle check, which was given flags.
+func SubjectCommand(subject string, flags settings.Values) Command {
+	return Command{
+		replay: append(Self(), "check", subject),
+		worker: append([]string{"check", subject}, flagsOf("", flags)...),
+	}
+}
+
+// TestCommand is the Command for a test or subtest of this binary, under go test
+// and heddle test alike.
+func TestCommand(pkg, test string) Command {
+	pattern := Pattern(test)
+	return Command{
+		Passing: strings.Count(testFlag("run"), "/") > strings.Count(test, "/") && !strings.Contains(testFlag("run"), "|"),
+		replay:  append(testWords(pkg), "-run", pattern),
+		prefix:  settings.Prefix,
+		worker:  workerArguments(pattern),
+		absent:  func(other, test string) bool { return deselected(test) || other == pkg && undeclared(test) },
+	}
+}
+
+// Self returns the words that run this command, heddle, again.
+func Self() []string {
+	// What go run builds is in a folder of the go command's, and may be gone.
+	dir := filepath.Dir(start.args[0])
+	if strings.Contains(dir, "go-build") || strings.HasSuffix(dir, "-d") && len(filepath.Base(dir)) == 66 {
+		if info, ok := debug.ReadBuildInfo(); ok && info.Path != "" {
+			return []string{"go", "run", info.Path}
+		}
+	}
+	return []string{start.args[0]}
+}
+
+// CommandVariable returns the variable, as NAME=VALUE, that has test binaries start
+// their replay lines with words. They add their package, unless it was given as files.
+func CommandVariable(words []string) string {
+	text, _ := json.Marshal(words) // strings cannot fail
+	return commandVariable + "=" + string(text)
+}
+
+// Pattern returns what selects a test or subtest, and no other, for -run or -skip.
+func Pattern(test string) string {
+	parts := strings.Split(test, "/")
+	for i, part := range parts {
+		parts[i] = "^" + regexp.QuoteMeta(part) + "$"
+	}
+	return strings.Join(parts, "/")
+}
+
+func (c *Check) replayLine(seed string) []string {
+	if c.Command.replay == nil {
+		return nil
+	}
+	prefix := c.Command.prefix
+	return slices.Concat(c.Command.replay, flagsOf(prefix, c.Settings.Behaviour()), []string{"-" + prefix + "seed=" + seed})
+}
+
+func flagsOf(prefix string, values settings.Values) []string {
+	var flags []string
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		flags = append(flags, fmt.Sprintf("-%s%s=%s", prefix, name, values[name]))
+	}
+	return flags
+}
+
+// testWords returns the command that builds and runs this test binary as it is.
+func testWords(pkg string) []string {
+	var words []string
+	if json.Unmarshal([]byte(os.Getenv(commandVariable)), &words) == nil && len(words) > 0 {
+		if pkg == unnamedPackage {
+			return words
+		}
+		return append(words, pkg)
+	}
+	words = []string{"go", "test"}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			switch s.Key {
+			case "-race", "-msan", "-asan":
+				words = append(words, s.Key)
+			case "-tags":
+				words = append(words, s.Key+"="+s.Value)
+			}
+		}
+	}
+	if testFlag("short") == "true" {
+		words = append(words, "-short")
+	}
+	if pkg == unnamedPackage || pkg == "" {
+		pkg = start.dir
+	}
+	return append(words, pkg)
+}
+
+// workerArguments returns the arguments of this test binary, changed to run one
+// test once, and to leave alone the files that belong to this process.
+func workerArguments(pattern string) []string {
+	args := start.args[1:]
+	// The last value of a flag counts, and flags end at the first other argument.
+	end := max(len(args)-flag.NArg(), 0)
+	if end > 0 && args[end-1] == "--" {
+		end--
+	}
+	ours := []string{"-test.run=" + pattern, "-test.count=1", "-test.timeout=0", "-test.v=false"}
+	for _, name := range strings.Fields("bench blockprofile coverprofile cpu cpuprofile fuzz memprofile mutexprofile testlogfile trace") {
+		ours = append(ours, "-test."+name+"=")
+	}
+	return slices.Concat(args[:end], ours, args[end:])
+}
+
+// testFlag returns the value of a flag of package testing.
+func testFlag(name string) string {
+	if f := flag.Lookup("test." + name); f != nil {
+		return f.Value.String()
+	}
+	return ""
+}
+
+// deselected reports whether -run surely leaves out a top-level test.
+func deselected(test string) bool {
+	top, _, deeper := strings.Cut(testFlag("run"), "/")
+	if deeper && strings.Contains(testFlag("run"), "|") {
+		return false
+	}
+	matched, err := regexp.MatchString(top, test)
+	return err == nil && !matched
+}
+
+// undeclared reports whether the package's source is here, and lacks a top-level test.
+func undeclared(test string) bool {
+	entries, _ := os.ReadDir(start.dir) // with no source, nothing is known
+	found := false
+	for _, entry := range entries {
+		if !strings.HasSuffix(entry.Name(), "_test.go") {
+			continue
+		}
+		source, err := os.ReadFile(fromStart(entry.Name()))
+		if found = true; err != nil || strings.Contains(string(source), "func "+test+"(") {
+			return false
+		}
+	}
+	return found
+}

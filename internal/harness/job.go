@@ -1,0 +1,155 @@
+package harness
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+const (
+	// arriveGrace is how much longer than this process a worker may take to reach its check.
+	arriveGrace = 20 * time.Second
+	// stopGrace is how long a worker has to end once it is asked to. It outlasts the watchdog.
+	stopGrace = 15 * time.Second
+	// orphanGrace is how long a worker outlives its parent at most.
+	orphanGrace = time.Second
+	// keptOutput is how much of one line of a worker's output is kept, to say why it died.
+	keptOutput = 300
+)
+
+// job is a worker, as its parent sees it.
+type job struct {
+	confirming bool
+	arrived    atomic.Bool
+	stop       func()
+	gone       chan struct{} // closed when the process has ended, and the rest is set
+
+	answer   answer
+	answered bool
+	err      error
+
+	partial  []byte // the line of output that is being written
+	lastWord string // the line that says best why it died
+	crashed  bool
+}
+
+func startJob(c *Check, share search.Share) *job {
+	stopped := make(chan struct{})
+	j := &job{confirming: share.Confirm != "", stop: sync.OnceFunc(func() { close(stopped) }), gone: make(chan struct{})}
+	go func() {
+		defer close(j.gone)
+		err := j.run(c, share, stopped)
+		if j.answered {
+			return // what became of the test after its check is this process's to find
+		}
+		if j.err = cmp.Or(err, errors.New("it ended without an answer")); j.lastWord != "" {
+			j.err = fmt.Errorf("%w (%s)", j.err, j.lastWord)
+		}
+	}()
+	return j
+}
+
+func (j *job) run(c *Check, share search.Share, stopped <-chan struct{}) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	task, _ := json.Marshal(assignment{[]byte(c.Test), max(c.Number, 1)}) // neither can fail
+	order, _ := json.Marshal(share)
+	cmd := exec.Command(self, c.Command.worker...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = start.dir, j, j, orphanGrace
+	cmd.Env = append(slices.Clone(start.environment), workerVariable+"="+string(task))
+	orders, err := cmd.StdinPipe()
+	if err != nil {
+		return err
+	}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	go func() { // a write fails only if the worker has ended, which Wait reports
+		_, _ = orders.Write(append(order, '\n'))
+		<-stopped
+		_, _ = io.WriteString(orders, "\n")
+	}()
+
+	late := time.After(time.Since(start.time) + arriveGrace)
+	var overdue <-chan time.Time
+	var killed error
+	for asked := stopped; ; {
+		select {
+		case err := <-ended:
+			return cmp.Or(killed, err)
+		case <-asked:
+			asked, overdue = nil, time.After(stopGrace)
+		case <-overdue:
+			killed = errors.New("it did not stop when asked")
+			_ = cmd.Process.Kill()
+		case <-late:
+			if !j.arrived.Load() {
+				killed = errors.New("it took too long")
+				_ = cmd.Process.Kill()
+			}
+		}
+	}
+}
+
+// Write takes the worker's output.
+func (j *job) Write(output []byte) (int, error) {
+	for piece := range bytes.Lines(output) {
+		j.partial = append(j.partial, piece...)
+		if line, whole := bytes.CutSuffix(j.partial, []byte("\n")); whole {
+			j.hear(line)
+			j.partial = j.partial[:0]
+		}
+	}
+	return len(output), nil
+}
+
+func (j *job) hear(line []byte) {
+	if _, text, ok := bytes.Cut(line, []byte(answerMark)); ok {
+		j.answered = json.Unmarshal(text, &j.answer) == nil
+		j.stop() // so that a test that hangs after its check is not waited for
+		return
+	}
+	if bytes.HasSuffix(line, []byte(arrivedMark)) {
+		j.arrived.Store(true)
+		return
+	}
+	line = bytes.TrimSpace(line)
+	if len(line) > 0 && !j.crashed && string(line) != "FAIL" && string(line) != "PASS" {
+		j.lastWord = string(line[:min(len(line), keptOutput)])
+		j.crashed = bytes.HasPrefix(line, []byte("panic: ")) || bytes.HasPrefix(line, []byte("fatal error: "))
+	}
+}
+
+// Finished implements search.Job.
+func (j *job) Finished() bool {
+	select {
+	case <-j.gone:
+		return true
+	default:
+		return false
+	}
+}
+
+// Stop implements search.Job.
+func (j *job) Stop() { j.stop() }
+
+// Wait implements search.Job.
+func (j *job) Wait() (search.Tally, error) {
+	<-j.gone
+	return j.answer.Tally, j.err
+}

@@ -1,0 +1,123 @@
+package harness
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/page"
+	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/report"
+	"github.com/heddle-go/heddle/internal/saved"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/textfile"
+)
+
+// LedgerVariable names a file that gets every JSON line, whatever the setting json is.
+const LedgerVariable = "HEDDLE_LEDGER"
+
+// Outcome is what became of a check. Until it is published, its Result may be
+// changed and its Log set.
+type Outcome struct {
+	report.Report
+	// Counts sums Check.Counts over this process and its workers.
+	Counts map[string]int64
+
+	// Skipped is true if there was no search and there is no verdict: this is a
+	// worker, or the failure to replay is another check's.
+	Skipped bool
+	// Refused is bad input that kept the search from starting.
+	Refused error
+	// Faulty is true if the test must fail whatever the verdict: the input was
+	// refused, a worker died, or a file could not be read or written. It is final once published.
+	Faulty bool
+	// Stalled is true if the machine was given up, and is unusable.
+	Stalled bool
+	// Interrupted is true after Ctrl-C. The caller is to publish, and then call Leave.
+	Interrupted bool
+
+	check      Check
+	notes      []string
+	skipReason string
+}
+
+func (o *Outcome) note(format string, args ...any) {
+	o.notes = append(o.notes, fmt.Sprintf(format, args...))
+}
+
+func (o *Outcome) fault(format string, args ...any) {
+	o.Faulty = true
+	o.note(format, args...)
+}
+
+func (o *Outcome) refuse(err error) {
+	o.Refused, o.Faulty = err, true
+	o.Result = search.Result{Verdict: search.Unchecked, Cause: search.Unfit}
+	o.Result.Reason.Reason = err.Error()
+}
+
+// Publish writes the saved failure, the page, the JSON line and the annotation,
+// and returns the text to print, with no new line at its end. It is called once.
+func (o *Outcome) Publish() string {
+	c, res := &o.check, &o.Result
+	switch {
+	case o.Refused != nil:
+		return "heddle: " + o.Refused.Error()
+	case o.Skipped && o.skipReason != "":
+		return "heddle: " + o.skipReason
+	case o.Skipped:
+		return ""
+	}
+	o.Package, o.Test = c.Package, c.name()
+	o.Faulty = o.Faulty || res.Lost > 0
+	if res.Verdict == search.Bug {
+		if res.Seed != "" { // a failure that took no search has no schedule
+			res.Seed = settings.SeedFor(res.Seed, c.Number)
+			o.Replay = c.replayLine(res.Seed)
+			o.save()
+		}
+		o.writePage()
+	}
+	if !res.Sequential {
+		res.Notes = slices.Concat(res.Notes, c.Settings.Notes)
+	}
+	res.Notes, o.notes = slices.Concat(res.Notes, o.notes), nil
+	o.writeRecord()
+	res.Notes = append(res.Notes, o.notes...)
+	if line := o.Annotation(); line != "" {
+		_, _ = fmt.Fprintln(start.stdout, line)
+	}
+	return o.Text(report.Colour())
+}
+
+func (o *Outcome) writePage() {
+	folder := o.check.Settings.HTML
+	if folder == "" {
+		return
+	}
+	name := fromStart(filepath.Join(folder, saved.FileName(o.Test)+"-"+o.failure().ID()+".html"))
+	if err := textfile.Write(name, page.HTML(&o.Report)); err != nil {
+		o.note("The page could not be written: %v.", err)
+		return
+	}
+	o.Page = name
+}
+
+func (o *Outcome) writeRecord() {
+	s := o.check.Settings
+	r := record.New(o.Package, o.Test, o.Result)
+	r.Shard, r.Interrupted, r.Counts = record.FormatShard(s.Shard, s.Shards), o.Interrupted, o.Counts
+	if r.Verdict == search.Bug {
+		r.File, r.Replay = &o.Saved, fmt.Sprint(o.Replay)
+	}
+	for _, name := range []string{s.JSON, os.Getenv(LedgerVariable)} {
+		if name == "" {
+			continue
+		}
+		if err := r.Append(fromStart(name)); err != nil {
+			o.fault("The JSON line could not be written: %v.", err)
+		}
+	}
+}

@@ -1,0 +1,92 @@
+package harness
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/saved"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+)
+
+// Replayed returns the failure that the setting replay names.
+func Replayed(s settings.Settings) (saved.Failure, error) {
+	f, err := saved.Read(start.dir, s.Replay)
+	if err != nil {
+		return f, fmt.Errorf("cannot replay: %w", err)
+	}
+	return f, nil
+}
+
+// loadSaved returns the cases to run first. A file that cannot be read does not
+// stop the search, but it is a fault: the failure that it guards goes unchecked.
+func (o *Outcome) loadSaved() ([]search.Saved, error) {
+	c := &o.check
+	if c.Settings.Replay != "" {
+		return o.loadReplayed()
+	}
+	if c.Config.Only {
+		return nil, nil
+	}
+	names, err := saved.List(start.dir, c.name())
+	if err != nil {
+		o.fault("The saved failures were not run: %v.", err)
+	}
+	var first []search.Saved
+	for _, name := range names {
+		if f, err := saved.Read(start.dir, name); err != nil {
+			o.fault("%v. This saved failure was not run, and was left alone.", err)
+		} else {
+			first = append(first, search.Saved{Name: name, Case: f.Case})
+		}
+	}
+	return first, nil
+}
+
+func (o *Outcome) loadReplayed() ([]search.Saved, error) {
+	c := &o.check
+	f, err := Replayed(c.Settings)
+	if err != nil {
+		return nil, err
+	}
+	if !c.owns(f) {
+		o.Skipped = true
+		o.skipReason = fmt.Sprintf("not run: the setting replay names a failure of %q", f.Test)
+		return nil, nil
+	}
+	if err := c.Settings.Adopt(f.Settings); err != nil {
+		return nil, fmt.Errorf("cannot replay: %s: %w", c.Settings.Replay, err)
+	}
+	return []search.Saved{{Name: c.Settings.Replay, Case: f.Case}}, nil
+}
+
+// owns reports whether f, which is to be replayed, is meant for c: it says so, or
+// lies in c's folder, or its own test will not run, as after a change of name.
+func (c *Check) owns(f saved.Failure) bool {
+	top, _, _ := strings.Cut(f.Test, "/")
+	top, _, _ = strings.Cut(top, "#")
+	return f.Test == c.name() ||
+		filepath.Dir(fromStart(c.Settings.Replay)) == fromStart(saved.Folder(c.name())) ||
+		c.Command.absent != nil && c.Command.absent(f.Package, top)
+}
+
+// failure returns the finding as it is saved.
+func (o *Outcome) failure() saved.Failure {
+	c := &o.check
+	f := saved.Failure{Package: c.Package, Test: c.name(), Settings: c.Settings.Behaviour(), Case: o.Result.Finding.Case}
+	f.Case.Kind = o.Result.Finding.Failure.Kind
+	return f
+}
+
+func (o *Outcome) save() {
+	finding := o.Result.Finding
+	if o.Saved = finding.From; o.Saved != "" || !o.check.Settings.Save {
+		return
+	}
+	if name, err := saved.Write(start.dir, o.failure(), finding.Failure.Message); err != nil {
+		o.note("The failure could not be saved (%v), but its seed replays it.", err)
+	} else {
+		o.Saved = name
+	}
+}

@@ -1,0 +1,91 @@
+package harness
+
+import (
+	"fmt"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+)
+
+// Test searches c as part of t, under the settings that the user and options give,
+// and prints the verdict. It fails t, but lets it go on, unless the verdict is
+// complete or incomplete. The outcome has been published.
+func Test(t testing.TB, c Check, options settings.Values) *Outcome {
+	t.Helper()
+	c.Describe(t, Package(), t.Name(), options)
+	c.Number = number(t)
+	o := Search(c)
+	text := o.Publish()
+	if o.Refused != nil {
+		settings.Refuse(o.Refused)
+	}
+	if o.Interrupted {
+		Leave(o.Test, text)
+	}
+	if text != "" {
+		_, _ = fmt.Fprintln(t.Output(), text)
+	}
+	if v := o.Result.Verdict; o.Faulty || v == search.Bug || v == search.Unchecked {
+		t.Fail()
+	}
+	if role.done.Load() {
+		t.SkipNow() // a worker has no more to do, but its cleanups must run
+	}
+	return o
+}
+
+// Describe fills in what c takes from being a test or subtest below t. A bad flag
+// or variable ends the process, and a bad option ends t.
+func (c *Check) Describe(t testing.TB, pkg, test string, options settings.Values) {
+	t.Helper()
+	for name, text := range options {
+		if err := settings.Validate(name, text); err != nil {
+			t.Fatal("heddle:", err)
+		}
+	}
+	var err error
+	if c.Settings, err = settings.Load(options); err != nil {
+		settings.Refuse(err)
+	}
+	c.Package, c.Test, c.Short, c.Command = pkg, test, testing.Short(), TestCommand(pkg, test)
+	if t, ok := t.(interface{ Deadline() (time.Time, bool) }); ok {
+		c.Deadline, _ = t.Deadline()
+	}
+}
+
+// Package returns the import path of the package that this binary tests.
+func Package() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return strings.TrimSuffix(info.Path, ".test")
+	}
+	return ""
+}
+
+// begun counts the checks of each running test, by name.
+var begun struct {
+	sync.Mutex
+	checks map[string]int
+}
+
+// number returns which check of t the caller is, from 1.
+func number(t testing.TB) int {
+	begun.Lock()
+	defer begun.Unlock()
+	name := t.Name()
+	if begun.checks == nil {
+		begun.checks = map[string]int{}
+	}
+	if begun.checks[name]++; begun.checks[name] == 1 {
+		t.Cleanup(func() {
+			begun.Lock()
+			defer begun.Unlock()
+			delete(begun.checks, name)
+		})
+	}
+	return begun.checks[name]
+}

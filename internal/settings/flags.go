@@ -1,0 +1,93 @@
+package settings
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// Prefix starts the name of a setting's flag under go test and heddle test.
+const Prefix = "heddle."
+
+// testFlags is what the flags of a test binary have set.
+var testFlags = Values{}
+
+// Load is Resolve with the flags of this test binary.
+func Load(options Values) (Settings, error) { return Resolve(testFlags, options) }
+
+// Register gives a test binary the flags. It is to be called from an init function.
+func Register() {
+	// Package flag would answer a bad one with the usage of all fifty.
+	for i, arg := range os.Args {
+		if arg == "--" {
+			break
+		}
+		name, _, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+		if name, ours := strings.CutPrefix(name, Prefix); ours && strings.HasPrefix(arg, "-") {
+			if _, err := find(name); err != nil {
+				Refuse(err)
+			}
+			if !joined && name != "save" && i == len(os.Args)-1 {
+				Refuse(fmt.Errorf("%s needs a value, as in %[1]s=VALUE", arg))
+			}
+		}
+	}
+	Define(flag.CommandLine, Prefix, func(name, text string) {
+		if err := Validate(name, text); err != nil {
+			Refuse(err)
+		}
+		testFlags[name] = text
+	})
+}
+
+// Define adds a flag for each setting to flags, which calls set.
+func Define(flags *flag.FlagSet, prefix string, set func(name, text string)) {
+	for _, entry := range table() {
+		define := flags.Func
+		if entry.name == "save" {
+			define = flags.BoolFunc
+		}
+		define(prefix+entry.name, entry.usage, func(text string) error {
+			set(entry.name, text)
+			return nil
+		})
+	}
+}
+
+// Refuse ends a test binary over a bad setting, with one line and status 2.
+func Refuse(err error) {
+	fmt.Fprintln(os.Stderr, "heddle:", err)
+	os.Exit(2)
+}
+
+// Export checks flags and the variables, and returns the variables, as NAME=VALUE,
+// that pass them on to test binaries. Those run in their packages' folders, so
+// paths are made absolute. A file to replay that is not found from here is left
+// for each package to look for, since a failure prints its path from there.
+func Export(flags Values) ([]string, error) {
+	s, err := Resolve(flags, nil)
+	if err != nil {
+		return nil, err
+	}
+	var variables []string
+	for _, name := range Names() {
+		if !s.Given(name) {
+			continue
+		}
+		text := s.given[name].text
+		if text != "" && (name == "json" || name == "html" || name == "replay" && exists(text)) {
+			if text, err = filepath.Abs(text); err != nil {
+				return nil, err
+			}
+		}
+		variables = append(variables, variable(name)+"="+text)
+	}
+	return variables, AcknowledgeShard()
+}
+
+func exists(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil
+}

@@ -1,0 +1,147 @@
+// Package settings reads what the user asks of a search: from flags, from
+// variables and from options in the code, in that order of precedence.
+package settings
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+// Values holds settings by name, as a user would type them.
+type Values map[string]string
+
+// Source is where a setting came from. A greater one beats a lesser.
+type Source uint8
+
+// The sources.
+const (
+	Default Source = iota
+	Option
+	Variable
+	Flag
+)
+
+// Settings is every setting of one search.
+type Settings struct {
+	Seed search.Seed
+	// SeedCheck is which check of its test a printed seed belongs to, from 1.
+	SeedCheck int
+
+	Runs        int64         // zero is no limit
+	Time        time.Duration // zero is no limit
+	Strategy    string
+	Preemptions int // negative is no bound
+	Leaks       search.Leaks
+	Steps       int           // zero is the engine's default
+	Horizon     time.Duration // means nothing unless Given
+
+	Workers       int
+	Shard, Shards int
+
+	Replay     string
+	Save       bool
+	JSON, HTML string
+
+	// Notes are sentences on settings that have no effect.
+	Notes []string
+
+	given map[string]origin
+}
+
+type origin struct {
+	source Source
+	text   string
+}
+
+// cores is read before a test can change it.
+var cores = runtime.GOMAXPROCS(0)
+
+// Resolve returns the settings that flags, the variables and options make. Its
+// error is one line, which names the setting and what it takes.
+func Resolve(flags, options Values) (Settings, error) {
+	s := Settings{
+		Seed: search.FreshSeed(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
+		Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
+	}
+	for _, values := range []Values{flags, options} {
+		for name := range values {
+			if _, err := find(name); err != nil {
+				return s, err
+			}
+		}
+	}
+	for _, entry := range table() {
+		from := winner(entry.name, flags, options)
+		if from.source == Default {
+			continue
+		}
+		s.given[entry.name] = from
+		if err := entry.set(&s, from.text); err != nil {
+			if from.source == Variable {
+				err = fmt.Errorf("%s: %w", variable(entry.name), err)
+			}
+			return s, err
+		}
+	}
+	if s.Given("preemptions") && s.Preemptions >= 0 && s.Strategy != "dfs" {
+		s.Notes = append(s.Notes, "The setting preemptions was ignored: it bounds only the strategy dfs.")
+	}
+	if s.Given("shard") {
+		return s, nil
+	}
+	err := s.inheritShard()
+	return s, err
+}
+
+func winner(name string, flags, options Values) origin {
+	if text, ok := flags[name]; ok {
+		return origin{Flag, text}
+	}
+	if text := os.Getenv(variable(name)); text != "" {
+		return origin{Variable, text}
+	}
+	if text, ok := options[name]; ok {
+		return origin{Option, text}
+	}
+	return origin{}
+}
+
+func variable(name string) string { return "HEDDLE_" + strings.ToUpper(name) }
+
+// Source returns where the setting with this name came from.
+func (s Settings) Source(name string) Source { return s.given[name].source }
+
+// Given reports whether anything set the setting with this name.
+func (s Settings) Given(name string) bool { return s.Source(name) != Default }
+
+// Behaviour returns the settings from outside the code that decide whether a
+// schedule fails, which a replay must therefore repeat.
+func (s Settings) Behaviour() Values {
+	values := Values{}
+	for _, entry := range table() {
+		if from := s.given[entry.name]; entry.behaviour && from.source > Option {
+			values[entry.name] = strings.TrimSpace(from.text)
+		}
+	}
+	return values
+}
+
+// Adopt takes over the Behaviour of an earlier search, where nothing else is given.
+func (s *Settings) Adopt(earlier Values) error {
+	for _, entry := range table() {
+		text, ok := earlier[entry.name]
+		if !ok || !entry.behaviour || s.Source(entry.name) > Option {
+			continue
+		}
+		if err := entry.set(s, text); err != nil {
+			return err
+		}
+		s.given[entry.name] = origin{Variable, text}
+	}
+	return nil
+}
