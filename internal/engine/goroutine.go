@@ -35,7 +35,8 @@ type G struct {
 	blockedOn  []int32 // every object of the step that blocked
 	alarm      Alarm
 
-	stale, allowed    int // fruitless steps in a row, and how many are tolerated
+	loop
+	allowed           int // how many turns of it are tolerated
 	lastStep, readyAt int
 	call              int32 // a recorded call that has taken no step yet, or -1
 	waitFree          bool

@@ -47,9 +47,9 @@ func (r *Run) pick() *G {
 	// What a load or an add does is known beforehand, so it needs no settling.
 	switch {
 	case g.effect == reads:
-		r.sawNothingNew(g, g.op, &r.objects.all[g.object])
+		r.sawNothingNew(g, g.op, g.object)
 	case g.effect == writes && r.Steps < r.cfg.Limit && len(r.aside) == 0:
-		r.objects.all[g.object].seenBy, g.stale, r.progress.changed = 0, 0, r.Steps
+		r.objects.all[g.object].seenBy, g.loop, r.progress.changed = 0, loop{}, r.Steps
 	default:
 		r.begin(g, last)
 	}

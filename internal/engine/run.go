@@ -41,8 +41,8 @@ type Config struct {
 	Strategy sched.Strategy
 	Seed     uint64 // for Strategy.Begin
 
-	// Spin is how often a goroutine may yield, or re-read what nobody has
-	// changed, before it is put aside. Zero means DefaultSpin.
+	// Spin is how many turns a goroutine may take of a loop that only yields, or
+	// re-reads what nobody has changed, before it is put aside. Zero means DefaultSpin.
 	Spin int
 	// Patience is how many steps a goroutine may be passed over before the
 	// engine takes over for as long, to be fair. Zero means DefaultPatience.

@@ -9,25 +9,45 @@ import "github.com/heddle-go/heddle/internal/op"
 
 const (
 	// maxBurst bounds how long one spinner runs before the next gets a turn.
-	maxBurst = 1 << 12
-	// blockingSpin is how long a wait-free call must spin to count as waiting.
-	blockingSpin = 10_000
+	maxBurst = 1 << 10
+	// blockingSpin is how many turns a wait-free call must spin to count as waiting.
+	blockingSpin = 3_000
 )
 
 // bit stands for g in object.seenBy. Goroutines may share one, which at worst
 // makes a first read look like a second.
 func (g *G) bit() uint64 { return 1 << (g.ID & 63) }
 
-func (r *Run) sawNothingNew(g *G, o op.Op, obj *object) {
-	switch bit := g.bit(); {
-	case o == op.Yield, r.fruitless && obj.addr == nil:
-		g.stale++
-	case obj.addr == nil:
-	case obj.seenBy&bit != 0:
-		g.stale++
+// loop counts the turns of a loop in which a goroutine learns nothing, by Brent's
+// method: a turn is a return to a marked object, and the mark moves on at
+// doubling distances until it lies in the loop.
+type loop struct {
+	turns                int
+	mark, since, stretch int32
+}
+
+// noObject stands in a loop for a step that has none, such as a yield.
+const noObject = -1
+
+func (l *loop) visit(object int32) {
+	if l.since++; object == l.mark {
+		l.turns, l.since = l.turns+1, 0
+	} else if l.since > l.stretch {
+		l.mark, l.since, l.stretch = object, 0, 2*l.stretch+1
+	}
+}
+
+func (r *Run) sawNothingNew(g *G, o op.Op, object int32) {
+	switch obj := &r.objects.all[object]; {
+	case object == 0:
+		if o == op.Yield || r.fruitless {
+			g.visit(noObject)
+		}
+	case obj.seenBy&g.bit() != 0:
+		g.visit(object)
 	default:
-		obj.seenBy |= bit
-		g.stale = 0
+		obj.seenBy |= g.bit()
+		g.loop = loop{mark: object}
 	}
 }
 
@@ -47,7 +67,7 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 		obj.seenBy = g.bit()
 		return
 	}
-	obj.seenBy, g.stale = 0, 0
+	obj.seenBy, g.loop = 0, loop{}
 	if op.Word(o) != 0 && r.Steps >= r.cfg.Limit {
 		r.progress.sawValue(object, readWord(o, obj.addr), r.Steps)
 	}
@@ -61,7 +81,7 @@ func (r *Run) putAside(g *G) {
 			r.disable(g, aside)
 			r.aside = append(r.aside, g)
 		}
-	case g.stale >= blockingSpin:
+	case g.turns >= blockingSpin:
 		r.failBlocking(g, "spins, waiting")
 	case r.solo == nil:
 		r.solo = g
@@ -72,7 +92,7 @@ func (r *Run) putAside(g *G) {
 func (r *Run) recall(g *G) {
 	r.disable(g, blocked)
 	r.enable(g)
-	g.stale, g.allowed = 0, r.cfg.Spin
+	g.turns, g.allowed = 0, r.cfg.Spin
 }
 
 // recallSpinner gives the spinner that has waited longest a turn, twice as

@@ -15,7 +15,7 @@ func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
 	if g.op != o || g.addr != addr || g.effect == unknown {
 		r.announce(g, o, addr)
 	}
-	if g.stale >= g.allowed {
+	if g.turns >= g.allowed {
 		r.putAside(g)
 	}
 	return r.pick()
@@ -32,7 +32,7 @@ func (r *Run) Await(o op.Op, addr unsafe.Pointer, c op.Condition) *G {
 	r.objects.all[g.object].addWaiter(g)
 	if !c.Accepts(*(*uint32)(addr)) {
 		r.suspend(g, waiting)
-	} else if g.stale >= g.allowed {
+	} else if g.turns >= g.allowed {
 		r.putAside(g)
 	}
 	return r.pick()
@@ -164,7 +164,7 @@ func (r *Run) settleStep() {
 	if changed {
 		r.sawChange(g, o, r.object)
 	} else {
-		r.sawNothingNew(g, o, obj)
+		r.sawNothingNew(g, o, r.object)
 	}
 	if len(r.touched) > 0 {
 		r.settleTouched(g)

@@ -93,6 +93,20 @@ func TestBugBehindALongFiniteSpin(t *testing.T) {
 	}), engine.Assertion)
 }
 
+func TestRereadingIsNoSpin(t *testing.T) {
+	res := explore(search.Config{Strategy: "dpor"}, func(s sched.Scheduler, _ func(bool, string)) {
+		var words [8]sched.Int64
+		parallel(s, 2, func(int) {
+			for i := range 2 * len(words) {
+				words[i%len(words)].Load(s)
+			}
+		})
+	})
+	if res.Verdict != search.Complete || strings.Contains(res.Bounds, "spin") {
+		t.Error(describe(res))
+	}
+}
+
 func TestThousandsOfGoroutines(t *testing.T) {
 	wantClean(t, explore(search.Config{Runs: 4}, func(s sched.Scheduler, assert func(bool, string)) {
 		var mu sched.Mutex
