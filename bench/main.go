@@ -33,7 +33,7 @@ func main() {
 		p.rows, err = regexp.Compile(s)
 		return err
 	})
-	flag.IntVar(&p.rounds, "rounds", 21, "turns for each contender in each row")
+	flag.IntVar(&p.rounds, "rounds", 20, "turns for each contender in each row")
 	flag.DurationVar(&p.turn, "turn", 20*time.Millisecond, "length of a turn")
 	hook := flag.Bool("hook", true, "measure the scheduler hook, which needs the go command and this folder")
 	flag.Parse()

@@ -9,10 +9,11 @@ import (
 )
 
 const (
-	// rowTime ends a row early when single turns are long, as in filling a large map.
-	rowTime = 8 * time.Second
-	// minRounds are run whatever the time.
-	minRounds = 5
+	// growthTime ends a row of growth early, since a large map takes many turns to fill.
+	growthTime = 12 * time.Second
+	// roundsPerBuild is how long one set of maps is used. Where a large map lies in
+	// memory changes its speed by a tenth, so each row is taken over several sets.
+	roundsPerBuild = 4
 )
 
 // measure prints the rows for one type of key and one size of map.
@@ -35,64 +36,57 @@ func measure[K comparable](p plan, t *table, keyType string, size int, key func(
 		t.memory = append(t.memory, row{label("bytes"), bytes})
 	}
 	if p.rows.MatchString(label("growth")) {
-		t.rates(label("growth"), p.takeTurns(len(all), func(c int) float64 {
-			runtime.GC() // nobody pays for the maps of the one before
-			return grow(all[c].empty, present, p.turn)
-		}))
+		var rates [][]float64
+		for start := time.Now(); len(rates) < p.rounds && time.Since(start) < growthTime; {
+			rates = append(rates, round(len(all), func(c int) float64 {
+				runtime.GC() // nobody pays for the maps of the one before
+				return grow(all[c].empty, present, p.turn)
+			}))
+		}
+		t.rates(label("growth"), rates)
 	}
 
 	type workload struct {
-		name string
-		turn func(concurrentMap[K]) float64
+		name  string
+		turn  func(concurrentMap[K]) float64
+		rates [][]float64
 	}
 	mixed := func(keys []K, x mix) func(concurrentMap[K]) float64 {
 		return func(m concurrentMap[K]) float64 { return run(m, keys, x, p.turn) }
 	}
-	var maps []concurrentMap[K]
-	for _, w := range []workload{
-		{"iteration", func(m concurrentMap[K]) float64 { return iterate(m, p.turn) }},
-		{"100% reads", mixed(present, mix{})},
-		{"90% reads, overwrites", mixed(present, mix{stores: 100})},
-		{"99% reads", mixed(keys, mix{stores: 5, deletes: 5})},
-		{"90% reads", mixed(keys, mix{stores: 50, deletes: 50})},
-		{"50% reads", mixed(keys, mix{stores: 250, deletes: 250})},
-	} {
-		if !p.rows.MatchString(label(w.name)) {
-			continue
-		}
-		for _, c := range all[len(maps):] {
-			m := c.empty()
-			fill(m, present)
-			maps = append(maps, m)
+	workloads := slices.DeleteFunc([]*workload{
+		{name: "iteration", turn: func(m concurrentMap[K]) float64 { return iterate(m, p.turn) }},
+		{name: "100% reads", turn: mixed(present, mix{})},
+		{name: "90% reads, overwrites", turn: mixed(present, mix{stores: 100})},
+		{name: "99% reads", turn: mixed(keys, mix{stores: 5, deletes: 5})},
+		{name: "90% reads", turn: mixed(keys, mix{stores: 50, deletes: 50})},
+		{name: "50% reads", turn: mixed(keys, mix{stores: 250, deletes: 250})},
+	}, func(w *workload) bool { return !p.rows.MatchString(label(w.name)) })
+
+	for done := 0; done < p.rounds && len(workloads) > 0; done += roundsPerBuild {
+		maps := make([]concurrentMap[K], len(all))
+		for _, c := range rand.Perm(len(all)) {
+			maps[c] = all[c].empty()
+			fill(maps[c], present)
 		}
 		runtime.GC()
-		t.rates(label(w.name), p.takeTurns(len(all), func(c int) float64 { return w.turn(maps[c]) }))
-	}
-}
-
-// takeTurns returns the rate of each contender in each round. The order changes
-// from round to round, so that none always inherits the caches of another.
-func (p plan) takeTurns(contenders int, turn func(contender int) float64) (rates [][]float64) {
-	rates = make([][]float64, contenders)
-	start := time.Now()
-	for round := 0; round < p.rounds && (round < minRounds || time.Since(start) < rowTime); round++ {
-		for _, c := range rand.Perm(contenders) {
-			rates[c] = append(rates[c], turn(c))
+		for _, w := range workloads {
+			for range min(roundsPerBuild, p.rounds-done) {
+				w.rates = append(w.rates, round(len(all), func(c int) float64 { return w.turn(maps[c]) }))
+			}
 		}
 	}
-	return rates
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-}
-
-// medianRatio returns the median of a[i]/b[i].
-func medianRatio(a, b []float64) float64 {
-	ratios := make([]float64, len(a))
-	for i := range a {
-		ratios[i] = a[i] / b[i]
+	for _, w := range workloads {
+		t.rates(label(w.name), w.rates)
 	}
-	return median(ratios)
+}
+
+// round gives each contender one turn, and returns their rates. The order is
+// random, so that none always inherits the caches of another.
+func round(contenders int, turn func(contender int) float64) []float64 {
+	rates := make([]float64, contenders)
+	for _, c := range rand.Perm(contenders) {
+		rates[c] = turn(c)
+	}
+	return rates
 }

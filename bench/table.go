@@ -53,15 +53,24 @@ func (t *table) header(contenders []string) {
 	t.ratios = make([][]float64, len(contenders)-1)
 }
 
-// rates prints a row from the rate of each contender in each round.
-func (t *table) rates(label string, rates [][]float64) {
-	figures := []float64{median(rates[0]) / 1e6}
-	for peer, theirs := range rates[1:] {
-		ratio := medianRatio(rates[0], theirs)
+// rates prints a row from rounds that each hold the rate of every contender.
+func (t *table) rates(label string, rounds [][]float64) {
+	figures := []float64{median(rounds, func(rates []float64) float64 { return rates[0] / 1e6 })}
+	for peer := range t.ratios {
+		ratio := median(rounds, func(rates []float64) float64 { return rates[0] / rates[1+peer] })
 		t.ratios[peer] = append(t.ratios[peer], ratio)
 		figures = append(figures, ratio)
 	}
 	t.row(row{label, figures})
+}
+
+func median(rounds [][]float64, figure func(rates []float64) float64) float64 {
+	var figures []float64
+	for _, rates := range rounds {
+		figures = append(figures, figure(rates))
+	}
+	slices.Sort(figures)
+	return (figures[(len(figures)-1)/2] + figures[len(figures)/2]) / 2
 }
 
 func (t *table) footer(contenders []string) {
