@@ -64,7 +64,7 @@ func (m *Map[K, V]) Merge(key K, given V, f func(old, given V) (value V, keep bo
 // compute lets decide change or insert the entry of key, and returns the value
 // that it found. With onlyIfAbsent it may skip decide for a key that is present.
 func (m *Map[K, V]) compute(key K, onlyIfAbsent bool, decide decision[V]) (present V, loaded bool) {
-	s, hash := m.sched, spread(m.hasher.Hash(key))
+	s, hash := m.sched, m.hash(key)
 	t := m.table.Load(s)
 	if t == nil {
 		t = m.makeTable(0)

@@ -1,9 +1,6 @@
 package jdk8
 
-import (
-	"iter"
-	"slices"
-)
+import "iter"
 
 // Range calls f for each entry, in no particular order, until f returns false.
 // It is no snapshot, but it visits exactly once each key that is present
@@ -11,14 +8,8 @@ import (
 // and it shows only values that the key held during the call. It holds no lock,
 // so f may call any method of m.
 func (m *Map[K, V]) Range(f func(key K, value V) bool) {
-	t := m.table.Load(m.sched)
-	if t == nil {
-		return
-	}
-	for i := range t.bins {
-		if !m.rangeBin(t, i, f) {
-			return
-		}
+	if t := m.table.Load(m.sched); t != nil {
+		m.rangeInBatches(t, f)
 	}
 }
 
@@ -44,7 +35,8 @@ func (m *Map[K, V]) Values() iter.Seq[V] {
 // the calls are the stack of tables.
 func (m *Map[K, V]) rangeBin(t *table[K, V], i int, f func(K, V) bool) bool {
 	s := m.sched
-	switch head := t.bins[i].Load(s); {
+	head := t.bins[i].Load(s)
+	switch {
 	case head == nil || head.hash == hashReservation:
 		return true
 	case head.hash == hashForwarding:
@@ -58,19 +50,13 @@ func (m *Map[K, V]) rangeBin(t *table[K, V], i int, f func(K, V) bool) bool {
 			}
 		}
 		return true
-	default:
-		return m.rangeChain(head, f)
 	}
-}
-
-// rangeChain is rangeBin for a chain. That grows at the end, where a key that is
-// removed and stored again would be met again, for ever if f does so. So the
-// chain is read to its end first, and each key kept once.
-func (m *Map[K, V]) rangeChain(head *node[K, V], f func(K, V) bool) bool {
-	s := m.sched
-	nodes := make([]*node[K, V], 0, 8)
+	// A chain grows at the end, where a key that is removed and stored again would
+	// be met again, for ever if f does so. So the chain is read to its end first,
+	// and each key kept once.
+	nodes := make([]*node[K, V], 0, 4)
 	for n := head; n != nil; n = n.next.Load(s) {
-		if !slices.ContainsFunc(nodes, func(seen *node[K, V]) bool { return seen.holds(n.hash, n.key) }) {
+		if !n.repeats(nodes) {
 			nodes = append(nodes, n)
 		}
 	}
@@ -80,4 +66,13 @@ func (m *Map[K, V]) rangeChain(head *node[K, V], f func(K, V) bool) bool {
 		}
 	}
 	return true
+}
+
+func (n *node[K, V]) repeats(earlier []*node[K, V]) bool {
+	for _, other := range earlier {
+		if other.holds(n.hash, n.key) {
+			return true
+		}
+	}
+	return false
 }

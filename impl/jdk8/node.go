@@ -1,7 +1,6 @@
 package jdk8
 
 import (
-	"math"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/sched"
@@ -26,13 +25,6 @@ const (
 	hashTreeBin     = -2 // the entries are in a tree
 	hashReservation = -3 // the bin is empty, and locked while a value is computed
 )
-
-// spread makes a node's hash from a key's. Only the low bits choose a bin, so
-// the high ones are folded into them. The sign is left to the markers.
-func spread(hash uint64) int32 {
-	folded := uint32(hash ^ hash>>32)
-	return int32((folded ^ folded>>16) & math.MaxInt32)
-}
 
 func (m *Map[K, V]) newNode(hash int32, key K, v V) *node[K, V] {
 	n := &node[K, V]{hash: hash, key: key}

@@ -1,31 +1,75 @@
 package jdk8
 
-import "github.com/heddle-go/heddle/impl/internal/compare"
+import (
+	"github.com/heddle-go/heddle/impl/internal/compare"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// cachedBins is the largest table that, with its nodes, fits in a core's cache.
+// There a lookup's greatest cost is a wrong guess whether its key is first in the
+// chain, so Load chooses between the first two nodes without a branch. In a larger
+// table a guess is better, since it starts the next cache miss early.
+const cachedBins = 1 << 14
 
 // Load returns the value of key, and whether there is one.
+//
+// It takes no lock, so it may walk nodes that have since been removed or copied.
+// Those keep their links and their last value, which was current at some moment
+// of the call.
 func (m *Map[K, V]) Load(key K) (value V, ok bool) {
-	n := m.find(spread(m.hasher.Hash(key)), key)
-	if n == nil {
+	var hash int32
+	switch { // m.hash, without the call
+	case m.hasher.IsWord():
+		hash = shorten(m.hasher.Word(key))
+	case m.hasher.IsText():
+		hash = shorten(m.hasher.Text(key))
+	default:
+		hash = spread(m.hasher.Hash(key))
+	}
+	load := func(m *Map[K, V], s sched.Scheduler, hash int32, key K) (value V, ok bool) {
+		t := m.table.Load(s)
+		if t == nil {
+			return value, false
+		}
+		n := t.binOf(hash).Load(s)
+		if n == nil {
+			return value, false
+		}
+		if n.hash < 0 {
+			return m.loadFromMarker(n, hash, key)
+		}
+		if len(t.bins) <= cachedBins {
+			firstTwo := [2]*node[K, V]{n, n.next.Load(s)}
+			n = firstTwo[oneIf(n.hash != hash)]
+		}
+		for ; n != nil; n = n.next.Load(s) {
+			if n.hash == hash && n.key == key {
+				if m.storage == inWord {
+					return fromWord[V](n.value.word.Load(s)), true
+				}
+				return n.value.load(s, m.storage), true
+			}
+		}
 		return value, false
 	}
-	return n.value.load(m.sched, m.storage), true
-}
-
-// Contains reports whether key has a value.
-func (m *Map[K, V]) Contains(key K) bool {
-	return m.find(spread(m.hasher.Hash(key)), key) != nil
-}
-
-// find returns the node of key, or nil. It takes no lock, so it may walk nodes
-// that have since been removed or copied. Those keep their links and their last
-// value, which was current at some moment of the call.
-func (m *Map[K, V]) find(hash int32, key K) *node[K, V] {
 	s := m.sched
-	t := m.table.Load(s)
-	if t == nil {
-		return nil
+	if s == nil { // see notInlined
+		return load(m, s, hash, key)
 	}
-	n := t.binOf(hash).Load(s)
+	return notInlined(load)(m, s, hash, key)
+}
+
+// loadFromMarker is the rest of Load for a bin that holds a marker.
+func (m *Map[K, V]) loadFromMarker(marker *node[K, V], hash int32, key K) (value V, ok bool) {
+	if n := m.find(marker, hash, key); n != nil {
+		return n.value.load(m.sched, m.storage), true
+	}
+	return value, false
+}
+
+// find returns the node of key, or nil, in a bin of any kind that starts at n.
+func (m *Map[K, V]) find(n *node[K, V], hash int32, key K) *node[K, V] {
+	s := m.sched
 	for n != nil && !n.holds(hash, key) {
 		switch n.hash {
 		case hashForwarding:
@@ -37,6 +81,12 @@ func (m *Map[K, V]) find(hash int32, key K) *node[K, V] {
 		}
 	}
 	return n
+}
+
+// Contains reports whether key has a value.
+func (m *Map[K, V]) Contains(key K) bool {
+	_, ok := m.Load(key)
+	return ok
 }
 
 // Len returns the number of entries. It is exact when nothing else runs, never

@@ -96,7 +96,7 @@ func (m *Map[K, V]) transfer(t *table[K, V], forward *forwarding[K, V]) {
 	if m.control.Add(s, -1) != resizeStamp(bins)+noResizers {
 		return
 	}
-	m.moveBins(t, 0, bins, forward) // the last sweep: t is given up only when seen to be empty
+	m.sweep(t, forward)
 	m.forward.Store(s, nil)
 	m.table.Store(s, forward.to)
 	m.control.Store(s, m.threshold(2*bins)) // last, since it lets the next resize start
@@ -120,7 +120,19 @@ func (m *Map[K, V]) claim(bins int) (low, high int) {
 
 func (m *Map[K, V]) moveBins(t *table[K, V], low, high int, forward *forwarding[K, V]) {
 	for i := high - 1; i >= low; i-- {
+		if i%batchBins == batchBins-1 {
+			m.fetch(t.bins[max(i+1-batchBins, low) : i+1])
+		}
 		m.moveBin(t, i, forward)
+	}
+}
+
+// sweep looks at every bin once more: t is given up only when seen to be empty.
+func (m *Map[K, V]) sweep(t *table[K, V], forward *forwarding[K, V]) {
+	for i := range t.bins {
+		if t.bins[i].Load(m.sched) != &forward.node {
+			m.moveBin(t, i, forward)
+		}
 	}
 }
 

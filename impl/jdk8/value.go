@@ -45,8 +45,7 @@ func storageFor[V any]() storage {
 
 func (x *value[V]) load(s sched.Scheduler, how storage) V {
 	if how == inWord {
-		word := x.word.Load(s)
-		return *(*V)(unsafe.Pointer(&word))
+		return fromWord[V](x.word.Load(s))
 	}
 	pointer := x.pointer.Load(s)
 	if how == inPointer {
@@ -87,6 +86,8 @@ func toWord[V any](v V) (word int64) {
 	*(*V)(unsafe.Pointer(&word)) = v
 	return word
 }
+
+func fromWord[V any](word int64) V { return *(*V)(unsafe.Pointer(&word)) }
 
 func toPointer[V any](how storage, v V) *V {
 	if how == inPointer {

@@ -74,7 +74,7 @@ type decision[V any] func(present V, loaded bool) (V, action)
 // put inserts an entry for key, or does ifPresent to the one that it has. It
 // returns the value that it found.
 func (m *Map[K, V]) put(key K, value V, ifPresent action) (present V, loaded bool) {
-	s, hash := m.sched, spread(m.hasher.Hash(key))
+	s, hash := m.sched, m.hash(key)
 	t := m.table.Load(s)
 	if t == nil {
 		t = m.makeTable(0)
@@ -91,7 +91,10 @@ func (m *Map[K, V]) put(key K, value V, ifPresent action) (present V, loaded boo
 			t = m.helpResize(t, head.asForwarding())
 		case ifPresent == leave && head.holds(hash, key):
 			return head.value.load(s, m.storage), true
-		case m.lockBin(b, head):
+		case !m.lockBin(b, head):
+		case head.hash != hashTreeBin:
+			return m.putInChain(t, head, hash, key, value, ifPresent)
+		default:
 			return m.write(t, head, hash, key, func(_ V, loaded bool) (V, action) {
 				if loaded {
 					return value, ifPresent
@@ -102,10 +105,39 @@ func (m *Map[K, V]) put(key K, value V, ifPresent action) (present V, loaded boo
 	}
 }
 
+// putInChain is the commonest case of write. It runs none of the caller's code,
+// so it does without a decision and a deferred unlock.
+func (m *Map[K, V]) putInChain(t *table[K, V], head *node[K, V], hash int32, key K, value V, ifPresent action) (present V, loaded bool) {
+	s := m.sched
+	link, n, passed := m.seek(t.binOf(hash), head, hash, key)
+	if n == nil {
+		link.Store(s, m.newNode(hash, key, value))
+		head.lock.Unlock(s)
+		m.inserted(t, hash, passed+1)
+		return present, false
+	}
+	present = n.value.load(s, m.storage)
+	if ifPresent == overwrite {
+		n.value.store(s, m.storage, value)
+	}
+	head.lock.Unlock(s)
+	return present, true
+}
+
+// seek walks the chain of b from head to the node of key, or to nil at its end.
+// It returns the link that leads there, and the number of nodes before it.
+func (m *Map[K, V]) seek(b *bin[K, V], head *node[K, V], hash int32, key K) (link *bin[K, V], n *node[K, V], passed int) {
+	for link, n = b, head; n != nil && !n.holds(hash, key); passed++ {
+		link = &n.next
+		n = link.Load(m.sched)
+	}
+	return link, n, passed
+}
+
 // update lets decide change the entry of key, if there is one. It returns the
 // value that it found.
 func (m *Map[K, V]) update(key K, decide decision[V]) (present V, loaded bool) {
-	s, hash := m.sched, spread(m.hasher.Hash(key))
+	s, hash := m.sched, m.hash(key)
 	for t := m.table.Load(s); t != nil; {
 		b := t.binOf(hash)
 		switch head := b.Load(s); {
@@ -113,6 +145,8 @@ func (m *Map[K, V]) update(key K, decide decision[V]) (present V, loaded bool) {
 			return present, false
 		case head.hash == hashForwarding:
 			t = m.helpResize(t, head.asForwarding())
+		case head.hash >= 0 && m.find(head, hash, key) == nil:
+			return present, false // locking would take the line from every reader's cache
 		case m.lockBin(b, head):
 			return m.write(t, head, hash, key, func(present V, loaded bool) (V, action) {
 				if loaded {
@@ -156,12 +190,7 @@ func (m *Map[K, V]) writeChain(b *bin[K, V], head *node[K, V], hash int32, key K
 	s := m.sched
 	defer head.lock.Unlock(s) // decide may panic
 
-	link, n, length := b, head, 0 // link leads to n, past length nodes
-	for n != nil && !n.holds(hash, key) {
-		link = &n.next
-		n = link.Load(s)
-		length++
-	}
+	link, n, passed := m.seek(b, head, hash, key)
 	if n != nil {
 		did.found, did.loaded = n.value.load(s, m.storage), true
 	}
@@ -170,7 +199,7 @@ func (m *Map[K, V]) writeChain(b *bin[K, V], head *node[K, V], hash int32, key K
 		n.value.store(s, m.storage, value)
 	case act == overwrite:
 		link.Store(s, m.newNode(hash, key, value))
-		did.insertedAt = length + 1
+		did.insertedAt = passed + 1
 	case act == remove && n != nil:
 		link.Store(s, n.next.Load(s)) // n keeps its link, for readers that stand on it
 		did.removed = true

@@ -45,3 +45,5 @@ func mixFloat(sum uint64, f float64) uint64 {
 	}
 	return mix(sum, math.Float64bits(f))
 }
+
+func mix(sum, x uint64) uint64 { return fold(sum^x, scatter1) }

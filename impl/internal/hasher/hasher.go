@@ -23,6 +23,7 @@ type method uint8
 
 const (
 	byWord          method = iota // an integer, mixed with the seed
+	byText                        // a string, on real goroutines
 	byMaphash                     // any other key, on real goroutines
 	byContent                     // any other key, under a scheduler
 	byCustom                      // the user's function
@@ -47,6 +48,8 @@ func New[K comparable](c *mapconfig.Config) Hasher[K] {
 		return Hasher[K]{method: byWord, seed: rand.Uint64()}
 	case c.Scheduler != nil:
 		return Hasher[K]{method: byContent}
+	case kind == reflect.String:
+		return Hasher[K]{method: byText, seed: rand.Uint64(), random: maphash.MakeSeed()}
 	}
 	return Hasher[K]{method: byMaphash, random: maphash.MakeSeed()}
 }
@@ -56,7 +59,9 @@ func New[K comparable](c *mapconfig.Config) Hasher[K] {
 func (h *Hasher[K]) Hash(key K) uint64 {
 	switch h.method {
 	case byWord:
-		return mix(h.seed, word(key))
+		return h.Word(key)
+	case byText:
+		return h.Text(key)
 	case byMaphash:
 		return maphash.Comparable(h.random, key)
 	case byContent:
@@ -70,26 +75,30 @@ func (h *Hasher[K]) Hash(key K) uint64 {
 
 func mustCompare[K comparable](a, b K) { _ = a == b }
 
-// word returns the bits of an integer key. The compiler keeps one case.
-func word[K comparable](key K) uint64 {
-	p := unsafe.Pointer(&key)
-	switch unsafe.Sizeof(key) {
-	case 8:
-		return *(*uint64)(p)
-	case 4:
-		return uint64(*(*uint32)(p))
-	case 2:
-		return uint64(*(*uint16)(p))
-	case 1:
-		return uint64(*(*uint8)(p))
-	}
-	return 0
+// Hash is too large to be inlined. A caller that counts nanoseconds can save the
+// call for the two commonest kinds of key. The tests of size cost nothing, and
+// let the compiler drop the branch for other keys.
+
+// IsWord reports whether Word can stand in for Hash.
+func (h *Hasher[K]) IsWord() bool { return unsafe.Sizeof(*new(K)) <= 8 && h.method == byWord }
+
+// Word is Hash for an integer key.
+func (h *Hasher[K]) Word(key K) uint64 {
+	var word uint64
+	*(*K)(unsafe.Pointer(&word)) = key
+	// One fold leaves the multiples of some numbers clustered, so there are two.
+	// They are written out because fold is not inlined into other packages.
+	high, low := bits.Mul64(word^h.seed, scatter1)
+	high, low = bits.Mul64(high^low, scatter2)
+	return high ^ low
 }
 
-// mix folds x into seed. One wide multiplication leaves keys in arithmetic
-// progression clustered for some strides; the second removes that.
-func mix(seed, x uint64) uint64 {
-	high, low := bits.Mul64(x^seed, 0x9e3779b97f4a7c15)
-	high, low = bits.Mul64(high^low, 0xd6e8feb86659fd93)
-	return high ^ low
+// IsText reports whether Text can stand in for Hash.
+func (h *Hasher[K]) IsText() bool {
+	return unsafe.Sizeof(*new(K)) == unsafe.Sizeof("") && h.method == byText
+}
+
+// Text is Hash for a string key.
+func (h *Hasher[K]) Text(key K) uint64 {
+	return text(*(*string)(unsafe.Pointer(&key)), h.seed, h.random)
 }

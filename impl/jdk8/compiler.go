@@ -1,0 +1,26 @@
+package jdk8
+
+// The two functions here steer the compiler on the read paths. Neither changes
+// what the code does.
+
+// notInlined returns f. It lets one function literal be compiled twice:
+//
+//	if s == nil {
+//		return f(s)
+//	}
+//	return notInlined(f)(s)
+//
+// A literal with only one direct call is inlined there. Since s is known to be
+// nil, that copy loses every test for a scheduler, and the saving of registers
+// around them. Real goroutines and the checker still run the same source.
+//
+//go:noinline
+func notInlined[F any](f F) F { return f }
+
+// oneIf turns a condition into a number, without a branch.
+func oneIf(condition bool) uint8 {
+	if condition {
+		return 1
+	}
+	return 0
+}
