@@ -153,13 +153,17 @@ func patchText(name string, text []byte, pending map[string]anchor, calls map[st
 
 // editFunc returns a's changes to f, or none if f is not what a expects.
 func (a anchor) editFunc(f *ast.FuncDecl) (edits []edit) {
+	directive := linkname(f)
 	if a.Rename != "" {
 		edits = append(edits, edit{f.Name.Pos(), f.Name.End(), a.Rename})
+		if directive != nil { // it would now be about the wrapper
+			edits = append(edits, edit{directive.Pos(), directive.End(), ""})
+		}
 	}
 	if a.Prologue != "" && f.Body != nil {
 		edits = append(edits, edit{f.Body.Lbrace + 1, f.Body.Lbrace + 1, " " + a.Prologue + ";"})
 	}
-	if directive := linkname(f); a.Symbol != "" && directive != nil {
+	if a.Symbol != "" && directive != nil {
 		edits = append(edits, edit{directive.End(), directive.End(), " " + a.Symbol})
 	}
 	return edits
@@ -184,7 +188,7 @@ func funcName(f *ast.FuncDecl) string {
 func linkname(f *ast.FuncDecl) *ast.Comment {
 	if f.Doc != nil {
 		for _, c := range f.Doc.List {
-			if c.Text == "//go:linkname "+f.Name.Name {
+			if c.Text == "//go:linkname "+f.Name.Name || c.Text == "//go:linknamestd "+f.Name.Name {
 				return c
 			}
 		}

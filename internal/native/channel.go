@@ -117,9 +117,12 @@ func (g *goroutine) dropTwins(cases []selectCase) {
 	}
 }
 
+// onBlock leaves it to the driver to tell the engine. The goroutine is in the
+// queues of its channels, and must not wait for anything else: if the engine
+// allocated on it, it could have to wait for the collector.
 func onBlock(g *goroutine) *goroutine {
-	g.blocked = true
-	return g.m.of(g.engine().Block())
+	g.blocked, g.m.blocking = true, true
+	return &g.m.driver
 }
 
 func onWake(g, other *goroutine) {

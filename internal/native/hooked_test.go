@@ -67,6 +67,9 @@ func TestHooked(t *testing.T) {
 			t.Errorf("the twins did not run:\n%s", out)
 		}
 	})
+	t.Run("with the collector busy", func(t *testing.T) {
+		mustRun(t, []string{"GOGC=1"}, binary, "-test.run=^(TestHarmless|TestLocks)$", "-test.timeout=2m")
+	})
 	want, drawn := digests(t, binary, "GOMAXPROCS=1")
 	t.Run("another process", func(t *testing.T) {
 		got, drawnAgain := digests(t, binary, "GOMAXPROCS=8", "GOGC=1")

@@ -28,6 +28,7 @@ type Machine struct {
 	driver     goroutine    // the one that calls Execute
 	goroutines []*goroutine // by ID
 	live       int
+	blocking   bool // the current goroutine has come to wait on a channel
 
 	alert bool        // each step has to call check
 	lost  atomic.Bool // the watchdog has given the search up
@@ -50,6 +51,7 @@ var (
 // New returns a machine with the default horizon.
 func New() *Machine {
 	m := &Machine{Horizon: DefaultHorizon}
+	m.driver.m = m
 	if Hooked() == nil {
 		installOnce.Do(install)
 		m.alert = detector.count != nil
@@ -70,7 +72,12 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	rt.attach(&m.driver)
 	first := m.adopt(r.Current(), 0)
 	rt.create(first, body)
-	rt.switchTo(first)
+	for next := first; next != &m.driver; {
+		rt.switchTo(next)
+		if next = &m.driver; m.blocking {
+			m.blocking, next = false, m.of(m.driver.engine().Block())
+		}
+	}
 
 	m.blameOutsiders()
 	m.excuseSleepers()

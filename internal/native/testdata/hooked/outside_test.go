@@ -175,6 +175,17 @@ func TestHarmless(t *testing.T) {
 				<-c
 			})
 		},
+		"garbage made by the engine": func() {
+			ping := make(chan int)
+			go func() {
+				for range ping {
+				}
+			}()
+			for range 3000 {
+				ping <- 1
+			}
+			close(ping)
+		},
 		"counting goroutines": func() {
 			before := runtime.NumGoroutine()
 			go time.Sleep(time.Second)
