@@ -1,15 +1,68 @@
 package report
 
-import "github.com/heddle-go/heddle/internal/search"
+import (
+	"io"
+	"strings"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+const (
+	// A search that ends sooner than quietStart shows nothing.
+	quietStart = time.Second
+	redraw     = 200 * time.Millisecond
+	meterName  = 24
+)
+
+// The meter is drawn on the line below the cursor, with wrapping off. So a line
+// that go test prints for another package meanwhile does not land on top of it.
+const (
+	erase     = "\r\x1b[J"
+	drawStart = erase + "\n\x1b[?7l"
+	drawEnd   = "\x1b[?7h\x1b[A\r"
+)
 
 // Meter shows the progress of one search on the terminal, if there is one.
-type Meter struct{ name string }
+type Meter struct {
+	name   string
+	screen func() io.Writer
+	drawn  time.Duration // when it was last drawn; zero if it is not on the screen
+}
 
 // NewMeter returns a meter for the test or subject with this name.
-func NewMeter(name string) *Meter { return &Meter{name} }
+func NewMeter(name string) *Meter { return &Meter{name: name, screen: screen} }
 
 // Show updates the meter.
-func (m *Meter) Show(search.Progress) {}
+func (m *Meter) Show(p search.Progress) {
+	if p.Elapsed < max(quietStart, m.drawn+redraw) || m.screen() == nil {
+		return
+	}
+	m.drawn = p.Elapsed
+	// Progress counts this process alone, and the other workers do about as much.
+	schedules, about := p.Schedules*int64(max(p.Workers, 1)), ""
+	if p.Workers > 1 {
+		about = "~"
+	}
+	parts := []string{about + plain.Count(schedules, "schedule"), plain.Number(int64(float64(schedules)/p.Elapsed.Seconds())) + "/s"}
+	if p.Histories > 0 {
+		parts = append(parts, plain.Number(p.Histories)+" distinct histories")
+	}
+	if p.Left > 0 {
+		parts = append(parts, max(p.Left.Round(time.Second), time.Second).String()+" left")
+	}
+	m.write(drawStart + plain.Cut(m.name, meterName) + ": " + strings.Join(parts, ", ") + drawEnd)
+}
 
 // Clear removes the meter from the terminal.
-func (m *Meter) Clear() {}
+func (m *Meter) Clear() {
+	if m.drawn != 0 {
+		m.drawn = 0
+		m.write(erase)
+	}
+}
+
+func (m *Meter) write(text string) {
+	_, _ = io.WriteString(m.screen(), text) // a terminal that has gone is no reason to stop the search
+}

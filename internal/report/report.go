@@ -5,7 +5,10 @@
 // is printed through package plain.
 package report
 
-import "github.com/heddle-go/heddle/internal/search"
+import (
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/timeline"
+)
 
 // Report is all that is known of one finished search.
 type Report struct {
@@ -36,13 +39,12 @@ type Story struct {
 }
 
 // Call is one call of a scenario.
-type Call struct {
-	Text    string // such as `Add("a", 1)`
-	Result  string // such as `1, true`; empty if it has none or did not return
-	Suspect bool   // its result is one that no order explains
-}
+type Call = timeline.Call
 
 // Narrator is a search.Program that has a Story for its last run.
 type Narrator interface {
 	Story() Story
 }
+
+// Timeline returns a bug in words.
+func (r *Report) Timeline() *timeline.Timeline { return timeline.New(r.Result.Finding, r.Story.Calls) }

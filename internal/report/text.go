@@ -1,21 +1,139 @@
 package report
 
 import (
-	"fmt"
+	"cmp"
 	"strings"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/timeline"
+)
+
+const (
+	// maxCalls is how many calls of one part of a scenario are listed.
+	maxCalls = 40
+	// placeWidth bounds the column of source lines.
+	placeWidth = 28
 )
 
 // Text returns the report for any verdict, with no new line at its end.
 func (r *Report) Text(colour bool) string {
-	text := fmt.Sprintf("heddle: %s after %d schedules (seed %s)", r.Result.Verdict, r.Result.Schedules, r.Result.Seed)
-	if f := r.Result.Finding; f != nil {
-		text += fmt.Sprintf("\n%s: %q\nReplay: %s", f.Failure.Kind, f.Failure.Message, strings.Join(r.Replay, " "))
+	s := &sheet{colour: colour}
+	if r.Result.Finding != nil {
+		r.writeBug(s)
+		return s.String()
 	}
-	return text
+	// A verdict stays on one line, for those who search the log for it.
+	s.line(normal, "heddle: "+plain.Cut(summary(&r.Result), longestText))
+	if failed := r.Result.Failed; failed != nil {
+		s.quote(string(failed.Kind) + ": " + failed.Message)
+	}
+	r.writeNotes(s)
+	return s.String()
 }
 
-// Colour reports whether text that this process prints should be in colour.
-func Colour() bool { return false }
+func (r *Report) writeBug(s *sheet) {
+	t := r.Timeline()
+	s.paragraph(alarm, "heddle: ", "  ", r.Title()+" ("+r.Origin()+")")
+	s.space()
+	r.writeScenario(s, t.Scenario)
+	s.space()
+	writeColumns(s, t)
+	s.space()
+	writeRemarks(s, t, r.Remarks(t))
+	s.space()
+	if log := strings.TrimSpace(r.Log); log != "" && log != strings.TrimSpace(r.Result.Finding.Failure.Message) {
+		s.line(strong, "Log of this schedule:")
+		s.quote(r.Log)
+		s.space()
+	}
+	if r.Story.Go != "" {
+		s.line(strong, "As a regression test:")
+		for _, line := range plain.Lines(r.Story.Go) {
+			s.line(normal, "  "+line)
+		}
+		s.space()
+	}
+	r.writeNotes(s)
+	// These are to be copied, so they are neither cut nor wrapped.
+	for _, item := range [][2]string{{"Replay: ", plain.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
+		if item[1] != "" {
+			s.line(normal, item[0]+plain.Line(item[1]))
+		}
+	}
+}
 
-// Annotation returns the line that marks a bug on GitHub Actions, or nothing.
-func (r *Report) Annotation() string { return "" }
+// Remarks returns what is wrong: the program's explanation, and then the timeline's.
+func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
+	explanation := r.Story.Explanation
+	if failure := r.Result.Finding.Failure; failure.Kind == engine.Linearizability {
+		explanation = cmp.Or(explanation, timeline.Capital(failure.Message), "No order of these calls explains the results.")
+	}
+	if explanation == "" {
+		return t.Remarks
+	}
+	return append([]timeline.Remark{{Form: timeline.Sentence, Text: explanation}}, t.Remarks...)
+}
+
+func (r *Report) writeNotes(s *sheet) {
+	for _, note := range r.Result.Notes {
+		s.line(notice, "Note: "+plain.Cut(note, longestText))
+	}
+}
+
+func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
+	if parts == nil {
+		return
+	}
+	title := "Scenario:"
+	if r.Story.Subject != "" {
+		title = "Scenario (" + r.Story.Subject + "):"
+	}
+	s.paragraph(strong, "", "  ", title)
+	titles := 0
+	for _, part := range parts {
+		titles = max(titles, len(part.Title))
+	}
+	for _, part := range parts {
+		lead := "  " + plain.Pad(part.Title, titles+2)
+		for i, call := range part.Calls {
+			switch {
+			case call.Suspect:
+				const mark = "  <- no order explains this"
+				s.line(wrong, lead+plain.Cut(call.String(), width-len(lead)-len(mark))+mark)
+			case i < maxCalls:
+				s.line(normal, lead+plain.Cut(call.String(), width-len(lead)))
+			case i == len(part.Calls)-1:
+				s.line(faint, lead+"... "+plain.Count(len(part.Calls), "call")+" in all")
+			}
+			lead = strings.Repeat(" ", len(lead))
+		}
+	}
+}
+
+func writeRemarks(s *sheet, t *timeline.Timeline, remarks []timeline.Remark) {
+	texts, places := 0, 0
+	for _, remark := range remarks {
+		if remark.Place.File != "" {
+			texts = max(texts, plain.Width(plain.Line(remark.Text)))
+			places = max(places, plain.Width(label(t, remark.Place)))
+		}
+	}
+	texts = min(texts, width-places-5)
+	for _, remark := range remarks {
+		switch {
+		case remark.Form == timeline.Sentence:
+			s.paragraph(strong, "", "", remark.Text)
+		case remark.Form == timeline.Quote:
+			s.quote(remark.Text)
+		case remark.Place.File == "":
+			s.line(normal, "  "+plain.Cut(remark.Text, width-3))
+		default:
+			lines := plain.Wrap(plain.Cut(remark.Text, longestText), texts)
+			s.line(normal, "  "+plain.Pad(lines[0], texts+2)+label(t, remark.Place))
+			if len(lines) > 1 {
+				s.paragraph(normal, "      ", "      ", strings.Join(lines[1:], " "))
+			}
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/source"
+)
+
+// Annotation returns the workflow command that marks a bug at its line on GitHub
+// Actions. Anywhere else, and for any other verdict, it returns nothing.
+func (r *Report) Annotation() string {
+	if r.Result.Finding == nil || os.Getenv("GITHUB_ACTIONS") != "true" {
+		return ""
+	}
+	t, s := r.Timeline(), &sheet{}
+	writeRemarks(s, t, r.Remarks(t))
+	if len(r.Replay) > 0 {
+		s.line(normal, "Replay: "+plain.Command(r.Replay))
+	}
+	property := strings.NewReplacer("%", "%25", ":", "%3A", ",", "%2C").Replace
+	command := "::error "
+	if file, ok := inWorkspace(t.Fault.File); ok {
+		command += "file=" + property(plain.Line(file)) + ",line=" + strconv.Itoa(t.Fault.Line) + ","
+	}
+	command += "title=" + property("heddle: "+r.Title()+" in "+plain.Cut(r.Test, width))
+	return command + "::" + strings.NewReplacer("%", "%25", "\n", "%0A").Replace(s.String())
+}
+
+// inWorkspace returns the path by which the repository knows a file.
+func inWorkspace(name string) (string, bool) {
+	resolve := func(path string) string {
+		resolved, _ := filepath.EvalSymlinks(path) // nothing, if it fails
+		return cmp.Or(resolved, path)
+	}
+	workspace := os.Getenv("GITHUB_WORKSPACE")
+	if name == "" || workspace == "" {
+		return "", false
+	}
+	relative, err := filepath.Rel(resolve(workspace), resolve(source.Locate(name)))
+	return filepath.ToSlash(relative), err == nil && filepath.IsLocal(relative)
+}

@@ -1,0 +1,164 @@
+package report
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/source"
+	"github.com/heddle-go/heddle/internal/timeline"
+)
+
+// Only one goroutine acts in a row. So where the columns cannot all be as wide
+// as their text, they are narrowed, and a row runs on over those to its right.
+const (
+	rail      = "| "
+	minColumn = 4
+	// minText is the least room that the last column keeps; longer text is wrapped.
+	minText = 44
+)
+
+// columns is where each goroutine's rows start.
+type columns struct {
+	goroutines []int32
+	starts     []int // nil if there are too many: each row then starts with its goroutine
+	end        int   // where the source lines start
+}
+
+func label(t *timeline.Timeline, p source.Place) string {
+	text := plain.Line(t.Files.Label(p))
+	if plain.Width(text) <= placeWidth {
+		return text
+	}
+	line := ":" + strconv.Itoa(p.Line)
+	return plain.Cut(text, placeWidth-len(line)) + line
+}
+
+func cell(row timeline.Row) string {
+	marks := map[timeline.Role]string{timeline.SwitchRow: "-- ", timeline.FoldRow: "... ", timeline.FailureRow: "!! "}
+	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + plain.Cut(row.Text, width)
+}
+
+func inkOf(row timeline.Row) ink {
+	switch {
+	case row.Key:
+		return wrong
+	case row.Role == timeline.SwitchRow:
+		return notice
+	case row.Role == timeline.FoldRow:
+		return faint
+	}
+	return normal
+}
+
+func layOut(t *timeline.Timeline) columns {
+	widths, places := map[int32]int{}, 0
+	var c columns
+	for _, row := range t.Rows {
+		if _, known := widths[row.Goroutine]; !known && row.Goroutine >= 0 {
+			c.goroutines, widths[row.Goroutine] = append(c.goroutines, row.Goroutine), len(t.Name(row.Goroutine))
+		}
+		widths[row.Goroutine] = max(widths[row.Goroutine], plain.Width(cell(row)))
+		places = max(places, plain.Width(label(t, row.Place)))
+	}
+	slices.Sort(c.goroutines)
+	room := width - places - 2
+	if len(c.goroutines) > timeline.MaxColumns {
+		c.end = room + 2
+		return c
+	}
+	for limit := room; limit >= minColumn; limit-- {
+		c.starts, c.end = nil, widths[-1]
+		start, fits := 0, true
+		for _, id := range c.goroutines {
+			c.starts, c.end = append(c.starts, start), max(c.end, start+widths[id])
+			fits = fits && start+min(widths[id], minText) <= room
+			start += min(widths[id]+1+len(rail), limit)
+		}
+		if fits {
+			break
+		}
+	}
+	c.end = min(c.end, room) + 2
+	return c
+}
+
+// writeColumns writes the interleaving.
+func writeColumns(s *sheet, t *timeline.Timeline) {
+	c := layOut(t)
+	if len(c.goroutines) == 0 {
+		return
+	}
+	if c.starts != nil {
+		s.line(strong, c.heading(t))
+	}
+	for _, row := range t.Rows {
+		left := c.left(t, row.Goroutine)
+		place, indent := label(t, row.Place), ""
+		for _, text := range wrapCell(cell(row), c.end-2-len(left)) {
+			text = plain.Inert(indent + text)
+			right := c.rails(len(left)+plain.Width(text), c.end) + place
+			s.lines = append(s.lines, s.paint(faint, left)+s.paint(inkOf(row), text)+s.paint(faint, strings.TrimRight(right, " ")))
+			place, indent = "", strings.Repeat("  ", min(row.Depth, 4))+"   "
+		}
+	}
+}
+
+// wrapCell breaks a cell that is too wide, once.
+func wrapCell(text string, room int) []string {
+	lines := plain.Wrap(text, room)
+	if len(lines) == 1 {
+		return lines
+	}
+	indent := len(text) - len(strings.TrimLeft(text, " ")) + 3
+	return []string{lines[0], plain.Cut(strings.TrimLeft(text[len(lines[0]):], " "), room-indent-1)}
+}
+
+func (c columns) heading(t *timeline.Timeline) string {
+	short := false
+	for i := 1; i < len(c.starts); i++ {
+		short = short || c.starts[i]-c.starts[i-1] <= len(t.Name(c.goroutines[i-1]))+len(rail)
+	}
+	text := ""
+	for i, id := range c.goroutines {
+		name := t.Name(id)
+		if short {
+			name = abbreviate(name)
+		}
+		if i > 0 && len(text) <= c.starts[i]-len(rail) {
+			text = plain.Pad(text, c.starts[i]-len(rail)) + rail
+		} else if i > 0 {
+			text = plain.Pad(text+" ", c.starts[i])
+		}
+		text += name
+	}
+	return text
+}
+
+func abbreviate(name string) string {
+	return strings.NewReplacer("goroutine ", "g", "the ", "").Replace(name)
+}
+
+// left returns what stands before the text of a goroutine's row.
+func (c columns) left(t *timeline.Timeline, goroutine int32) string {
+	i := slices.Index(c.goroutines, goroutine)
+	switch {
+	case i < 0:
+		return ""
+	case c.starts == nil:
+		return plain.Pad(abbreviate(t.Name(goroutine)), len("g1000 ")) + rail
+	}
+	return c.rails(0, c.starts[i])
+}
+
+// rails returns the empty part of a row from one position to another.
+func (c columns) rails(from, to int) string {
+	text := []byte(strings.Repeat(" ", max(to-from, 0)))
+	for _, start := range c.starts {
+		if at := start - len(rail) - from; at > 0 && at < len(text) {
+			text[at] = rail[0]
+		}
+	}
+	return string(text)
+}

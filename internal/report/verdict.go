@@ -1,0 +1,72 @@
+package report
+
+import (
+	"fmt"
+	"path"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+// Title says in a few words what kind of bug was found.
+func (r *Report) Title() string {
+	switch kind := r.Result.Finding.Failure.Kind; kind {
+	case engine.Linearizability:
+		return "not linearizable"
+	case engine.Assertion:
+		return "assertion failed"
+	case engine.Blocking:
+		return "blocking call"
+	case engine.Leak:
+		return "goroutine leak"
+	case engine.Race:
+		return "data race"
+	default:
+		return string(kind)
+	}
+}
+
+// Origin says how a bug was found, and how small it became.
+func (r *Report) Origin() string {
+	f := r.Result.Finding
+	found := "schedule " + plain.Number(r.Result.Schedules)
+	if f.From != "" {
+		found = "saved failure " + path.Base(f.From)
+	}
+	if f.Untraced {
+		return found
+	}
+	size := plain.Count(f.Trace.Steps, "step")
+	if s := f.Case.Scenario; s != nil {
+		size = plain.Count(len(s.Calls()), "call")
+	}
+	if f.Failure.Kind == engine.Livelock {
+		return found + ", stopped after " + plain.Count(f.Trace.Steps, "step")
+	}
+	return found + ", shrunk to " + size + " and " + plain.Count(f.Preemptions, "preemption")
+}
+
+// summary is the verdict of a search that found no bug.
+func summary(res *search.Result) string {
+	effort := fmt.Sprintf("%s (%s, %s, %s)", plain.Count(res.Schedules, "schedule"), plain.Count(res.Steps, "step"), duration(res.Elapsed), res.Strategy)
+	switch {
+	case res.Verdict == search.Unchecked:
+		return "unchecked: " + res.Reason.String()
+	case res.Sequential:
+		return string(res.Verdict) + ": no goroutine was started, so one run is all there is"
+	case res.Verdict == search.Complete:
+		return "complete: no bug in " + effort + "; that is " + res.Bounds
+	}
+	return "incomplete: no bug found in " + effort + ", seed " + res.Seed + "; other schedules were not tried"
+}
+
+// duration keeps two or three figures.
+func duration(d time.Duration) string {
+	unit := time.Microsecond
+	for d >= 1000*unit && unit < time.Second {
+		unit *= 10
+	}
+	return d.Round(unit).String()
+}
