@@ -11,9 +11,9 @@ func (n *node) adopt(o *outcome) {
 	n.outcome, n.adopted = *o, true
 }
 
-// showBug shows the report, which holds the failing schedule's log, and no other
-// log. It goes under the subtest that failed in the last run of p.
-func (n *node) showBug(p *program, result search.Result, report string) {
+// blame fails the subtest that failed in the last run of p, which found a bug in
+// n, and returns it. The report holds the failing schedule's log, so no other is kept.
+func (n *node) blame(p *program, result search.Result) *node {
 	for m := range n.all() {
 		m.entries = nil
 	}
@@ -24,7 +24,8 @@ func (n *node) showBug(p *program, result search.Result, report string) {
 	if !result.Finding.Untraced && p.culprit != nil {
 		at = cmp.Or(n.find(p.culprit.t.Name()), n)
 	}
-	at.failed, at.notes = true, []string{report}
+	at.failed, at.notes = true, nil
+	return at
 }
 
 // assemble returns what is to be shown for n.

@@ -1,11 +1,13 @@
 package gotest
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/rng"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/stack"
@@ -18,6 +20,11 @@ const (
 	doubtSchedules = 100
 	doubtTime      = time.Second
 )
+
+// doubtLimit bounds the ordinary run of such a test, whose sleeps are real there.
+const doubtLimit = 30 * time.Second
+
+const dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
 
 // A check decides what becomes of each part of a surveyed test.
 //
@@ -37,8 +44,9 @@ type check struct {
 	ordinary   []*node // are to be run in the ordinary way
 	results    map[*node]search.Result
 
-	plain     *outcome // of the ordinary run
-	ranPlain  bool
+	firstSaved string // the file of the first bug
+
+	plain     plainRun
 	inProcess bool // no fresh process could make the ordinary run
 }
 
@@ -68,9 +76,9 @@ func (n *node) exposed() bool {
 	return n.any(func(m *node) bool { return m.forks > 0 || m.parallel && m.steps > 0 })
 }
 
-func (c *check) run() *outcome {
+func (c *check) run(replayed string) *outcome {
 	c.results = map[*node]search.Result{}
-	if n := c.replayed(); n != nil {
+	if n := c.replayed(replayed); n != nil {
 		c.search(n, c.program(n.name, nil))
 	} else {
 		c.checkParts()
@@ -81,13 +89,12 @@ func (c *check) run() *outcome {
 }
 
 // replayed returns the one node that a printed seed or a saved failure is for.
-func (c *check) replayed() *node {
-	name, replaying := c.replaying()
-	if !replaying || c.root.any(func(n *node) bool { return n.yielded || n.stopped != nil }) {
+func (c *check) replayed(name string) *node {
+	if name == "" && !c.settings.Seed.IsToken() || c.root.any(func(n *node) bool { return n.yielded || n.stopped != nil }) {
 		return nil
 	}
 	if name != "" {
-		return c.root.find(name)
+		return cmp.Or(c.root.find(name), c.root)
 	}
 	var named []*node
 	for n := range c.root.all() {
@@ -110,7 +117,9 @@ func (c *check) checkParts() {
 		}
 		if n.concurrent() {
 			c.share++
-			c.together = c.together || len(n.kids) > 0
+		}
+		if len(n.kids) > 0 && (n.concurrent() || n.cut) {
+			c.together = true
 		}
 	}
 	c.together = c.together || busy > 1
@@ -146,9 +155,9 @@ func (c *check) checkPassed(n *node) {
 		return
 	}
 	p := c.program(n.name, nil)
-	run := p.try(engine.Config{})
+	run := p.try(defaultSchedule)
 	alone := run.root.find(n.name)
-	if !run.passed() || alone == nil {
+	if alone == nil || run.abandoned != nil || run.failure != nil && p.failsAlways() {
 		c.dependents = append(c.dependents, n)
 		return
 	}
@@ -159,14 +168,14 @@ func (c *check) checkPassed(n *node) {
 
 // checkFailed finds out what a failure in the survey means.
 func (c *check) checkFailed(n *node) {
-	// The ordinary run of a test that waits for good would hang.
+	// Only such failures can be Heddle's doing, and be told from real ones by an ordinary run.
 	ends := n.bereft || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
 	if ends && !n.exposed() && !c.random {
 		c.doubts = append(c.doubts, n)
 		return
 	}
 	p := c.program(n.name, nil)
-	switch run := p.try(engine.Config{}); {
+	switch run := p.try(defaultSchedule); {
 	case run.abandoned != nil:
 		c.uncontrolled(n, *run.abandoned)
 	case run.passed() && !n.exposed():
@@ -196,13 +205,18 @@ func (p *program) failsAlways() bool {
 // settleDoubts asks the ordinary run about the failures that no schedule avoids.
 // If it passes, they come from the control, such as the virtual clock.
 func (c *check) settleDoubts() {
+	brief := plainRun{limit: doubtLimit}
 	for _, n := range c.doubts {
-		plain := c.plainOutcome(n)
+		run := &brief
+		if n.bereft {
+			run = &c.plain
+		}
+		plain := c.plainOutcome(run, n)
 		switch {
 		case plain != nil && !plain.failed:
 			why := engine.Abandoned{Reason: "it passes in the ordinary way, but on no controlled schedule"}
 			if n.bereft {
-				why.Reason = "it depends on a subtest that cannot be controlled"
+				why.Reason = dependsOnUnchecked
 			} else if n.failure != nil {
 				why.Reason += " (" + firstLine(n.failure.Message) + ")"
 				why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
@@ -211,7 +225,7 @@ func (c *check) settleDoubts() {
 		case n.exposed():
 			c.search(n, c.program(n.name, nil))
 		default:
-			if plain != nil {
+			if plain != nil && (n.bereft || n.cut) {
 				n.adopt(plain)
 			}
 			c.failAsSurveyed(n, "")
@@ -229,7 +243,7 @@ func (c *check) checkTogether() {
 		}
 	}
 	p := c.program(c.root.name, excluded)
-	switch run := p.try(engine.Config{}); {
+	switch run := p.try(defaultSchedule); {
 	case run.abandoned != nil:
 		c.uncontrolled(c.root, *run.abandoned)
 	case run.passed(), len(c.suspects) > 0:
@@ -239,7 +253,7 @@ func (c *check) checkTogether() {
 			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
 		}
 	default:
-		why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before (" + firstLine(run.failure.Message) + ")"}
+		why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before"}
 		why.File, why.Line = stack.UserLine(stack.Frames(run.failure.Stack))
 		c.conclude(c.root, search.Result{Verdict: search.Unchecked, Cause: search.Repeated, Reason: why, Failed: run.failure, Schedules: 1})
 	}
@@ -258,12 +272,18 @@ func (c *check) search(n *node, p *program) {
 		return
 	}
 	start := time.Now()
-	result, text := c.explore(p, c.share)
-	n.took += time.Since(start)
+	o := c.explore(n, p, c.share)
+	if n.took += time.Since(start); o.Skipped {
+		n.skipped = true
+		n.publish(o)
+		return
+	}
+	result := o.Result
 	c.results[n] = result
 	switch {
 	case result.Verdict == search.Bug:
-		n.showBug(p, result, text)
+		n.blame(p, result).publish(o)
+		c.firstSaved = cmp.Or(c.firstSaved, o.Saved)
 		return
 	case result.Cause == search.Uncontrolled:
 		c.ordinary = append(c.ordinary, n)
@@ -271,14 +291,13 @@ func (c *check) search(n *node, p *program) {
 		n.failed = true // what the survey saw is a failure, whether or not it comes again
 		n.say("heddle: the first run failed: " + firstLine(n.failure.Message))
 	}
-	n.failed = n.failed || result.Lost > 0
-	n.notes = append(n.notes, text)
+	n.publish(o)
 }
 
 // conclude gives n a verdict that took no search.
 func (c *check) conclude(n *node, result search.Result) {
 	c.results[n] = result
-	n.notes = append(n.notes, c.record(n.name, result))
+	c.record(n, result)
 }
 
 func (c *check) uncontrolled(n *node, why engine.Abandoned) {
@@ -297,8 +316,8 @@ func (c *check) failAsSurveyed(n *node, note string) {
 	}
 	result := search.Result{Verdict: search.Bug, Schedules: 1, Sequential: !n.exposed(), Finding: &search.Finding{Failure: failure, Untraced: true}}
 	c.results[n] = result
-	c.record(n.name, result)
-	n.failed, n.notes = true, append(n.notes, note)
+	c.record(n, result)
+	n.failed, n.notes = true, []string{note}
 }
 
 // summarize gives a test that was checked only in parts the worst of their verdicts.
@@ -319,7 +338,7 @@ func (c *check) summarize() {
 		}
 		sum.Schedules, sum.Steps, sum.Elapsed, sum.Digest = r.Schedules, r.Steps, r.Elapsed, r.Digest
 	}
-	c.record(c.root.name, sum)
+	harness.Conclude(c.describe(c.root.name), sum).Summarize(c.firstSaved)
 }
 
 func firstLine(text string) string {

@@ -1,14 +1,14 @@
 package gotest
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
+
+	"github.com/heddle-go/heddle/internal/harness"
 )
 
 // The variables by which a test binary tells another process of itself what to do.
@@ -20,15 +20,15 @@ const (
 	ordinaryVariable = "HEDDLE_TEST_ORDINARY"
 )
 
-// notForChildren lists the flags whose files belong to this process.
-var notForChildren = []string{
-	"testlogfile", "coverprofile", "cpuprofile", "memprofile", "blockprofile", "mutexprofile", "trace", "cpu", "fuzz", "bench",
-}
-
 // inChild runs the test in a fresh process, where no earlier run has left a lock
-// held or a goroutine dead. It returns nil if the test did not start there.
-func (t test) inChild(ordinary bool, extra ...string) *outcome {
-	self, err := os.Executable()
+// held or a goroutine dead. Limit, unless zero, shortens the -timeout. It returns
+// nil if the test did not start there.
+func (t test) inChild(ordinary bool, limit time.Duration, extra ...string) *outcome {
+	if deadline, ok := t.t.Deadline(); ok { // the child times out first, and the other tests still run
+		left := max(time.Until(deadline)*9/10, time.Millisecond)
+		limit = min(cmp.Or(limit, left), left)
+	}
+	cmd, err := harness.Again(append(extra, "-test.v=test2json", "-test.shuffle=off", "-test.timeout="+limit.String())...)
 	if err != nil {
 		return nil
 	}
@@ -42,21 +42,8 @@ func (t test) inChild(ordinary bool, extra ...string) *outcome {
 		_ = os.Remove(output.Name())
 	}()
 
-	// The last value of a flag counts, and flags end at the first other argument.
-	flags := max(len(t.args)-flag.NArg(), 0)
-	ours := []string{"-test.v=test2json", "-test.count=1", "-test.shuffle=off"}
-	for _, name := range notForChildren {
-		ours = append(ours, "-test."+name+"=")
-	}
-	if deadline, ok := t.t.Deadline(); ok { // the child times out first, and the other tests still run
-		ours = append(ours, fmt.Sprint("-test.timeout=", max(time.Until(deadline)*3/4, time.Millisecond)))
-	}
-	if flags > 0 && t.args[flags-1] == "--" {
-		flags--
-	}
-	cmd := exec.Command(self, slices.Concat(t.args[:flags], ours, extra, t.args[flags:])...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = t.dir, output, output
-	cmd.Env = append(slices.Clone(t.environment), onlyVariable+"="+t.t.Name(), ordinaryVariable+"=")
+	cmd.Stdout, cmd.Stderr = output, output
+	cmd.Env = append(cmd.Env, onlyVariable+"="+t.t.Name(), ordinaryVariable+"=")
 	if ordinary {
 		cmd.Env = append(cmd.Env, ordinaryVariable+"=1")
 	}
@@ -70,27 +57,6 @@ func (t test) inChild(ordinary bool, extra ...string) *outcome {
 		o.say(fmt.Sprintf("heddle: the process that ran this test ended early (%v)", ending))
 	}
 	return o
-}
-
-// pattern returns what selects a test or subtest, and no other, for -run or -skip.
-func pattern(name string) string {
-	parts := strings.Split(name, "/")
-	for i, part := range parts {
-		parts[i] = "^" + regexp.QuoteMeta(part) + "$"
-	}
-	return strings.Join(parts, "/")
-}
-
-// skipPattern returns the user's -skip with more tests added.
-func skipPattern(names []string) string {
-	var patterns []string
-	if user := testFlag("skip"); user != "" {
-		patterns = append(patterns, user)
-	}
-	for _, name := range names {
-		patterns = append(patterns, pattern(name))
-	}
-	return strings.Join(patterns, "|")
 }
 
 // testFlag returns the value of a flag of package testing.

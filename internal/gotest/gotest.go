@@ -7,51 +7,64 @@
 package gotest
 
 import (
+	"errors"
+	"flag"
+	"io/fs"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/native"
+	"github.com/heddle-go/heddle/internal/settings"
 )
 
 // A process is the state that the tests of one binary share.
 type process struct {
 	importPath string
-	machine    *native.Machine
+	names      []string // of its top-level tests
 	trialRun   engine.Run
-
-	// As the process began, for its children.
-	args, environment []string
-	dir               string
 
 	// spoiled is true once a goroutine has been torn down. What it was doing is
 	// left half done, and a later test may need it.
 	spoiled bool
-	// lost is true once a run has stalled. The machine is then unusable.
+	// lost is true once a run has stalled. No other can follow it.
 	lost bool
+}
+
+// A test is a top-level test of the binary.
+type test struct {
+	*process
+	t        *testing.T // the ordinary T that package testing made for it
+	f        func(*testing.T)
+	machine  *native.Machine
+	settings *settings.Settings
 }
 
 // Install takes over the binary's tests. The main package calls it first.
 func Install() {
-	p := &process{args: slices.Clone(os.Args[1:]), environment: os.Environ()}
-	p.dir, _ = os.Getwd() // without it, a child starts wherever the test has gone
-	inside(new(testing.T)).HeddleInstall(p.selectTests, refuse)
-	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string) { running.print(text) }, ordinaryVariable+"=1")
+	if flag.Lookup(settings.Prefix+"seed") == nil { // package checks has them too
+		settings.Register()
+	}
+	inside(new(testing.T)).HeddleInstall(new(process).selectTests, refuse)
+	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string) { running.print(text) }, ordinaryVariable)
 }
 
 // selectTests returns the tests that the binary is to run.
 func (p *process) selectTests(importPath string, tests []testing.InternalTest) (selected []testing.InternalTest, only bool) {
 	p.importPath = importPath
-	name, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != ""
+	_, isWorker := harness.Worker()
+	name, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != "" && !isWorker
 	// A test that runs its own binary as a helper wants no search there.
 	_, _ = os.Unsetenv(onlyVariable), os.Setenv(ordinaryVariable, "1")
 	for _, candidate := range tests {
-		if name != "" && candidate.Name != name {
+		if p.names = append(p.names, candidate.Name); name != "" && candidate.Name != name {
 			continue
 		}
-		if f := candidate.F; !ordinary || isWorker() {
-			candidate.F = func(t *testing.T) { test{p, t, f}.main() }
+		if f := candidate.F; !ordinary {
+			candidate.F = func(t *testing.T) { test{process: p, t: t, f: f}.main() }
 		}
 		selected = append(selected, candidate)
 	}
@@ -60,44 +73,70 @@ func (p *process) selectTests(importPath string, tests []testing.InternalTest) (
 
 // main is the test's function as package testing calls it.
 func (t test) main() {
-	t.setUp()
-	if t.work() {
+	t.settings, t.machine = new(t.describe(t.t.Name()).Settings), native.New()
+	if t.settings.Given("horizon") {
+		t.machine.Horizon = t.settings.Horizon
+	}
+	if name, isWorker := harness.Worker(); isWorker {
+		t.work(name)
 		return
 	}
+	replayed := t.replayedTest()
 	if t.lost && t.delegate() {
 		return
 	}
 	spoiled := t.spoiled
 	root, random := t.survey()
-	if spoiled && root.any(func(n *node) bool { return n.failure != nil }) && t.delegate() {
+	if spoiled && root.any(func(n *node) bool { return n.troubled() && !n.yielded && n.stopped == nil }) && t.delegate() {
 		return
 	}
-	if root.any(func(n *node) bool { return n.yielded }) && !root.any(needsCheck) {
+	if root.any((*node).hasYielded) && !root.any(needsCheck) {
 		t.runDirectly()
 		return
 	}
 	c := check{test: t, root: root, random: random}
-	o := c.run()
-	if c.inProcess {
-		for n := range root.all() {
-			for _, note := range n.notes {
-				(&outcome{entries: []entry{{logged, note}}}).show(t.t)
-			}
-		}
-		t.runDirectly()
+	if o := c.run(replayed); !c.inProcess {
+		o.show(t.t)
 		return
 	}
-	o.show(t.t)
+	var verdicts outcome
+	for n := range root.all() {
+		verdicts.say(strings.Join(n.notes, "\n"))
+		verdicts.failed = verdicts.failed || n.failed
+	}
+	verdicts.show(t.t)
+	t.runDirectly()
+}
+
+// replayedTest returns the name in the saved failure that the setting replay
+// names, if it is set. It skips the test if that failure is another's.
+func (t test) replayedTest() string {
+	if t.settings.Replay == "" {
+		return ""
+	}
+	f, err := harness.Replayed(*t.settings)
+	if errors.Is(err, fs.ErrNotExist) { // it may be another package's
+		(&outcome{skipped: true, entries: []entry{{logged, "heddle: " + err.Error() + "\n"}}}).show(t.t)
+	}
+	if err != nil {
+		settings.Refuse(err)
+	}
+	top, _, _ := strings.Cut(f.Test, "/")
+	top, _, _ = strings.Cut(top, "#")
+	if top != t.t.Name() && slices.Contains(t.names, top) || f.Package != t.importPath && !slices.Contains(t.names, top) {
+		t.t.SkipNow()
+	}
+	return f.Test
 }
 
 // needsCheck reports whether calling the test directly would leave n unchecked.
 func needsCheck(n *node) bool {
-	return !n.any(func(n *node) bool { return n.yielded }) && (n.troubled() || n.concurrent())
+	return !n.any((*node).hasYielded) && (n.troubled() || n.concurrent())
 }
 
 // delegate has a fresh process check the test, and reports whether it did.
 func (t test) delegate() bool {
-	o := t.inChild(false)
+	o := t.inChild(false, 0)
 	if o != nil {
 		o.show(t.t)
 	}

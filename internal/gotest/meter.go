@@ -1,6 +1,10 @@
 package gotest
 
-import "github.com/heddle-go/heddle/internal/engine"
+import (
+	"cmp"
+
+	"github.com/heddle-go/heddle/internal/engine"
+)
 
 // usage is what a subtest did in one run, apart from its own subtests.
 type usage struct {
@@ -18,17 +22,18 @@ type meter struct {
 }
 
 type survivor struct {
-	g    *engine.G
-	next *survivor
+	g     *engine.G
+	owner *subtest
+	next  *survivor
 }
 
-// read returns what has been done since the last reading.
-func (m *meter) read() (steps, forks int) {
+// read returns what has been done since the last reading, by owner as far as is known.
+func (m *meter) read(owner *subtest) (steps, forks int) {
 	all := m.run.Goroutines()
 	for _, g := range all[m.goroutines:] {
 		if !g.Daemon() {
 			forks++
-			m.started = &survivor{g, m.started}
+			m.started = &survivor{g, owner, m.started}
 		}
 	}
 	choices := len(m.run.Schedule.Choices)
@@ -52,10 +57,20 @@ func (m *meter) company() bool {
 	return m.started != nil
 }
 
+// owner returns the subtest that started g, which was alive until the run ended.
+func (m *meter) owner(g *engine.G) *subtest {
+	for s := m.started; s != nil; s = s.next {
+		if s.g == g {
+			return s.owner
+		}
+	}
+	return nil
+}
+
 // enter notes that s begins, or goes on after a wait that was Heddle's.
 func (p *program) enter(s *subtest) {
 	if p.meter.run != nil {
-		steps, forks := p.meter.read()
+		steps, forks := p.meter.read(cmp.Or(p.current, s))
 		if p.current != nil { // a parallel subtest, which waits
 			p.current.steps += steps
 			p.current.forks += forks
@@ -70,7 +85,7 @@ func (p *program) enter(s *subtest) {
 // of either of two parallel subtests, and then counts for both.
 func (p *program) leave(s *subtest) {
 	if p.meter.run != nil {
-		steps, forks := p.meter.read()
+		steps, forks := p.meter.read(s)
 		s.steps, s.forks = s.steps+steps, s.forks+forks
 		if other := p.current; other != nil && other != s {
 			other.steps, other.forks = other.steps+steps, other.forks+forks

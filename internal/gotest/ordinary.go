@@ -2,43 +2,56 @@ package gotest
 
 import (
 	"slices"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
-// plainOutcome returns what n does when it runs in the ordinary way, or nil if
-// that cannot be had. One run serves all the subtests that need it.
-func (c *check) plainOutcome(n *node) *outcome {
-	if !c.ranPlain {
+// A plainRun is the test as it runs in the ordinary way. It is made when first
+// needed, and then serves all the subtests.
+type plainRun struct {
+	limit time.Duration // zero is the user's -timeout
+	made  bool
+	root  *outcome // nil if there was no such run to be had
+}
+
+// plainOutcome returns what n does in run, or nil if that cannot be had.
+func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
+	if !run.made {
 		var skipped []string
 		for m := range c.root.all() {
-			stuck := m.cut && !m.bereft && m.failure != nil && m.failure.Kind != engine.Assertion && m.failure.Kind != engine.Panic
-			if m != c.root && (stuck || c.results[m].Verdict == search.Bug) {
+			if m != c.root && (m.hangs() || c.results[m].Verdict == search.Bug) {
 				skipped = append(skipped, m.name)
 			}
 		}
-		c.ranPlain, c.plain = true, c.inChild(true, "-test.skip="+skipPattern(skipped))
+		run.made, run.root = true, c.inChild(true, run.limit, "-test.skip="+skipPattern(skipped))
 	}
-	if c.plain == nil {
+	if run.root == nil {
 		return nil
 	}
-	if o := c.plain.find(n.name); o != nil {
+	if o := run.root.find(n.name); o != nil {
 		return o
 	}
 	// A subtest before it ended the process.
-	if alone := c.inChild(true, "-test.run="+pattern(n.name)); alone != nil {
+	if alone := c.inChild(true, run.limit, "-test.run="+harness.Pattern(n.name)); alone != nil {
 		return alone.find(n.name)
 	}
 	return nil
 }
 
+// hangs reports whether n's ordinary run may well never end.
+func (n *node) hangs() bool {
+	return !n.bereft && n.failure != nil && (n.failure.Kind == engine.Deadlock || n.failure.Kind == engine.Livelock)
+}
+
 // runOrdinary lets the ordinary run speak for the parts that were not checked.
 func (c *check) runOrdinary() {
 	for _, n := range c.ordinary {
-		plain := c.plainOutcome(n)
+		plain := c.plainOutcome(&c.plain, n)
 		switch {
-		case plain == nil && c.plain == nil:
+		case plain == nil && c.plain.root == nil:
 			c.inProcess = true
 			return
 		case plain == nil:
@@ -52,12 +65,29 @@ func (c *check) runOrdinary() {
 		default:
 			n.adopt(plain)
 		}
-		// What a parent asserts after such a subtest is seen nowhere else.
 		for parent := n.parent; parent != nil; parent = parent.parent {
-			o := c.plain.find(parent.name)
-			if o != nil && o.failed && !slices.ContainsFunc(o.children, func(child *outcome) bool { return child.failed }) {
-				parent.failed, parent.entries = true, o.entries
+			if o := c.plain.root.find(parent.name); o != nil {
+				c.complete(parent, o)
 			}
+		}
+	}
+}
+
+// complete gives a parent what only the ordinary run could see, since it follows
+// a subtest that cannot be controlled: its own failure, and further subtests.
+func (c *check) complete(parent *node, plain *outcome) {
+	if plain.failed && !slices.ContainsFunc(plain.children, func(child *outcome) bool { return child.failed }) {
+		parent.failed, parent.entries = true, plain.entries
+	}
+	if !parent.troubled() && !parent.skipped && len(plain.children) <= len(parent.kids) {
+		return
+	}
+	for _, child := range plain.children {
+		if parent.find(child.name) == nil {
+			kid := &node{parent: parent}
+			kid.adopt(child)
+			parent.kids = append(parent.kids, kid)
+			c.conclude(kid, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: engine.Abandoned{Reason: dependsOnUnchecked}})
 		}
 	}
 }

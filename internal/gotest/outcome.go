@@ -42,14 +42,16 @@ func (o *outcome) find(name string) *outcome {
 // show plays o on an ordinary T, so that package testing prints it in whichever
 // form was asked for.
 func (o *outcome) show(t *testing.T) {
-	waiting := make(map[string]*outcome, len(o.children))
-	for _, child := range o.children {
-		waiting[child.name] = child
+	// Subtests start in order, each where the log says so, or else as late as can be.
+	position := make(map[string]int, len(o.children))
+	for i, child := range o.children {
+		position[child.name] = i + 1
 	}
-	start := func(name string) {
-		if child := waiting[name]; child != nil {
-			delete(waiting, name)
-			t.Run(strings.TrimPrefix(name, o.name+"/"), func(t *testing.T) {
+	shown := 0
+	startUpTo := func(end int) {
+		for ; shown < end; shown++ {
+			child := o.children[shown]
+			t.Run(strings.TrimPrefix(child.name, o.name+"/"), func(t *testing.T) {
 				inside(t).HeddleTook(child.took)
 				child.show(t)
 			})
@@ -65,12 +67,10 @@ func (o *outcome) show(t *testing.T) {
 			key, value, _ := strings.Cut(e.text, " ")
 			t.Attr(key, value)
 		case started:
-			start(e.text)
+			startUpTo(position[e.text])
 		}
 	}
-	for _, child := range o.children {
-		start(child.name)
-	}
+	startUpTo(len(o.children))
 	if o.failed {
 		t.Fail()
 	} else if o.skipped {

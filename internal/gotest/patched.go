@@ -31,6 +31,8 @@ type patched interface {
 	HeddleCall(h hooks, f func(*testing.T))
 	// HeddleFinished reports whether f returned, or called FailNow or SkipNow.
 	HeddleFinished() bool
+	// HeddleHelpers returns the names of the functions that have called Helper.
+	HeddleHelpers() []string
 	// HeddleCleanUp calls the functions that were given to Cleanup.
 	HeddleCleanUp()
 	// HeddleDone marks it as completed.

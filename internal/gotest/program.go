@@ -2,12 +2,14 @@ package gotest
 
 import (
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/native"
+	"github.com/heddle-go/heddle/internal/stack"
 )
 
 // A program is a top-level test as a search runs it. Every schedule calls the
@@ -36,8 +38,9 @@ type schedule struct {
 	undo    *undo
 	escaped bool
 
-	culprit *subtest        // the first to fail
-	ending  *engine.Failure // what the machine found, if anything
+	culprit  *subtest        // the first to fail
+	failedAt int             // how many events the run had then
+	ending   *engine.Failure // what the machine found, if anything
 }
 
 // running is the program whose schedule is being run.
@@ -64,6 +67,9 @@ func (p *program) Run(r *engine.Run) {
 	p.ending = r.Failure
 	if p.culprit != nil && (r.Failure == nil || r.Failure.Kind != engine.Race) {
 		r.Failure, r.Abandoned = p.culprit.failure, nil
+		if r.Tracing() { // what follows the failure does not explain it
+			r.Events = r.Events[:p.failedAt]
+		}
 	}
 	if !p.spoiled {
 		for _, g := range r.Goroutines() {
@@ -71,6 +77,9 @@ func (p *program) Run(r *engine.Run) {
 		}
 	}
 }
+
+// Log implements harness.Logger.
+func (p *program) Log() string { return p.log.text() }
 
 // fail notes the first failure, but lets the run go on as go test would: its
 // deferred calls and cleanups put back what the next schedule needs. Whatever
@@ -83,16 +92,30 @@ func (p *program) fail(s *subtest) {
 	if message == "" {
 		message = "the test called Fail"
 	}
-	stack := make([]uintptr, 48)
 	s.failure = &engine.Failure{
 		Kind:      engine.Assertion,
 		Message:   message,
 		Goroutine: p.run.Current().ID,
-		Stack:     stack[:runtime.Callers(3, stack)],
+		Stack:     failureStack(s.t),
 	}
 	if p.culprit == nil {
-		p.culprit = s
+		p.culprit, p.failedAt = s, len(p.run.Events)
 	}
+}
+
+// failureStack returns the caller's stack from the line that t's log names: that
+// of the user's innermost function that has not called Helper.
+func failureStack(t *testing.T) []uintptr {
+	pcs := make([]uintptr, 48)
+	pcs = pcs[:runtime.Callers(3, pcs)]
+	var helpers []string
+	native.Outside(func() { helpers = inside(t).HeddleHelpers() }) // it ranges over a map
+	for i, f := range stack.Frames(pcs) {
+		if i < len(pcs) && f.User() && !slices.Contains(helpers, f.Function) {
+			return pcs[i:]
+		}
+	}
+	return pcs
 }
 
 // print keeps what the schedule wrote to the standard output or error.
@@ -111,9 +134,7 @@ func (p *program) wants(name string) (ok bool) {
 	if !within(name, p.focus) {
 		return false
 	}
-	native.Outside(func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
+	p.locked(func() {
 		var known bool
 		if ok, known = p.matches[name]; !known {
 			ok = !p.excluded[name] && inside(p.t).HeddleMatches(name)
@@ -123,15 +144,18 @@ func (p *program) wants(name string) (ok bool) {
 	return ok
 }
 
+// locked calls f for a test that may call Run from several goroutines. The lock is
+// for the race detector, and takes no step.
+func (p *program) locked(f func()) {
+	native.Outside(func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		f()
+	})
+}
+
 // within reports whether name is that of outer, or of a subtest below it.
 func within(name, outer string) bool {
 	rest, ok := strings.CutPrefix(name, outer)
 	return ok && (rest == "" || rest[0] == '/')
-}
-
-// A test is a top-level test of the binary.
-type test struct {
-	*process
-	t *testing.T // the ordinary T that package testing made for it
-	f func(*testing.T)
 }

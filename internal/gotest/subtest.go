@@ -114,9 +114,7 @@ func (s *subtest) Wants(name string) bool { return s.p.wants(name) }
 
 func (s *subtest) Run(t *testing.T, f func(*testing.T)) bool {
 	sub := &subtest{p: s.p, t: t, parent: s, signal: make(chan bool, 1)}
-	s.p.mu.Lock()
-	s.children = append(s.children, sub)
-	s.p.mu.Unlock()
+	s.p.locked(func() { s.children = append(s.children, sub) })
 	s.p.log.add(s, entry{kind: started, text: t.Name()})
 	s.p.leave(s)
 	go sub.call(f)
@@ -133,11 +131,9 @@ func (s *subtest) Parallel() {
 	if s.parent == nil {
 		return
 	}
-	s.p.mu.Lock()
 	if s.parent.barrier == nil {
 		s.parent.barrier = make(chan struct{})
 	}
-	s.p.mu.Unlock()
 	s.parallel, s.paused = true, true
 	s.p.leave(s)
 	s.signal <- true

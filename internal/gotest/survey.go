@@ -1,6 +1,7 @@
 package gotest
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -20,7 +21,7 @@ type node struct {
 	failure  *engine.Failure   // its own, or what ended the run while it ran
 	stopped  *engine.Abandoned // why the run was given up while it ran
 	cut      bool              // the run ended while it ran
-	pending  bool              // the run ended while it waited to go on in parallel
+	pending  bool              // the run ended before it did, through no fault of its own
 	// bereft is true if it ran without an earlier subtest that cannot be controlled.
 	bereft bool
 
@@ -54,6 +55,9 @@ func (n *node) find(name string) *node {
 // troubled reports whether n did anything but pass or skip.
 func (n *node) troubled() bool { return n.failure != nil || n.cut }
 
+// defaultSchedule lets each goroutine run until it waits.
+var defaultSchedule engine.Config
+
 // A trial is one run of a program outside any search.
 type trial struct {
 	root      *node
@@ -67,7 +71,7 @@ func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
 // try runs one schedule of p.
 func (p *program) try(cfg engine.Config) trial {
 	r := &p.trialRun
-	cfg.Limit = p.stepLimit()
+	cfg.Limit = p.settings.Steps
 	p.metered = true
 	defer func() { p.metered = false }()
 	if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
@@ -81,10 +85,20 @@ func (p *program) try(cfg engine.Config) trial {
 
 // observe returns the tests of the schedule that has just run.
 func (p *program) observe(t trial) *node {
+	if p.current != nil {
+		p.leave(p.current)
+	}
+	// A goroutine that a subtest left behind may end the run during another.
+	var stray *subtest
+	if t.abandoned != nil || p.ending != nil && p.ending.Goroutine >= 0 {
+		if owner := p.meter.owner(p.run.Current()); owner != nil && owner.ended {
+			stray = owner
+		}
+	}
 	nodes := map[*subtest]*node{}
 	var visit func(s *subtest, parent *node) *node
 	visit = func(s *subtest, parent *node) *node {
-		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, yielded: s.yielded, pending: s.paused}
+		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, yielded: s.yielded}
 		n.name, n.skipped = s.t.Name(), s.t.Skipped()
 		nodes[s] = n
 		for _, child := range s.children {
@@ -92,23 +106,18 @@ func (p *program) observe(t trial) *node {
 				n.kids = append(n.kids, visit(child, n))
 			}
 		}
-		if !s.ended && !s.paused && !slices.ContainsFunc(n.kids, func(kid *node) bool { return kid.any((*node).wasCut) }) {
+		switch {
+		case s == stray, stray == nil && !s.ended && !s.paused && !n.any((*node).wasCut):
 			n.cut, n.failure, n.stopped = true, p.ending, t.abandoned
+		case !s.ended:
+			n.pending = !n.any((*node).wasCut)
 		}
-		if s.failure != nil {
-			n.failure = s.failure
-		}
+		n.failure = cmp.Or(s.failure, n.failure)
 		return n
 	}
-	if p.current != nil {
-		p.leave(p.current)
-	}
 	root := visit(p.root, nil)
-	if t.failure != nil && !root.any((*node).troubled) { // a goroutine failed after the test's end
-		root.failure = t.failure
-	}
-	if t.abandoned != nil && !root.any((*node).wasCut) {
-		root.cut, root.stopped = true, t.abandoned
+	if !t.passed() && !root.any((*node).troubled) { // it happened after the test's end
+		root.cut, root.failure, root.stopped = true, t.failure, t.abandoned
 	}
 	for from, e := range p.log.all() {
 		if n := nodes[from]; n != nil {
@@ -118,7 +127,8 @@ func (p *program) observe(t trial) *node {
 	return root
 }
 
-func (n *node) wasCut() bool { return n.cut }
+func (n *node) wasCut() bool     { return n.cut }
+func (n *node) hasYielded() bool { return n.yielded }
 
 // survey finds the test's subtests, and what each does. A subtest that ends the
 // run, by a panic, a deadlock or a socket, is left out of the next, so that it
@@ -126,7 +136,7 @@ func (n *node) wasCut() bool { return n.cut }
 func (t test) survey() (root *node, random bool) {
 	excluded := map[string]bool{}
 	for bereft := false; ; {
-		run := t.program(t.t.Name(), excluded).try(engine.Config{})
+		run := t.program(t.t.Name(), excluded).try(defaultSchedule)
 		random = random || run.random
 		if root == nil || t.lost {
 			root = run.root

@@ -131,7 +131,7 @@ func testWords(pkg string) []string {
 
 // workerArguments returns the arguments of this test binary, changed to run one
 // test once, and to leave alone the files that belong to this process.
-func workerArguments(pattern string) []string {
+func workerArguments(pattern string, more ...string) []string {
 	args := start.args[1:]
 	// The last value of a flag counts, and flags end at the first other argument.
 	end := max(len(args)-flag.NArg(), 0)
@@ -142,7 +142,7 @@ func workerArguments(pattern string) []string {
 	for _, name := range strings.Fields("bench blockprofile coverprofile cpu cpuprofile fuzz memprofile mutexprofile testlogfile trace") {
 		ours = append(ours, "-test."+name+"=")
 	}
-	return slices.Concat(args[:end], ours, args[end:])
+	return slices.Concat(args[:end], ours, more, args[end:])
 }
 
 // testFlag returns the value of a flag of package testing.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/heddle-go/heddle/internal/settings"
 )
 
 // valueFlags lists the flags of go test that may take their value from the next
@@ -19,31 +21,28 @@ var valueFlags = strings.Fields(`C asmflags bench benchtime blockprofile blockpr
 // failure's replay line must repeat them.
 var replayFlags = strings.Fields(`C asan cpu mod modfile msan overlay race short tags`)
 
-// settingPrefix starts the name of each flag that is Heddle's.
-const settingPrefix = "heddle."
-
 // A commandLine is the arguments of heddle test, taken apart.
 type commandLine struct {
 	chdir    []string          // the flag -C, which the go command wants first
 	rest     []string          // all else that is for the go command
 	flags    map[string]string // the go command's flags, by name
-	settings [][2]string       // Heddle's flags as name and value, in order
+	settings settings.Values   // Heddle's flags
 	replay   []string          // what a replay line must repeat
 }
 
 // parseArguments takes Heddle's flags out of args, wherever they stand.
 func parseArguments(args []string) (commandLine, error) {
-	c := commandLine{flags: map[string]string{}}
+	c := commandLine{flags: map[string]string{}, settings: settings.Values{}}
 	forTest := false // past -args
 	for len(args) > 0 {
 		name, value, size := nextArgument(args)
 		taken := args[:min(size, len(args))]
-		setting, isSetting := strings.CutPrefix(name, settingPrefix)
+		setting, isSetting := strings.CutPrefix(name, settings.Prefix)
 		switch {
 		case isSetting && size > len(args):
 			return c, fmt.Errorf("-%s needs a value, as in -%[1]s=VALUE", name)
 		case isSetting:
-			c.settings = append(c.settings, [2]string{setting, value})
+			c.settings[setting] = value
 		case name == "C" && !forTest && c.chdir == nil:
 			c.chdir = taken
 		default:
@@ -73,8 +72,8 @@ func nextArgument(args []string) (name, value string, size int) {
 	if joined {
 		return name, value, 1
 	}
-	takesValue := slices.Contains(valueFlags, name) || strings.HasPrefix(name, settingPrefix)
-	if name == settingPrefix+"save" { // a boolean, yet "-heddle.save false" can mean only one thing
+	takesValue := slices.Contains(valueFlags, name) || strings.HasPrefix(name, settings.Prefix)
+	if name == settings.Prefix+"save" { // a boolean, yet "-heddle.save false" can mean only one thing
 		takesValue = len(args) > 1 && (args[1] == "true" || args[1] == "false")
 	}
 	switch {
@@ -100,6 +99,11 @@ func (c *commandLine) inherit(goFlags string) {
 func (c *commandLine) on(name string) bool {
 	on, _ := strconv.ParseBool(c.flags[name])
 	return on
+}
+
+// runsNoTests reports whether the user has asked for something other than tests.
+func (c *commandLine) runsNoTests() bool {
+	return c.on("c") || c.on("n") || c.flags["list"] != "" || c.flags["bench"] != "" || c.flags["fuzz"] != ""
 }
 
 // goArguments returns the arguments of the go command, with self as the program

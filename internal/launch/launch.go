@@ -6,61 +6,176 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
 	"github.com/heddle-go/heddle/internal/toolexec"
 )
 
+// The exit statuses, besides that after Ctrl-C.
+const (
+	nothingFound = 0
+	bugFound     = 1
+	notChecked   = 2 // bad usage, a build failure, or nothing could be checked
+)
+
+// terminalVariable tells test binaries, whose output is a pipe, whether it ends on a terminal.
+const terminalVariable = "HEDDLE_TERMINAL"
+
 // Test runs heddle test with args, and returns its exit status.
 func Test(args []string, stdout, stderr io.Writer) int {
-	status, err := test(args, stdout, stderr)
+	r := run{output: watcher{to: stdout}, stdout: stdout, stderr: stderr}
+	status, err := r.test(args)
 	if err != nil {
-		_, _ = fmt.Fprintln(stderr, "heddle:", err)
-		return 2
+		say(stderr, err.Error())
+		return notChecked
 	}
 	return status
 }
 
-func test(args []string, stdout, stderr io.Writer) (int, error) {
-	line, err := parseArguments(args)
+// A run is one run of heddle test.
+type run struct {
+	line           commandLine
+	chain          toolchain
+	scratch        string
+	output         watcher
+	stdout, stderr io.Writer
+	saidCold       bool
+}
+
+func (r *run) ledgerFile() string { return filepath.Join(r.scratch, "ledger") }
+func (r *run) coldFile() string   { return filepath.Join(r.scratch, "cold") }
+
+func (r *run) test(args []string) (status int, err error) {
+	if r.line, err = parseArguments(args); err != nil {
+		return 0, err
+	}
+	variables, err := settings.Export(r.line.settings)
 	if err != nil {
 		return 0, err
 	}
-	chain, err := findToolchain(line.chdir)
+	if r.chain, err = findToolchain(r.line.chdir); err != nil {
+		return 0, err
+	}
+	r.line.inherit(r.chain.Flags)
+	if r.scratch, err = os.MkdirTemp("", "heddle-"); err != nil {
+		return 0, err
+	}
+	defer func() { _ = os.RemoveAll(r.scratch) }()
+	cmd, err := r.command(variables)
 	if err != nil {
 		return 0, err
 	}
-	line.inherit(chain.Flags)
+	interrupted, err := supervise(cmd, r.sayIfCold)
+	_, failed := errors.AsType[*exec.ExitError](err)
+	if err != nil && !failed && !errors.Is(err, exec.ErrWaitDelay) {
+		return 0, err
+	}
+	records, err := record.Read(r.ledgerFile())
+	if err != nil && !interrupted && !errors.Is(err, fs.ErrNotExist) {
+		return 0, err
+	}
+	return r.close(count(records), failed, interrupted), nil
+}
+
+// command returns the go command to run, with variables added to its environment.
+func (r *run) command(variables []string) (*exec.Cmd, error) {
 	self, err := os.Executable()
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	goArgs, err := line.goArguments(self)
+	args, err := r.line.goArguments(self)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	scratch, err := os.MkdirTemp("", "heddle-")
-	if err != nil {
-		return 0, err
+	terminal := "0"
+	if isTerminal(r.stdout) && !r.line.on("json") {
+		terminal = "1"
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-	cold := filepath.Join(scratch, "cold")
+	cmd := exec.Command("go", args...)
+	cmd.Stdout, cmd.Stderr = &r.output, r.stderr
+	cmd.Env = slices.Concat(os.Environ(), variables, []string{
+		toolexec.CacheVariable + "=" + filepath.Join(r.chain.Cache, "heddle"),
+		toolexec.ColdVariable + "=" + r.coldFile(),
+		harness.LedgerVariable + "=" + r.ledgerFile(),
+		harness.CommandVariable(slices.Concat(harness.Self(), []string{"test"}, r.line.replay)),
+		terminalVariable + "=" + terminal,
+		// A race must be reported again when its schedule is run again.
+		"GORACE=" + strings.TrimSpace(os.Getenv("GORACE")+" suppress_equal_stacks=0 suppress_equal_addresses=0"),
+	})
+	return cmd, nil
+}
 
-	cmd := exec.Command("go", goArgs...)
-	cmd.Stdout, cmd.Stderr = stdout, stderr
-	cmd.Env = append(os.Environ(), toolexec.CacheVariable+"="+filepath.Join(chain.Cache, "heddle"), toolexec.ColdVariable+"="+cold)
-	for _, s := range line.settings {
-		cmd.Env = append(cmd.Env, "HEDDLE_"+strings.ToUpper(s[0])+"="+s[1])
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	if !ok {
+		return false
 	}
-	_, err = supervise(cmd, func() {})
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		if chain.outsideModule() {
-			return 2, nil
-		}
-		return exit.ExitCode(), nil
+	info, err := f.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&fs.ModeCharDevice != 0 && !os.SameFile(info, null)
+}
+
+func (r *run) sayIfCold() {
+	if r.saidCold {
+		return
 	}
-	return 0, err
+	if _, err := os.Stat(r.coldFile()); err == nil {
+		r.saidCold = true
+		say(r.stderr, "building the standard library with Heddle's hooks; this takes up to a minute, once for each Go version and kind of build")
+	}
+}
+
+// close says how the run went, and returns its exit status.
+func (r *run) close(t tally, failed, interrupted bool) int {
+	out := r.stdout
+	if r.line.on("json") {
+		out = r.stderr
+	}
+	if t.checked() > t.sequential && !r.line.on("race") {
+		say(out, "races on plain variables are found only with -race")
+	}
+	if t.total > 0 {
+		say(out, t.lines()...)
+	}
+	switch {
+	case interrupted && t.total == 0:
+		say(r.stderr, "interrupted before any test had a verdict")
+		return harness.InterruptedStatus
+	case interrupted:
+		say(r.stderr, "interrupted: the other tests have no verdict")
+		return harness.InterruptedStatus
+	case failed && t.total == 0 && r.chain.outsideModule():
+		say(r.stderr, "there is no Go module here: run heddle test inside one, or make one with go mod init")
+		return notChecked
+	case r.output.buildFailed:
+		return notChecked
+	case t.verdicts[search.Bug] > 0, failed && (t.total > 0 || r.output.testFailed):
+		return bugFound
+	case failed:
+		return notChecked
+	case t.checked() > 0, r.line.runsNoTests():
+		return nothingFound
+	case t.total > 0:
+		say(r.stderr, "nothing was checked: no test could be controlled")
+	case r.line.settings["replay"] != "":
+		say(r.stderr, fmt.Sprintf("nothing was checked: no test of these packages has the saved failure %q", r.line.settings["replay"]))
+	default:
+		say(r.stderr, "nothing was checked: no tests ran; name packages that have some, as in heddle test ./..., and check -run and -skip")
+	}
+	return notChecked
+}
+
+func say(w io.Writer, lines ...string) {
+	for _, line := range lines {
+		_, _ = fmt.Fprintln(w, "heddle:", line) // there is nowhere else to say so
+	}
 }

@@ -37,11 +37,11 @@ func abandonedReply(t *testing.T, fixed bool) {
 func stopIgnored(t *testing.T, fixed bool) {
 	var released atomic.Int32
 	timer := time.AfterFunc(2*time.Millisecond, func() { released.Add(1) })
-	time.Sleep(2 * time.Millisecond)
+	time.Sleep(time.Millisecond)
 	if timer.Stop() || !fixed {
 		released.Add(1)
 	}
-	time.Sleep(time.Hour)
+	time.Sleep(time.Second)
 	if n := released.Load(); n != 1 {
 		t.Errorf("released %d times", n)
 	}

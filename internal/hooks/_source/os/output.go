@@ -7,8 +7,8 @@ var (
 )
 
 // HeddleInstall sends what is written to the standard output and error to
-// capture whenever capturing says so. Mark is added to the environment of each
-// process of this very program that is started from now on.
+// capture whenever capturing says so. The variable mark is set, unless it is
+// there, for each process of this very program that is started from now on.
 func (*File) HeddleInstall(capturing func() bool, capture func(text string), mark string) {
 	heddleCapturing, heddleCapture, heddleMark = capturing, capture, mark
 }
@@ -25,7 +25,12 @@ func heddleMarkHelper(name string, attr *ProcAttr) *ProcAttr {
 	if self, _ := Executable(); name != self && name != Args[0] {
 		return attr
 	}
+	for _, variable := range attr.Env {
+		if len(variable) > len(heddleMark) && variable[:len(heddleMark)+1] == heddleMark+"=" {
+			return attr
+		}
+	}
 	marked := *attr
-	marked.Env = append([]string{heddleMark}, attr.Env...)
+	marked.Env = append([]string{heddleMark + "=1"}, attr.Env...)
 	return &marked
 }

@@ -51,6 +51,17 @@ func (t *T) HeddleCall(hooks heddleHooks, f func(*T)) {
 
 func (t *T) HeddleFinished() bool { return t.finished }
 
+func (t *T) HeddleHelpers() (functions []string) {
+	for c := &t.common; c != nil; c = c.parent {
+		c.mu.Lock()
+		for pc := range c.helperPCs {
+			functions = append(functions, pcToName(pc))
+		}
+		c.mu.Unlock()
+	}
+	return functions
+}
+
 func (t *T) HeddleCleanUp() {
 	t.mu.Lock()
 	pending := len(t.cleanups) > 0

@@ -1,0 +1,120 @@
+// Package unruly holds tests that Heddle cannot simply repeat under control.
+package unruly
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+func fork() {
+	var wg sync.WaitGroup
+	wg.Go(func() {})
+	wg.Wait()
+}
+
+func listen(t *testing.T) {
+	l, err := net.Listen("tcp", "127.0.0.1:0") // the socket
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Log("listening")
+	l.Close()
+}
+
+var setUp sync.Once
+
+// The controlled run is given up inside Do, which no later call could then enter.
+func TestSocket(t *testing.T) { setUp.Do(func() { listen(t) }) }
+
+func TestSocketFails(t *testing.T) {
+	listen(t)
+	t.Error("a plain failure")
+}
+
+func TestMixed(t *testing.T) {
+	var listened bool
+	t.Run("socket", func(t *testing.T) { listen(t); listened = true })
+	t.Run("after", func(t *testing.T) {
+		if fork(); !listened {
+			t.Error("ran without the subtest before it")
+		}
+	})
+	t.Run("free", func(*testing.T) { fork() })
+}
+
+func TestSubprocess(t *testing.T) {
+	cmd := exec.Command(os.Args[0], "-test.run=^TestHelper$")
+	cmd.Env = []string{"HELPER=1"}
+	if out, err := cmd.Output(); err != nil || string(out) != "helped" {
+		t.Errorf("helper: %q, %v", out, err)
+	}
+}
+
+func TestHelper(*testing.T) {
+	if os.Getenv("HELPER") != "" {
+		fmt.Print("helped")
+		os.Exit(0)
+	}
+}
+
+var registered bool
+
+func TestRepeated(t *testing.T) {
+	if registered {
+		t.Fatal("registered twice")
+	}
+	registered = true
+	fork()
+}
+
+var (
+	startWorker sync.Once
+	jobs        = make(chan chan bool)
+)
+
+// useWorker needs a goroutine that the first call starts for good.
+func useWorker() {
+	startWorker.Do(func() {
+		go func() {
+			for done := range jobs {
+				close(done)
+			}
+		}()
+	})
+	done := make(chan bool)
+	jobs <- done
+	<-done
+}
+
+func TestWorkerFirst(*testing.T)  { useWorker() }
+func TestWorkerSecond(*testing.T) { useWorker() }
+
+// The virtual clock does not stamp files.
+func TestRealClock(t *testing.T) {
+	info, err := os.Stat(t.TempDir())
+	if err != nil || time.Since(info.ModTime()).Abs() > time.Minute {
+		t.Fatal("the folder is not new")
+	}
+}
+
+func TestAllocations(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() {}); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestExit(*testing.T) { os.Exit(3) }
+
+func TestLast(t *testing.T) {
+	var n atomic.Int32
+	go n.Add(1)
+	if n.Add(1) > 2 {
+		t.Error("too many")
+	}
+}
