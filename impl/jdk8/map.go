@@ -9,7 +9,8 @@
 // sync.Map.
 //
 // To learn the algorithm, read node.go, table.go, read.go and write.go, then
-// resize.go, treebin.go and counter.go.
+// resize.go, treebin.go and counter.go. Leave batch.go, compiler.go and value.go
+// for last: they are there for speed alone.
 package jdk8
 
 import (

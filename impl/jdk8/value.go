@@ -13,8 +13,11 @@ import (
 // so there is a field of each sort, and a map uses only one.
 type value[V any] struct {
 	word    sched.Int64
-	pointer sched.Pointer[V]
+	pointer sched.Pointer[opaque]
 }
+
+// opaque stands for whatever a value's pointer leads to.
+type opaque struct{}
 
 // storage says how a map keeps its values.
 type storage uint8
@@ -51,7 +54,7 @@ func (x *value[V]) load(s sched.Scheduler, how storage) V {
 	if how == inPointer {
 		return *(*V)(unsafe.Pointer(&pointer))
 	}
-	return *pointer
+	return *(*V)(unsafe.Pointer(pointer))
 }
 
 func (x *value[V]) store(s sched.Scheduler, how storage, v V) {
@@ -89,11 +92,11 @@ func toWord[V any](v V) (word int64) {
 
 func fromWord[V any](word int64) V { return *(*V)(unsafe.Pointer(&word)) }
 
-func toPointer[V any](how storage, v V) *V {
+func toPointer[V any](how storage, v V) *opaque {
 	if how == inPointer {
-		return *(**V)(unsafe.Pointer(&v))
+		return *(**opaque)(unsafe.Pointer(&v))
 	}
 	box := new(V)
 	*box = v
-	return box
+	return (*opaque)(unsafe.Pointer(box))
 }

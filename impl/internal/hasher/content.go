@@ -23,16 +23,16 @@ func content(sum uint64, v reflect.Value) uint64 {
 		return content(sum, v.Elem())
 	case kind == reflect.String:
 		for _, b := range []byte(v.String()) {
-			sum = mix(sum+1, uint64(b))
+			sum = mix(sum+scatter3, uint64(b))
 		}
 	case kind == reflect.Array:
 		for i := range v.Len() {
-			sum = content(sum+1, v.Index(i))
+			sum = content(sum+scatter3, v.Index(i))
 		}
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
 			if v.Type().Field(i).Name != "_" { // == skips blank fields
-				sum = content(sum+1, v.Field(i))
+				sum = content(sum+scatter3, v.Field(i))
 			}
 		}
 	}

@@ -22,10 +22,10 @@ type Hasher[K comparable] struct {
 type method uint8
 
 const (
-	byWord          method = iota // an integer, mixed with the seed
+	byContent       method = iota // under a scheduler, any key but an integer; safe in the zero Hasher
+	byWord                        // an integer, mixed with the seed
 	byText                        // a string, on real goroutines
 	byMaphash                     // any other key, on real goroutines
-	byContent                     // any other key, under a scheduler
 	byCustom                      // the user's function
 	byCustomChecked               // the same, for keys that may not be comparable
 )
