@@ -1,0 +1,133 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/heddle-go/heddle/history"
+)
+
+// FromPorcupine returns m as a spec. Its inputs are of type history.Call, and its
+// outputs of type history.Result. For a porcupine.NondeterministicModel, pass
+// what its ToModel returns.
+func FromPorcupine(m porcupine.Model) Spec[any] {
+	s := Spec[any]{Init: m.Init, Equal: m.Equal, Describe: m.DescribeState, partition: m.Partition}
+	switch {
+	case m.Step != nil:
+		s.Step = func(state any, call history.Call, result history.Result) (any, bool) {
+			ok, next := m.Step(state, call, result)
+			return next, ok
+		}
+	case m.StepContext != nil:
+		s.Step = func(state any, call history.Call, result history.Result) (any, bool) {
+			ok, next := m.StepContext(context.Background(), state, call, result)
+			return next, ok
+		}
+	}
+	return s
+}
+
+// Porcupine returns s as a model for the operations of history.History.Porcupine.
+func (s *Spec[S]) Porcupine() porcupine.Model {
+	m := porcupine.Model{
+		Partition: s.partition,
+		Init:      func() any { return s.first() },
+		Step: func(state, call, result any) (bool, any) {
+			next, ok := s.Step(stateOf[S](state), call.(history.Call), result.(history.Result))
+			return ok, next
+		},
+		Equal:         func(a, b any) bool { return s.equal(stateOf[S](a), stateOf[S](b)) },
+		DescribeState: func(state any) string { return fmt.Sprint(state) },
+	}
+	if s.Describe != nil {
+		m.DescribeState = func(state any) string { return s.Describe(stateOf[S](state)) }
+	}
+	if s.Key != nil {
+		m.Partition = s.splitByKey
+	}
+	return m
+}
+
+// stateOf is a type assertion that lets nil through, for an S that is an interface.
+func stateOf[S any](state any) S {
+	typed, _ := state.(S)
+	return typed
+}
+
+func (s *Spec[S]) splitByKey(all []porcupine.Operation) (parts [][]porcupine.Operation) {
+	byKey := make(map[int][]porcupine.Operation)
+	for _, o := range all {
+		key := s.Key(o.Input.(history.Call))
+		byKey[key] = append(byKey[key], o)
+	}
+	for _, key := range slices.Sorted(maps.Keys(byKey)) {
+		parts = append(parts, byKey[key])
+	}
+	return parts
+}
+
+// search has porcupine judge the calls of h that part lists.
+func (s *Spec[S]) search(h history.History, part []int, limit time.Duration) Verdict {
+	if limit <= 0 {
+		return Undecided
+	}
+	calls := make(history.History, len(part))
+	for i, index := range part {
+		calls[i] = h[index]
+	}
+	m, g := s.Porcupine(), new(guard)
+	first, step, equal := m.Init(), m.Step, m.Equal
+	m.Partition, m.Init = s.partition, func() any { return first }
+	m.Step = func(state, call, result any) (ok bool, next any) {
+		g.do(func() { ok, next = step(state, call, result) })
+		return ok, next
+	}
+	m.Equal = func(a, b any) (same bool) {
+		g.do(func() { same = equal(a, b) })
+		return same
+	}
+	result := porcupine.CheckOperationsTimeout(m, calls.Porcupine(), limit)
+	g.close()
+	switch result {
+	case porcupine.Ok:
+		return Linearizable
+	case porcupine.Illegal:
+		return NotLinearizable
+	}
+	return Undecided
+}
+
+// A guard stands between porcupine's goroutines and a spec. It lets in one at a
+// time and none after the search, and takes a panic back to the caller.
+type guard struct {
+	mu       sync.Mutex
+	closed   bool
+	panicked any
+}
+
+func (g *guard) do(f func()) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	defer func() {
+		if value := recover(); value != nil {
+			g.closed, g.panicked = true, value
+		}
+	}()
+	if !g.closed {
+		f()
+	}
+}
+
+func (g *guard) close() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.closed = true; g.panicked != nil {
+		panic(g.panicked)
+	}
+}
