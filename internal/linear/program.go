@@ -1,0 +1,69 @@
+package linear
+
+import (
+	"pgregory.net/rapid"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/scenario"
+)
+
+// Program is a subject as a search sees it: a search.Generated, a
+// search.Historian and a report.Narrator.
+type Program struct {
+	runner
+	judge Judge
+	memo  memo
+
+	stepless  int     // runs so far, or -1 once some call has taken a step
+	aside     *runner // for runs that are no part of the search
+	scenarios *rapid.Generator[scenario.Scenario]
+}
+
+// New returns the program that runs subject on machine.
+func New(subject *Subject, machine engine.Machine) *Program {
+	p := &Program{judge: subject.Judge}
+	p.init(subject, machine)
+	p.aside = new(runner)
+	p.aside.init(subject, machine)
+	if p.judge == nil {
+		p.judge = p.itself()
+	}
+	return p
+}
+
+// Operations implements search.Generated.
+func (p *Program) Operations() []string { return p.subject.names() }
+
+// Use implements search.Generated.
+func (p *Program) Use(sc scenario.Scenario) error {
+	p.memo.forget()
+	return p.use(sc)
+}
+
+// steplessRuns is how many runs may go by before a subject is given up as one
+// that makes no scheduling point.
+const steplessRuns = 500
+
+// Run implements search.Program.
+func (p *Program) Run(r *engine.Run) {
+	p.execute(r)
+	p.decide(r)
+	switch {
+	case p.stepless < 0:
+	case p.stepped():
+		p.stepless = -1
+	default:
+		r.Points = 0 // those of the constructor, and of starting goroutines, check nothing
+		if p.stepless++; p.stepless >= steplessRuns {
+			r.Abandon(engine.Abandoned{Reason: p.steplessReason()})
+		}
+	}
+}
+
+func (p *Program) steplessReason() string {
+	const reason = "no operation of the subject made a scheduling point, so there was nothing to interleave: "
+	if p.scheduler == nil {
+		return reason + "it uses no lock, channel or atomic"
+	}
+	return reason + "unmodified code needs `heddle test`, and code on package sched needs the scheduler that its constructor is given"
+}
