@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/heddle-go/heddle/internal/plain"
 )
 
 // InterruptedStatus is the exit status after Ctrl-C, as shells have it.
@@ -68,7 +70,7 @@ func (w *interruptWatch) stop() bool {
 // Leave ends a test binary whose search was interrupted. It prints the text
 // itself, since package testing would hold it back.
 func Leave(test, text string) {
-	_, _ = fmt.Fprintf(start.stdout, "\n%s was interrupted\n%s\n", test, text)
+	_, _ = fmt.Fprintf(start.stdout, "\n%s was interrupted\n%s\n", plain.Line(test), text)
 	unheard.Add(-1)
 	for end := time.Now().Add(leaveGrace); unheard.Load() > 0 && time.Now().Before(end); {
 		time.Sleep(10 * time.Millisecond)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/page"
+	"github.com/heddle-go/heddle/internal/plain"
 	"github.com/heddle-go/heddle/internal/record"
 	"github.com/heddle-go/heddle/internal/report"
 	"github.com/heddle-go/heddle/internal/saved"
@@ -64,7 +65,7 @@ func (o *Outcome) Publish() string {
 	c, res := &o.check, &o.Result
 	switch {
 	case o.Refused != nil:
-		return "heddle: " + o.Refused.Error()
+		return "heddle: " + plain.Line(o.Refused.Error())
 	case o.Skipped && o.skipReason != "":
 		return "heddle: " + o.skipReason
 	case o.Skipped:
@@ -110,7 +111,7 @@ func (o *Outcome) writeRecord() {
 	r := record.New(o.Package, o.Test, o.Result)
 	r.Shard, r.Interrupted, r.Counts = record.FormatShard(s.Shard, s.Shards), o.Interrupted, o.Counts
 	if r.Verdict == search.Bug {
-		r.File, r.Replay = &o.Saved, fmt.Sprint(o.Replay)
+		r.File, r.Replay = &o.Saved, plain.Command(o.Replay)
 	}
 	for _, name := range []string{s.JSON, os.Getenv(LedgerVariable)} {
 		if name == "" {
