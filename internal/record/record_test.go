@@ -53,12 +53,12 @@ func TestMerge(t *testing.T) {
 	verdict := func(v search.Verdict) func(*Record) { return func(r *Record) { r.Verdict, r.Bounds = v, "" } }
 	bounds := func(text string) func(*Record) { return func(r *Record) { r.Bounds = text + ", in shard " + r.Shard } }
 	for want, second := range map[string][]Record{
-		"complete (every schedule) []":                                       {shard("1/2")},
-		"complete (every schedule, with spins cut) []":                       {shard("1/2", bounds("every schedule, with spins cut"))},
-		"incomplete () []":                                                   {shard("1/2", verdict(search.Incomplete))},
-		"unchecked () []":                                                    {shard("1/2", verdict(search.Unchecked))},
-		"bug () []":                                                          {shard("1/2", verdict(search.Bug))},
-		"incomplete () [missing shard 1/2]":                                  nil,
+		"complete (every schedule) []":                 {shard("1/2")},
+		"complete (every schedule, with spins cut) []": {shard("1/2", bounds("every schedule, with spins cut"))},
+		"incomplete () []":                             {shard("1/2", verdict(search.Incomplete))},
+		"unchecked () []":                              {shard("1/2", verdict(search.Unchecked))},
+		"bug () []":                                    {shard("1/2", verdict(search.Bug))},
+		"incomplete () [missing shard 1/2]":            nil,
 		"incomplete () [missing shard 1/2 shard 0/2 is there 2 times]":       {shard("0/2")},
 		"incomplete () [the shards differ in their number: 1; 2]":            {shard("1/2"), shard("", bounds("every schedule"))},
 		"incomplete () [the shards differ in strategy: dfs; dpor]":           {shard("1/2", func(r *Record) { r.Strategy = "dpor" })},
