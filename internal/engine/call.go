@@ -14,7 +14,6 @@ type Mark struct {
 func (r *Run) Invoke(call int, waitFree bool) {
 	g := r.current
 	g.call, g.waitFree, g.effect = int32(call), waitFree, unknown
-	g.loop = loop{} // a series of calls is no spin
 }
 
 // Return says that the current goroutine's call has returned.

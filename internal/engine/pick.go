@@ -74,12 +74,12 @@ func (r *Run) begin(g, last *G) {
 	if observable(g.op) {
 		r.before = readWord(g.op, g.addr)
 	}
+	if r.events {
+		r.startEvent(g, last)
+	}
 	if g.cond.Test != op.Always {
 		r.objects.all[g.object].removeWaiter(g)
 		g.cond = op.Condition{}
-	}
-	if r.events {
-		r.startEvent(g, last)
 	}
 	if g.call >= 0 {
 		r.stampCall(g)

@@ -56,6 +56,7 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	for i := len(r.aside) - 1; i >= 0; i-- {
 		if spinner := r.aside[i]; obj.seenBy&spinner.bit() != 0 {
 			r.recall(spinner)
+			r.Global()
 		}
 	}
 	if obj.waiters != nil {
@@ -74,6 +75,7 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 }
 
 func (r *Run) putAside(g *G) {
+	r.Global()
 	switch {
 	case !g.waitFree:
 		if len(r.ready)+len(r.aside) > 1 {

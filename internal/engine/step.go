@@ -30,6 +30,9 @@ func (r *Run) Await(o op.Op, addr unsafe.Pointer, c op.Condition) *G {
 	r.announce(g, o, addr)
 	g.cond, g.effect = c, unknown
 	r.objects.all[g.object].addWaiter(g)
+	if g.waitFree || g.turns >= g.allowed {
+		r.Global()
+	}
 	if !c.Accepts(*(*uint32)(addr)) {
 		r.suspend(g, waiting)
 	} else if g.turns >= g.allowed {
@@ -126,6 +129,9 @@ func (r *Run) announce(g *G, o op.Op, addr unsafe.Pointer) {
 	g.intend(o, object, addr)
 	c := &r.ready[g.index]
 	c.Object, c.Op = object, o
+	if g.call >= 0 {
+		g.loop = loop{} // a series of calls is no spin
+	}
 	switch {
 	case r.events:
 		r.traceStack(g)
@@ -195,6 +201,9 @@ func (r *Run) recheck(obj *object) {
 		case holds && g.state == waiting:
 			r.enable(g)
 		case !holds && g.state != waiting:
+			if g.state == aside {
+				r.Global()
+			}
 			r.suspend(g, waiting)
 		}
 	}

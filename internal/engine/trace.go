@@ -24,7 +24,13 @@ type Event struct {
 	Changed bool // the object is not what it was
 	Blocked bool // the step ended in Block
 	Forced  bool // the strategy had no say
+	Global  bool // what the step did depended on more than its objects
 	Switch  Switch
+
+	// For an operation on a word that steps can await: the word before and after
+	// (beside a step, only before), and what this step awaited.
+	Word    [2]uint32
+	Awaited op.Condition
 
 	// When tracing: an atomic's value, and the stack. A pointer's value is an
 	// address that no other object of the run has.
@@ -102,6 +108,7 @@ func (r *Run) startEvent(g, last *G) {
 	}
 	r.event = len(r.Events)
 	e := Event{Step: r.Steps, Goroutine: g.ID, Op: g.op, Object: g.object, Forced: forced, Switch: reason(g, last), Stack: g.stack}
+	e.Word[0], e.Awaited = r.awaitable(g.op, g.object), g.cond
 	if r.cfg.Trace {
 		e.Before = r.tracedValue()
 	}
@@ -110,7 +117,7 @@ func (r *Run) startEvent(g, last *G) {
 
 func (r *Run) finishEvent(changed bool) {
 	e := &r.Events[r.event]
-	e.Changed = changed
+	e.Changed, e.Word[1] = changed, r.awaitable(r.op, r.object)
 	if r.cfg.Trace {
 		e.After = r.tracedValue()
 	}
@@ -141,6 +148,7 @@ func (r *Run) noteEvent(o op.Op, object, other int32) int {
 		return -1
 	}
 	e := Event{Step: r.Steps, Goroutine: r.current.ID, Op: o, Object: object, Other: other, Beside: true}
+	e.Word[0] = r.awaitable(o, object)
 	if o == op.Spawn {
 		e.Stack = r.gs[other].origin
 	}
