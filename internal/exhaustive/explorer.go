@@ -1,0 +1,133 @@
+// Package exhaustive enumerates the schedules of a program: all of them, those
+// within a bound on preemptions, or one for each order of conflicting steps.
+//
+// The last is Source-DPOR with sleep sets (Abdulla, Aronis, Jonsson and Sagonas,
+// "Source Sets: A Foundation for Optimal Dynamic Partial Order Reduction", 2017).
+// Wherever its reasoning does not reach, it tries every goroutine instead.
+package exhaustive
+
+import (
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/op"
+)
+
+// Options says which schedules to enumerate.
+type Options struct {
+	// Reduce leaves out schedules that differ from another only in the order of
+	// steps that do not conflict. It is ignored if Bounded is set.
+	Reduce bool
+	// Bounded leaves out schedules with more than Preemptions preemptions.
+	Bounded     bool
+	Preemptions int
+	// The search is split into Shards, which must be the same for all of them,
+	// and this shard into Parts. Shard and Part count from 0.
+	Shard, Shards, Part, Parts int
+}
+
+// maxSteps bounds the memory for one run. What a run does later is not varied.
+const maxSteps = 1 << 20
+
+// Explorer walks the tree of a program's choices depth first, one run at a time.
+type Explorer struct {
+	options Options
+	path    []node // the choices of the last run, or of this one so far
+	order   order
+	split   split
+
+	// The run in progress.
+	run      *engine.Run
+	depth    int        // how many nodes of path it has passed
+	prefix   int        // how many it is to follow; the last of them takes a new branch
+	branched int32      // the first step that no earlier run has taken
+	picked   int32      // the node of the step in progress, or none
+	asleep   []*sleeper // shared with nodes, so never changed in place
+	guide    []uint64   // the keys of the goroutines that had best go next
+	stopped  bool       // the rest of it is not part of the tree
+	repeats  bool       // it can only repeat what other runs cover
+
+	runs         int
+	gaps, parted bool
+}
+
+// New returns an explorer that has run nothing yet.
+func New(o Options) *Explorer {
+	o.Reduce = o.Reduce && !o.Bounded
+	o.Shards, o.Parts = max(o.Shards, 1), max(o.Parts, 1)
+	return &Explorer{options: o, split: newSplit(o)}
+}
+
+// Next returns the configuration of the next run, which is to be made in r and
+// then passed to Done. It returns false if none is left. The explorer uses up
+// the run's Events.
+func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
+	if e.runs > 0 && !e.backtrack() {
+		return engine.Config{}, false
+	}
+	e.runs++
+	e.run, e.depth, e.prefix, e.picked = r, 0, len(e.path), none
+	e.asleep, e.guide, e.stopped, e.repeats, e.branched = nil, nil, false, false, 0
+	e.split.common = e.split.active()
+	if e.prefix > 0 {
+		last := &e.path[e.prefix-1]
+		e.branched, e.split.common = last.step, last.shared
+	}
+	e.order.reset()
+	return engine.Config{Strategy: (*chooser)(e), Record: e.options.Reduce}, true
+}
+
+// Done learns from a finished run. It reports false if the run was only a means
+// to reach others: it repeated what is covered elsewhere, or is another part's.
+func (e *Explorer) Done(r *engine.Run) (counted bool) {
+	if !e.stopped && e.depth < e.prefix {
+		e.part()
+	}
+	deadlocked := r.Failure != nil && r.Failure.Kind == engine.Deadlock
+	cutShort := !r.Settled && !deadlocked
+	if e.options.Reduce && !e.stopped {
+		e.absorb(cutShort)
+		e.raceWaiters()
+	}
+	// A failure ends the search in any case; any other early end hides steps.
+	e.gaps = e.gaps || r.Forced || cutShort && r.Failure == nil
+	mine := !e.split.common || e.layOut()
+	return mine && !e.repeats
+}
+
+// Gaps reports whether some schedules were out of reach, so that the search is
+// not complete even once Next has returned false.
+func (e *Explorer) Gaps() bool { return e.gaps || e.parted }
+
+// Parted reports whether a run did not follow its prefix, which shows that the
+// program is not deterministic.
+func (e *Explorer) Parted() bool { return e.parted }
+
+// part gives up the nodes that the run in progress has failed to reach.
+func (e *Explorer) part() {
+	e.parted, e.stopped, e.path = true, true, e.path[:e.depth]
+}
+
+// backtrack drops the nodes that are finished, and reports whether one is left.
+func (e *Explorer) backtrack() bool {
+	for ; len(e.path) > 0; e.path = e.path[:len(e.path)-1] {
+		if e.path[len(e.path)-1].advance() {
+			return true
+		}
+	}
+	return false
+}
+
+// Estimate returns a rough total of this part's runs, taking the branches that
+// are yet to be tried to be as large as their siblings.
+func (e *Explorer) Estimate() float64 {
+	finished, share := 0.0, 1.0
+	for i := range e.path {
+		n := &e.path[i]
+		share /= float64(n.branches())
+		finished += share * float64(n.tries-1)
+	}
+	return float64(e.runs) / (finished + share)
+}
+
+// preempts reports whether a switch away from a goroutine that is about to do o
+// counts as a preemption.
+func (e *Explorer) preempts(o op.Op) bool { return o != op.Yield && !e.run.Current().Daemon() }
