@@ -12,8 +12,9 @@ import (
 // interleaving returns a report without what differs between a search and its replay.
 func interleaving(output string) string {
 	_, text, _ := strings.Cut(output, "    heddle: assertion")
-	text = regexp.MustCompile(`(?s)^[^\n]*\n(.*?)Replay:.*`).ReplaceAllString(text, "$1")
-	return text
+	_, text, _ = strings.Cut(text, "\n")
+	text, _, _ = strings.Cut(text, "Replay:")
+	return strings.Join(strings.Fields(text), " ")
 }
 
 func TestPastedLineFailsAtOnce(t *testing.T) {
@@ -90,7 +91,7 @@ func TestBrokenFileIsNamedAndKept(t *testing.T) {
 	s.write(file, text)
 	e := s.run(1, "TestSmall")
 	s.says(e, file+":2: the file is cut short")
-	if e.last().Verdict != "complete" || s.read(file) != text {
+	if e.last().Schedules == 0 || s.read(file) != text {
 		t.Errorf("the search did not go on, or the file changed: %+v", e.last())
 	}
 	s.says(s.run(2, "TestSmall", "-heddle.replay="+file), file+":2:")

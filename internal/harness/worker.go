@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/search"
@@ -57,7 +58,9 @@ func (c *Check) work() {
 	if c.Test != string(role.Test) || max(c.Number, 1) != role.Number || role.done.Swap(true) {
 		return
 	}
-	signal.Ignore(os.Interrupt) // the parent gets it too, and asks for the tally
+	// The parent gets Ctrl-C too, and asks for the tally. If it is gone, answering
+	// must not kill this process before the test's cleanups.
+	signal.Ignore(os.Interrupt, syscall.SIGPIPE)
 	orders := bufio.NewReader(start.stdin)
 	var share search.Share
 	if line, err := orders.ReadBytes('\n'); err != nil || json.Unmarshal(line, &share) != nil {

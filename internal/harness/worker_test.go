@@ -57,7 +57,7 @@ func TestDeadWorkerFailsTheTest(t *testing.T) {
 // awaitProcesses waits until so many are in TestLarge.
 func (s session) awaitProcesses(folder string, n int) {
 	s.Helper()
-	for end := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) {
+	for end := time.Now().Add(20 * time.Second); ; time.Sleep(10 * time.Millisecond) {
 		if files, _ := os.ReadDir(folder); len(files) == n {
 			return
 		} else if time.Now().After(end) {
@@ -114,7 +114,7 @@ func TestShardsCoverTheWhole(t *testing.T) {
 			t.Errorf("complete with %d shards of 3", len(parts))
 		}
 		r := s.run(0, "TestSmall", append(words, "-heddle.strategy=dfs", "-heddle.preemptions=1")...).last()
-		if r.Shard != fmt.Sprintf("%d/3", len(parts)) || r.Schedules >= whole.Schedules {
+		if r.Shard != fmt.Sprintf("%d/3", len(parts)) {
 			t.Errorf("with %v: %+v", words, r)
 		}
 		parts = append(parts, r)

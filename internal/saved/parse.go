@@ -74,7 +74,7 @@ func (p *parser) line() error {
 
 func (p *parser) heading() error {
 	for _, want := range strings.Fields(heading) {
-		if p.word() != want {
+		if p.word() != want || p.rest == "" {
 			return fmt.Errorf("not a saved failure, or cut short: the first line must be like %q", fmt.Sprint(heading, " ", Version))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -134,7 +135,7 @@ func TestMillionSwitchesSave(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := Read(root, name); err != nil || got.Case.Schedule.Digest() != f.Case.Schedule.Digest() {
+	if got, err := Read(root, name); err != nil || !slices.Equal(got.Case.Schedule.Segments, f.Case.Schedule.Segments) {
 		t.Errorf("it came back changed: %v", err)
 	}
 }
@@ -194,4 +195,16 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%+v came back as %+v, %v", first, second, err)
 		}
 	})
+}
+
+func TestManualsSampleOpens(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/ci.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, text, _ := strings.Cut(string(manual), "```text\nheddle failure")
+	text, _, _ = strings.Cut(text, "```")
+	if _, err := Parse("the sample", []byte("heddle failure"+text)); err != nil {
+		t.Error(err)
+	}
 }

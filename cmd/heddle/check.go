@@ -1,0 +1,154 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/coro"
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/subjects"
+)
+
+const checkUsage = `usage: heddle check [flags] [subject ...]
+
+Check searches generated scenarios of built-in subjects, which heddle list names.
+With no subject it checks every shipped map, in about ten seconds, and counts how
+often the search reached the deep code of each.
+
+A failure is saved under testdata/heddle in the current folder, and run first
+from then on. With -save=false no file is written.
+`
+
+// subjectTime is the default budget of one subject. The three maps take about ten seconds.
+const subjectTime = 3200 * time.Millisecond
+
+// subjectPackage stands for a package in the JSON lines and saved failures of subjects.
+const subjectPackage = "heddle"
+
+func runCheck(args []string, stdout, stderr io.Writer) int {
+	if slices.ContainsFunc(args, asksForHelp) {
+		return runHelp([]string{"check"}, stdout, stderr)
+	}
+	flags, names, err := parseCheck(args)
+	if err != nil {
+		return refuse(stderr, err)
+	}
+	s, err := settings.Resolve(flags, nil)
+	if err != nil {
+		return refuse(stderr, err)
+	}
+	chosen, err := chooseSubjects(names, s)
+	if err != nil {
+		return refuse(stderr, err)
+	}
+	status := statusClean
+	for _, subject := range chosen {
+		machine := coro.New()
+		program := subject.Start(machine)
+		o := harness.Search(harness.Check{
+			Machine: machine, Program: program, Config: search.Config{NeedPoints: true},
+			Budget: harness.Budget{Time: subjectTime}, Counts: func() map[string]int64 { return countsByName(program) },
+			Package: subjectPackage, Test: subject.Name, Settings: s, Command: harness.SubjectCommand(subject.Name, flags),
+		})
+		if o.Refused != nil {
+			return refuse(stderr, o.Refused)
+		}
+		if text := o.Publish(); text != "" {
+			say(stdout, subject.Name+": "+strings.TrimPrefix(text, "heddle: "))
+		}
+		if o.Result.Verdict == search.Incomplete && s.Replay == "" {
+			for _, count := range program.Counts() {
+				say(stdout, fmt.Sprintf("%14s  %s", plain.Number(o.Counts[count.Name]), count.Name))
+			}
+		}
+		switch {
+		case o.Interrupted:
+			return harness.InterruptedStatus
+		case o.Result.Verdict == search.Bug:
+			status = statusBug
+		case status == statusClean && (o.Faulty || o.Result.Verdict == search.Unchecked):
+			status = statusTrouble
+		}
+	}
+	return status
+}
+
+func countsByName(program *subjects.Run) map[string]int64 {
+	counts := map[string]int64{}
+	for _, count := range program.Counts() {
+		counts[count.Name] = count.N
+	}
+	return counts
+}
+
+// parseCheck takes flags and the names of subjects in any order.
+func parseCheck(args []string) (flags settings.Values, names []string, err error) {
+	flags = settings.Values{}
+	for len(args) > 0 {
+		arg := args[0]
+		if args = args[1:]; arg == "--" {
+			return flags, append(names, args...), nil
+		}
+		if !strings.HasPrefix(arg, "-") {
+			names = append(names, arg)
+			continue
+		}
+		typed, text, joined := strings.Cut(arg, "=")
+		name := strings.TrimPrefix(strings.TrimLeft(typed, "-"), settings.Prefix)
+		switch {
+		case !slices.Contains(settings.Names(), name):
+			return nil, nil, unknown("flag", typed, strings.Fields("-"+strings.Join(settings.Names(), " -")))
+		case joined:
+		case name == "save" && (len(args) == 0 || args[0] != "true" && args[0] != "false"):
+			text = "true"
+		case len(args) == 0:
+			return nil, nil, fmt.Errorf("%s needs a value, as in %[1]s=VALUE", typed)
+		default:
+			text, args = args[0], args[1:]
+		}
+		flags[name] = text
+	}
+	return flags, names, nil
+}
+
+// chooseSubjects returns the subjects with these names, or those that s implies.
+func chooseSubjects(names []string, s settings.Settings) ([]subjects.Subject, error) {
+	if s.Replay != "" {
+		failure, err := harness.Replayed(s)
+		if err != nil {
+			return nil, err
+		}
+		if failure.Package != subjectPackage {
+			return nil, fmt.Errorf("%s is a failure of the test %s, not of a subject: give it to go test or heddle test as -heddle.replay", s.Replay, failure.Test)
+		}
+		if len(names) > 0 && !slices.Contains(names, failure.Test) {
+			return nil, fmt.Errorf("%s is a failure of %s: name that subject, or none", s.Replay, failure.Test)
+		}
+		names = []string{failure.Test}
+	}
+	all := subjects.All()
+	if len(names) == 0 {
+		return slices.DeleteFunc(all, func(s subjects.Subject) bool { return !s.Shipped }), nil
+	}
+	var chosen []subjects.Subject
+	for i, name := range names {
+		subject, ok := subjects.Find(name)
+		if !ok {
+			var choices []string
+			for _, s := range all {
+				choices = append(choices, s.Name)
+			}
+			return nil, unknown("subject", name, choices)
+		}
+		if !slices.Contains(names[:i], name) {
+			chosen = append(chosen, subject)
+		}
+	}
+	return chosen, nil
+}

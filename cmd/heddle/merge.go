@@ -1,0 +1,103 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+const mergeUsage = `usage: heddle merge [-json] FILE...
+
+Merge joins the JSON lines that the shards of a search wrote into one verdict for
+each test. A test is complete only if every shard is there once, and is complete.
+With -json it prints the verdicts as JSON lines.
+
+Exit status: 1 if any shard found a bug; otherwise 2 if a shard is missing, doubled,
+cut short or unlike the others, or if nothing was checked; otherwise 0.
+`
+
+func runMerge(args []string, stdout, stderr io.Writer) int {
+	var records []record.Record
+	asJSON, files := false, 0
+	for _, arg := range args {
+		switch {
+		case arg == "-json" || arg == "--json":
+			asJSON = true
+		case strings.HasPrefix(arg, "-"):
+			return refuse(stderr, unknown("flag", arg, []string{"-json"}))
+		default:
+			more, err := record.Read(arg)
+			if err != nil {
+				return refuse(stderr, err)
+			}
+			if len(more) == 0 {
+				return refuse(stderr, fmt.Errorf("%s has no JSON line: its shard checked nothing", arg))
+			}
+			records, files = append(records, more...), files+1
+		}
+	}
+	if files == 0 {
+		return refuse(stderr, errors.New("merge needs the files that the setting json wrote: heddle merge FILE [FILE ...]"))
+	}
+	merged := record.Merge(records)
+	verdicts, faulty := map[search.Verdict]int{}, 0
+	for _, m := range merged {
+		if verdicts[m.Verdict]++; len(m.Faults) > 0 {
+			faulty++
+		}
+		if !asJSON {
+			say(stdout, describeMerged(m))
+		} else if err := json.NewEncoder(stdout).Encode(m); err != nil {
+			return refuse(stderr, err)
+		}
+	}
+	if !asJSON {
+		say(stdout, fmt.Sprintf("heddle: %s: %d bug, %d complete, %d incomplete, %d unchecked", plain.Count(len(merged), "test"),
+			verdicts[search.Bug], verdicts[search.Complete], verdicts[search.Incomplete], verdicts[search.Unchecked]))
+	}
+	if faulty > 0 {
+		say(stderr, fmt.Sprintf("heddle: the shards of %s do not make one whole search", plain.Count(faulty, "test")))
+	}
+	switch {
+	case verdicts[search.Bug] > 0:
+		return statusBug
+	case faulty > 0 || verdicts[search.Unchecked] == len(merged):
+		return statusTrouble
+	}
+	return statusClean
+}
+
+func describeMerged(m record.Merged) string {
+	head := fmt.Sprintf("%-10s %s: %s", m.Verdict, strings.TrimSpace(m.Package+" "+m.Test), plain.Count(m.Schedules, "schedule"))
+	if m.Shards > 1 {
+		head += " from a search in " + plain.Count(m.Shards, "shard")
+	}
+	var details []string
+	switch m.Verdict {
+	case search.Bug:
+		details = append(details, fmt.Sprintf("%s, seed %s", m.Kind, m.Seed))
+		if m.Replay != "" {
+			details = append(details, "Replay: "+m.Replay)
+		}
+	case search.Complete:
+		details = append(details, m.Bounds)
+	case search.Unchecked:
+		details = append(details, m.Reason)
+	}
+	for _, fault := range m.Faults {
+		details = append(details, "Not whole: "+fault)
+	}
+	text := plain.Line(head)
+	for _, line := range append(details, m.Notes...) {
+		if line != "" {
+			text += "\n    " + plain.Inert(plain.Line(line))
+		}
+	}
+	return text
+}
