@@ -85,6 +85,18 @@ func (s *Subject) Find(name string) (*Op, error) {
 	return nil, fmt.Errorf("the subject has no operation %.40q; it has %s", name, strings.Join(s.names(), ", "))
 }
 
+// ForbidWaiting sets NeverWaits on the operations with these names.
+func (s *Subject) ForbidWaiting(names []string) error {
+	for _, name := range names {
+		op, err := s.Find(name)
+		if err != nil {
+			return err
+		}
+		op.NeverWaits = true
+	}
+	return nil
+}
+
 func (s *Subject) names() []string {
 	names := make([]string, len(s.Ops))
 	for i, op := range s.Ops {

@@ -1,0 +1,79 @@
+// Package checks is what a test calls to search for a concurrency bug. [Map]
+// checks a concurrent map, and [Explore] any test body. Each runs the code under
+// many schedules, shrinks the first that fails, and prints it with a command
+// that replays it.
+//
+// Under go test the code must be written on package sched, and use the
+// scheduler that it is given. Under heddle test it may be any Go code, and the
+// scheduler is nil. Code that makes no scheduling point is never passed: its
+// test fails as unchecked, with the reason.
+//
+// A check fails its test, and lets it go on, unless the verdict is complete or
+// incomplete. Importing the package gives the test binary the flags
+// -heddle.seed, -heddle.runs and the other settings.
+package checks
+
+import (
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/gotest"
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/linear"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/settings"
+)
+
+func init() { settings.Register() }
+
+// A check is one call of Map, Explore or their kin, with its options applied.
+type check struct {
+	config
+	t    testing.TB
+	name string // of the function that was called
+}
+
+// begin starts a check, which takes the options that are in scope.
+func begin(t testing.TB, name string, takes scope, options []Option) *check {
+	t.Helper()
+	gotest.TakeOver()
+	c := &check{config: config{settings: settings.Values{}}, t: t, name: name}
+	for _, option := range options {
+		if option.apply == nil {
+			continue
+		}
+		if option.scope&takes == 0 {
+			c.refuse("checks." + option.name + " is not one of its options")
+		}
+		option.apply(&c.config)
+	}
+	return c
+}
+
+// refuse ends the test over a mistake in how the check was called.
+func (c *check) refuse(why string) {
+	c.t.Helper()
+	c.t.Fatalf("heddle: checks.%s: %s", c.name, why)
+}
+
+// searchSubject searches the fixed scenario, or else generated ones.
+func (c *check) searchSubject(subject *linear.Subject) *harness.Outcome {
+	c.t.Helper()
+	if err := subject.ForbidWaiting(c.neverWaits); err != nil {
+		c.refuse("checks.NeverWaits: " + err.Error())
+	}
+	machine := harness.NewMachine()
+	program := linear.New(subject, machine)
+	if c.fixed != nil {
+		if err := program.Use(*c.fixed); err != nil {
+			c.refuse(err.Error())
+		}
+	}
+	return c.search(machine, program)
+}
+
+func (c *check) search(machine engine.Machine, program search.Program) *harness.Outcome {
+	c.t.Helper()
+	cfg := search.Config{Fixed: c.fixed, Custom: c.strategy, NeedPoints: true}
+	return harness.Test(c.t, harness.Check{Machine: machine, Program: program, Config: cfg}, c.settings)
+}

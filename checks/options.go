@@ -1,0 +1,67 @@
+package checks
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/mapcheck"
+	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// Option changes a check. One that does not apply to the check fails the test.
+type Option struct {
+	name  string
+	scope scope
+	apply func(*config)
+}
+
+// A scope is a set of checks.
+type scope uint8
+
+const (
+	forBodies scope = 1 << iota
+	forMaps
+	forObjects
+
+	forSubjects = forMaps | forObjects
+	forAll      = forBodies | forSubjects
+)
+
+// config is what the options of one check have set.
+type config struct {
+	settings   settings.Values
+	strategy   sched.Strategy
+	fixed      *scenario.Scenario
+	neverWaits []string
+	maps       mapcheck.Config
+}
+
+// Setting gives a setting its value, as the flag -heddle.NAME=VALUE does:
+//
+//	checks.Setting("strategy", "dfs"), checks.Setting("preemptions", "2")
+//
+// The flag, and the variable HEDDLE_NAME, beat it.
+func Setting(name, value string) Option {
+	return Option{"Setting", forAll, func(c *config) { c.settings[name] = value }}
+}
+
+// Runs is the setting runs: the most schedules to try. With neither Runs nor
+// [Time], a check ends after 10,000 schedules or 3 seconds.
+func Runs(n int) Option { return Setting("runs", strconv.Itoa(n)) }
+
+// Time is the setting time: the longest that the search may take.
+func Time(d time.Duration) Option { return Setting("time", d.String()) }
+
+// Strategy has s choose the schedules, unless a flag or a variable names another
+// strategy. The seed of a failure replays it without s.
+func Strategy(s sched.Strategy) Option {
+	return Option{"Strategy", forAll, func(c *config) { c.strategy = s }}
+}
+
+// NeverWaits makes it a bug, of the kind blocking, for one of these operations
+// to wait for another goroutine, whether on a lock or in a loop.
+func NeverWaits(operations ...string) Option {
+	return Option{"NeverWaits", forSubjects, func(c *config) { c.neverWaits = append(c.neverWaits, operations...) }}
+}
