@@ -99,6 +99,7 @@ type Run struct {
 	checkAt    int // the step at which checkpoint is next due
 	data, salt rng.Stream
 	pinned     []pin
+	rewound    *Moment
 }
 
 // Outcome is what a run did.
@@ -153,7 +154,7 @@ func (r *Run) Begin(cfg Config) {
 	r.readyG, r.events, r.unsettled, r.forced = r.readyG[:0], cfg.Record || cfg.Trace, false, false
 	r.uniform, _ = cfg.Strategy.(*Uniform)
 	r.op, r.object, r.fruitless, r.touched, r.event = op.Start, 0, false, r.touched[:0], -1
-	r.over, r.solo, r.pinned = false, nil, nil
+	r.over, r.solo, r.pinned, r.rewound = false, nil, nil, nil
 	r.script = cursor{}
 	r.fairness = fairness{until: cfg.Patience}
 	r.progress.reset()

@@ -33,7 +33,7 @@ type Event struct {
 	Awaited op.Condition
 
 	// When tracing: an atomic's value, and the stack. A pointer's value is an
-	// address that no other object of the run has.
+	// address that no other object of the run has. See Detail for other steps.
 	Before, After uint64
 	Stack         []uintptr
 }
@@ -73,17 +73,44 @@ type Goroutine struct {
 
 // Trace returns the record of a run that is over.
 func (r *Run) Trace() Trace {
-	t := Trace{Events: slices.Clone(r.Events), Steps: r.Steps}
-	for _, g := range r.gs {
+	end := r.rewound
+	if end == nil {
+		end = r.Moment()
+	}
+	return Trace{Events: slices.Clone(r.Events[:end.events]), Goroutines: end.goroutines, Steps: end.steps}
+}
+
+// Moment is a point of a traced run at which its trace can be made to end.
+type Moment struct {
+	events, steps int
+	goroutines    []Goroutine
+}
+
+// Moment returns the point that the run has reached.
+func (r *Run) Moment() *Moment {
+	m := &Moment{len(r.Events), r.Steps, make([]Goroutine, len(r.gs))}
+	for id, g := range r.gs {
 		end := Goroutine{Daemon: g.daemon, Done: g.Done(), Stuck: g.Stuck(), Origin: g.origin, Op: g.op, Stack: g.stack}
 		if g.state == blocked {
 			end.Objects = slices.Clone(g.blockedOn)
 		} else if g.object != 0 {
 			end.Objects = []int32{g.object}
 		}
-		t.Goroutines = append(t.Goroutines, end)
+		m.goroutines[id] = end
 	}
-	return t
+	return m
+}
+
+// Rewind makes the trace of a run that is over end at m, unless m is nil.
+func (r *Run) Rewind(m *Moment) { r.rewound = m }
+
+// Detail sets Before and After for the step in progress, if it is traced. For a
+// send or a receive, before is 1 if the channel is closed and empty. For a sleep
+// or a timer, after names the timer, and before is the duration that it is set for.
+func (r *Run) Detail(before, after uint64) {
+	if r.cfg.Trace && r.event >= 0 {
+		r.Events[r.event].Before, r.Events[r.event].After = before, after
+	}
 }
 
 // pin keeps a traced pointer's target alive, so that its address is not reused.
@@ -118,7 +145,7 @@ func (r *Run) startEvent(g, last *G) {
 func (r *Run) finishEvent(changed bool) {
 	e := &r.Events[r.event]
 	e.Changed, e.Word[1] = changed, r.awaitable(r.op, r.object)
-	if r.cfg.Trace {
+	if r.cfg.Trace && op.Word(r.op) != 0 {
 		e.After = r.tracedValue()
 	}
 	r.event = -1
