@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/harness"
@@ -107,7 +108,7 @@ func parseCheck(args []string) (flags settings.Values, names []string, err error
 		case joined:
 		case name == "save" && (len(args) == 0 || args[0] != "true" && args[0] != "false"):
 			text = "true"
-		case len(args) == 0:
+		case len(args) == 0 || !isValue(args[0]):
 			return nil, nil, fmt.Errorf("%s needs a value, as in %[1]s=VALUE", typed)
 		default:
 			text, args = args[0], args[1:]
@@ -115,6 +116,14 @@ func parseCheck(args []string) (flags settings.Values, names []string, err error
 		flags[name] = text
 	}
 	return flags, names, nil
+}
+
+// isValue reports whether arg can be meant as the value of the flag before it.
+// Otherwise "-json jdk8" would check every map, and write a file named jdk8.
+func isValue(arg string) bool {
+	_, isSubject := subjects.Find(arg)
+	name, isFlag := strings.CutPrefix(arg, "-")
+	return !isSubject && (!isFlag || name != "" && unicode.IsDigit(rune(name[0])))
 }
 
 // chooseSubjects returns the subjects with these names, or those that s implies.

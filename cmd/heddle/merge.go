@@ -23,8 +23,8 @@ cut short or unlike the others, or if nothing was checked; otherwise 0.
 `
 
 func runMerge(args []string, stdout, stderr io.Writer) int {
-	var records []record.Record
-	asJSON, files := false, 0
+	var files []string
+	asJSON := false
 	for _, arg := range args {
 		switch {
 		case arg == "-json" || arg == "--json":
@@ -32,18 +32,15 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 		case strings.HasPrefix(arg, "-"):
 			return refuse(stderr, unknown("flag", arg, []string{"-json"}))
 		default:
-			more, err := record.Read(arg)
-			if err != nil {
-				return refuse(stderr, err)
-			}
-			if len(more) == 0 {
-				return refuse(stderr, fmt.Errorf("%s has no JSON line: its shard checked nothing", arg))
-			}
-			records, files = append(records, more...), files+1
+			files = append(files, arg)
 		}
 	}
-	if files == 0 {
+	if len(files) == 0 {
 		return refuse(stderr, errors.New("merge needs the files that the setting json wrote: heddle merge FILE [FILE ...]"))
+	}
+	records, sound := readShards(files, stderr)
+	if len(records) == 0 {
+		return statusTrouble
 	}
 	merged := record.Merge(records)
 	verdicts, faulty := map[search.Verdict]int{}, 0
@@ -67,10 +64,27 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 	switch {
 	case verdicts[search.Bug] > 0:
 		return statusBug
-	case faulty > 0 || verdicts[search.Unchecked] == len(merged):
+	case !sound || faulty > 0 || verdicts[search.Unchecked] == len(merged):
 		return statusTrouble
 	}
 	return statusClean
+}
+
+// readShards returns what can be read of files, so that a shard that was cut off
+// hides no bug of another, and reports whether that is all of them.
+func readShards(files []string, stderr io.Writer) (records []record.Record, sound bool) {
+	sound = true
+	for _, name := range files {
+		more, err := record.Read(name)
+		if err == nil && len(more) == 0 {
+			err = fmt.Errorf("%s has no JSON line: its shard checked nothing", name)
+		}
+		if records = append(records, more...); err != nil {
+			refuse(stderr, err)
+			sound = false
+		}
+	}
+	return records, sound
 }
 
 func describeMerged(m record.Merged) string {

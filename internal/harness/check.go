@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/coro"
@@ -149,9 +150,17 @@ func (c *Check) configure() search.Config {
 	return cfg
 }
 
+// searching counts the searches of this process. Those of parallel tests share the cores.
+var searching atomic.Int32
+
 // search runs the search that cfg describes, and keeps its result.
 func (o *Outcome) search(cfg search.Config) {
 	c := &o.check
+	others := int(searching.Add(1)) - 1
+	defer searching.Add(-1)
+	if !c.Settings.Given("workers") {
+		cfg.Workers = max(cfg.Workers/(1+others), 1)
+	}
 	crew, meter, watch := newCrew(c), report.NewMeter(c.name()), new(interruptWatch)
 	if c.Command.worker != nil && !workersFail.Load() {
 		cfg.Delegate = crew.delegate

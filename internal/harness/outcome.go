@@ -41,6 +41,7 @@ type Outcome struct {
 
 	check      Check
 	notes      []string
+	faults     []string // for the JSON line; each has a note that says more
 	skipReason string
 }
 
@@ -48,8 +49,8 @@ func (o *Outcome) note(format string, args ...any) {
 	o.notes = append(o.notes, fmt.Sprintf(format, args...))
 }
 
-func (o *Outcome) fault(format string, args ...any) {
-	o.Faulty = true
+func (o *Outcome) fault(brief, format string, args ...any) {
+	o.Faulty, o.faults = true, append(o.faults, brief)
 	o.note(format, args...)
 }
 
@@ -117,8 +118,9 @@ func (o *Outcome) writeRecord() {
 		if name == "" {
 			continue
 		}
+		r.Faults = o.faults
 		if err := r.Append(fromStart(name)); err != nil {
-			o.fault("The JSON line could not be written: %v.", err)
+			o.fault("its JSON line could not be written", "The JSON line could not be written: %v.", err)
 		}
 	}
 }

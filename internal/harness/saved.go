@@ -19,6 +19,8 @@ func Replayed(s settings.Settings) (saved.Failure, error) {
 	return f, nil
 }
 
+const unreadable = "a saved failure could not be read"
+
 // loadSaved returns the cases to run first. A file that cannot be read does not
 // stop the search, but it is a fault: the failure that it guards goes unchecked.
 func (o *Outcome) loadSaved() ([]search.Saved, error) {
@@ -31,13 +33,13 @@ func (o *Outcome) loadSaved() ([]search.Saved, error) {
 	}
 	names, err := saved.List(start.dir, c.name())
 	if err != nil {
-		o.fault("The saved failures were not run: %v.", err)
+		o.fault(unreadable, "The saved failures were not run: %v.", err)
 	}
 	var first []search.Saved
 	for _, name := range names {
 		if f, err := saved.Read(start.dir, name); err != nil {
-			o.fault("%v. This saved failure was not run, and was left alone.", err)
-		} else {
+			o.fault(unreadable, "%v. This saved failure was not run, and was left alone.", err)
+		} else if f.Test == c.name() || !strings.EqualFold(f.Test, c.name()) { // some systems give both one folder
 			first = append(first, search.Saved{Name: name, Case: f.Case})
 		}
 	}

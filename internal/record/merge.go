@@ -14,12 +14,11 @@ import (
 // maxListed is how many missing shards a message names.
 const maxListed = 10
 
-// Merged is the one verdict of a test.
+// Merged is the one verdict of a test. Its Faults also say why the records are not
+// one whole search. With any, the verdict is not complete.
 type Merged struct {
 	Record
 	Shards int `json:"shards"`
-	// Faults say why the records are not one whole search. With any, the verdict is not complete.
-	Faults []string `json:"faults,omitempty"`
 }
 
 // Merge joins the records of each test, and returns them in order of package and test.
@@ -77,7 +76,7 @@ func mergeTest(parts []Record) Merged {
 	})
 	worst := slices.MaxFunc(parts, func(a, b Record) int { return cmp.Compare(severity(a.Verdict), severity(b.Verdict)) })
 	m := Merged{Record: worst}
-	m.Bounds, m.Shard, m.Notes, m.Counts = worst.wholeBounds(), "", nil, map[string]int64{}
+	m.Bounds, m.Shard, m.Notes, m.Faults, m.Counts = worst.wholeBounds(), "", nil, nil, map[string]int64{}
 	m.Schedules, m.Steps, m.Seconds, m.Lost = 0, 0, 0, 0
 	var digest uint64
 	for _, r := range parts {
@@ -88,11 +87,7 @@ func mergeTest(parts []Record) Merged {
 		for name, n := range r.Counts {
 			m.Counts[name] += n
 		}
-		for _, note := range r.Notes {
-			if !slices.Contains(m.Notes, note) {
-				m.Notes = append(m.Notes, note)
-			}
-		}
+		m.Notes, m.Faults = union(m.Notes, r.Notes), union(m.Faults, r.Faults)
 	}
 	m.Digest = formatDigest(digest)
 	m.checkCover(parts)
@@ -110,7 +105,17 @@ func mergeTest(parts []Record) Merged {
 }
 
 func (m *Merged) fault(format string, args ...any) {
-	m.Faults = append(m.Faults, fmt.Sprintf(format, args...))
+	m.Faults = union(m.Faults, []string{fmt.Sprintf(format, args...)})
+}
+
+// union appends to list what it lacks of more.
+func union(list, more []string) []string {
+	for _, text := range more {
+		if !slices.Contains(list, text) {
+			list = append(list, text)
+		}
+	}
+	return list
 }
 
 // checkCover sees that each shard is there once. Parts are sorted, the finest split first.
@@ -136,7 +141,7 @@ func (m *Merged) checkCover(parts []Record) {
 	}
 	for _, i := range slices.Sorted(maps.Keys(times)) {
 		if times[i] > 1 {
-			m.fault("shard %d/%d is there %d times", i, m.Shards, times[i])
+			m.fault("shard %d/%d is there %d times (start each run with a new file, and give each machine its own shard)", i, m.Shards, times[i])
 		}
 	}
 }
@@ -168,11 +173,7 @@ func (m *Merged) checkAlike(parts []Record) {
 	}
 	clauses := strings.Split(m.Bounds, ", ")
 	for _, r := range parts {
-		for clause := range strings.SplitSeq(r.wholeBounds(), ", ") {
-			if !slices.Contains(clauses, clause) {
-				clauses = append(clauses, clause)
-			}
-		}
+		clauses = union(clauses, strings.Split(r.wholeBounds(), ", "))
 	}
 	m.Bounds = strings.Join(clauses, ", ")
 }

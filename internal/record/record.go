@@ -46,6 +46,8 @@ type Record struct {
 	Interrupted bool             `json:"interrupted,omitempty"`
 	Counts      map[string]int64 `json:"counts,omitempty"`
 	Notes       []string         `json:"notes,omitempty"`
+	// Faults say what went wrong besides the verdict, so that the search must not count as clean.
+	Faults []string `json:"faults,omitempty"`
 }
 
 // New returns the record of a result.
@@ -99,7 +101,7 @@ func open(name string) (*os.File, error) {
 	return os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
 }
 
-// Read returns the records in the file with this name.
+// Read is Parse for the file with this name.
 func Read(name string) ([]Record, error) {
 	data, err := textfile.Read(name, maxBytes)
 	if err != nil {
@@ -108,21 +110,22 @@ func Read(name string) ([]Record, error) {
 	return Parse(name, data)
 }
 
-// Parse returns the records in data. Its error starts with name and a line number.
-func Parse(name string, data []byte) ([]Record, error) {
-	var records []Record
+// Parse returns the records of the sound lines in data, and an error for the first
+// other line, which starts with name and the line's number.
+func Parse(name string, data []byte) (records []Record, first error) {
 	for number, line := range textfile.Lines(data) {
 		var r Record
 		err := json.Unmarshal([]byte(line), &r)
 		if err == nil {
 			err = r.validate()
 		}
-		if err != nil {
-			return records, fmt.Errorf("%s:%d: not a whole JSON line of Heddle's, one object to a line: %w", name, number, err)
+		if err == nil {
+			records = append(records, r)
+		} else if first == nil {
+			first = fmt.Errorf("%s:%d: not a whole JSON line of Heddle's, one object to a line: %w", name, number, err)
 		}
-		records = append(records, r)
 	}
-	return records, nil
+	return records, first
 }
 
 func (r Record) validate() error {

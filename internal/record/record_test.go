@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -59,12 +60,13 @@ func TestMerge(t *testing.T) {
 		"unchecked () []":                              {shard("1/2", verdict(search.Unchecked))},
 		"bug () []":                                    {shard("1/2", verdict(search.Bug))},
 		"incomplete () [missing shard 1/2]":            nil,
-		"incomplete () [missing shard 1/2 shard 0/2 is there 2 times]":       {shard("0/2")},
-		"incomplete () [the shards differ in their number: 1; 2]":            {shard("1/2"), shard("", bounds("every schedule"))},
-		"incomplete () [the shards differ in strategy: dfs; dpor]":           {shard("1/2", func(r *Record) { r.Strategy = "dpor" })},
-		"incomplete () [the shards differ in bounds: every schedule; fewer]": {shard("1/2", bounds("fewer"))},
-		"incomplete () [1 of its workers died]":                              {shard("1/2", func(r *Record) { r.Lost = 1 })},
-		"incomplete () [it was interrupted]":                                 {shard("1/2", func(r *Record) { r.Interrupted = true })},
+		"incomplete () [missing shard 1/2 shard 0/2 is there 2 times (start each run with a new file, and give each machine its own shard)]": {shard("0/2")},
+		"incomplete () [the shards differ in their number: 1; 2]":                                                                            {shard("1/2"), shard("", bounds("every schedule"))},
+		"incomplete () [the shards differ in strategy: dfs; dpor]":                                                                           {shard("1/2", func(r *Record) { r.Strategy = "dpor" })},
+		"incomplete () [the shards differ in bounds: every schedule; fewer]":                                                                 {shard("1/2", bounds("fewer"))},
+		"incomplete () [1 of its workers died]":                                                                                              {shard("1/2", func(r *Record) { r.Lost = 1 })},
+		"incomplete () [a file is cut short]":                                                                                                {shard("1/2", func(r *Record) { r.Faults = []string{"a file is cut short"} })},
+		"incomplete () [it was interrupted]":                                                                                                 {shard("1/2", func(r *Record) { r.Interrupted = true })},
 	} {
 		m := Merge(append(second, shard("0/2")))[0]
 		if got := fmt.Sprintf("%s (%s) %v", m.Verdict, m.Bounds, m.Faults); got != want || m.Schedules != int64(10+10*len(second)) {
@@ -76,9 +78,31 @@ func TestMerge(t *testing.T) {
 func TestBadLinesHaveTheirPlace(t *testing.T) {
 	const good = `{"test":"T","verdict":"complete"}`
 	for _, line := range []string{good[:20], `{}`, `null`, `{"test":"T","verdict":"fine"}`, `{"test":"T","verdict":"bug","shard":"2/2"}`} {
-		if _, err := Parse("f", []byte("\ufeff"+good+"\r\n\r\n"+line)); err == nil || !strings.HasPrefix(err.Error(), "f:3: ") {
-			t.Errorf("%s: %v", line, err)
+		records, err := Parse("f", []byte("\ufeff"+good+"\r\n\r\n"+line+"\n"+good))
+		if len(records) != 2 || err == nil || !strings.HasPrefix(err.Error(), "f:3: ") {
+			t.Errorf("%s: %d records, %v", line, len(records), err)
 		}
+	}
+}
+
+// Users keep their files, so this one must never be changed to make the test pass.
+func TestFirstFormatKeepsMerging(t *testing.T) {
+	records, err := Read("testdata/format1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, m := range Merge(records) {
+		got = append(got, fmt.Sprintf("%s %s %d %s%s%s %q", m.Test, m.Verdict, m.Schedules, m.Kind, m.Bounds, m.Reason, m.Faults))
+	}
+	want := []string{
+		`TestCounter bug 1037 assertion []`,
+		`TestLock complete 90 every order of conflicting steps []`,
+		`TestQueue incomplete 512  ["a saved failure could not be read" "missing shard 1/2" "1 of its workers died" "it was interrupted"]`,
+		`TestServer unchecked 0 it opens a socket []`,
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got\n%s", strings.Join(got, "\n"))
 	}
 }
 

@@ -36,7 +36,7 @@ func table() []entry {
 		{name: "preemptions", usage: "most preemptions in a schedule of dfs, as a `number` (default none)", set: setPreemptions},
 		{name: "replay", usage: "a saved failure's `file`, to run and nothing else",
 			set: func(s *Settings, text string) error { s.Replay = text; return nil }},
-		{name: "save", usage: "whether to save failures under testdata/heddle", set: setSave},
+		{name: "save", usage: "save failures under testdata/heddle; false writes no file (default true)", set: setSave},
 		{name: "workers", usage: "`number` of searches side by side (default: one for each core)",
 			set: func(s *Settings, text string) error { return whole(&s.Workers, "workers", text, 1, maxWorkers) }},
 		{name: "shard", usage: "this machine's part of the search, as `i/n` from 0", set: setShard},
