@@ -9,6 +9,9 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/impl"
+	"github.com/heddle-go/heddle/impl/jdk6"
+	"github.com/heddle-go/heddle/impl/jdk7"
+	"github.com/heddle-go/heddle/impl/jdk8"
 )
 
 func TestInvalidOptionsAreRefusedByName(t *testing.T) {
@@ -29,6 +32,19 @@ func TestInvalidOptionsAreRefusedByName(t *testing.T) {
 			got := fmt.Sprint(panicOf(func() { generation[int, int]{name: name}.new(invalid.option) }))
 			if !strings.Contains(got, invalid.name) {
 				t.Errorf("%s, case %d: New panicked with %q, which does not name the %s", name, i, got, invalid.name)
+			}
+		}
+	}
+}
+
+func TestWriteToTheZeroMapSaysWhatToDo(t *testing.T) {
+	for _, m := range []fullMap[string, int]{new(jdk6.Map[string, int]), new(jdk7.Map[string, int]), new(jdk8.Map[string, int])} {
+		for _, write := range []func(){
+			func() { m.Store("a", 1) },
+			func() { m.StoreAll(maps.All(map[string]int{"a": 1})) },
+		} {
+			if got := fmt.Sprint(panicOf(write)); !strings.Contains(got, "make one with New") {
+				t.Errorf("%T panicked with %q", m, got)
 			}
 		}
 	}

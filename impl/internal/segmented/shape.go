@@ -36,7 +36,12 @@ func NewShape(c *mapconfig.Config, minBins int) Shape {
 
 // SegmentOf returns the index of a hash's segment. It uses the high bits, which
 // leaves the low ones to choose a bin.
-func (s *Shape) SegmentOf(hash uint32) int { return int(hash >> s.shift) }
+func (s *Shape) SegmentOf(hash uint32) int {
+	if s.Segments == 0 {
+		panic("impl: the zero Map has no segments; make one with New")
+	}
+	return int(hash >> s.shift)
+}
 
 // Threshold returns the most entries that a table holds before it doubles.
 func (s *Shape) Threshold(bins int) int64 {
