@@ -71,9 +71,9 @@ func Atomic(methods ...string) Option {
 	return Option{"Atomic", forMaps, func(c *config) { c.maps.Atomic = append(c.maps.Atomic, methods...) }}
 }
 
-// Without leaves methods of a map unchecked.
+// Without leaves methods of a map or an object unchecked.
 func Without(methods ...string) Option {
-	return Option{"Without", forMaps, func(c *config) { c.maps.Without = append(c.maps.Without, methods...) }}
+	return Option{"Without", forSubjects, func(c *config) { c.maps.Without = append(c.maps.Without, methods...) }}
 }
 
 // Entries says which key and which value each number from 0 stands for.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/mapcheck"
+	"github.com/heddle-go/heddle/internal/object"
 	"github.com/heddle-go/heddle/internal/scenario"
 	"github.com/heddle-go/heddle/internal/settings"
 	"github.com/heddle-go/heddle/sched"
@@ -36,6 +37,7 @@ type config struct {
 	fixed      *scenario.Scenario
 	neverWaits []string
 	maps       mapcheck.Config
+	object     object.Config
 }
 
 // Setting gives a setting its value, as the flag -heddle.NAME=VALUE does:

@@ -29,8 +29,9 @@ func Queue(capacity int) Spec[[]int] {
 		}
 		return stepFront(values, c, r, "Dequeue")
 	}
-	ops := []string{"Enqueue", "Offer", "Take", "Dequeue", "Peek", "Len"}
-	return Spec[[]int]{Ops: ops, Step: step, Equal: slices.Equal[[]int]}
+	ops := []string{"Enqueue(int)", "Offer(int) bool", "Take() int", "Dequeue() (int, bool)", "Peek() (int, bool)", "Len() int"}
+	waits := either(capacity > 0, []string{"Take", "Enqueue"}, []string{"Take"})
+	return Spec[[]int]{Ops: ops, Waits: waits, Step: step, Equal: slices.Equal[[]int]}
 }
 
 // Stack returns the spec of a last-in, first-out stack.
@@ -44,7 +45,8 @@ func Stack() Spec[[]int] {
 		}
 		return stepFront(values, c, r, "Pop")
 	}
-	return Spec[[]int]{Ops: []string{"Push", "Pop", "Peek", "Len"}, Step: step, Equal: slices.Equal[[]int]}
+	ops := []string{"Push(int)", "Pop() (int, bool)", "Peek() (int, bool)", "Len() int"}
+	return Spec[[]int]{Ops: ops, Step: step, Equal: slices.Equal[[]int]}
 }
 
 // stepFront is what a queue and a stack share: both give up their first value.

@@ -20,5 +20,6 @@ func Set() Spec[bool] {
 		panic(unknown(c))
 	}
 	element := func(c history.Call) int { return arg(c, 0) }
-	return Spec[bool]{Ops: []string{"Add", "Remove", "Contains"}, Step: step, Equal: same[bool], Key: element}
+	ops := []string{"Add(int) bool", "Remove(int) bool", "Contains(int) bool"}
+	return Spec[bool]{Ops: ops, Step: step, Equal: same[bool], Key: element}
 }

@@ -19,8 +19,11 @@ import (
 
 // Spec describes an object whose state is an S. Only Step is required.
 type Spec[S any] struct {
-	// Ops lists the operations that Step knows. Nil means any.
+	// Ops lists the operations that Step knows, each as a name or as a signature
+	// such as "Get(int) (int, bool)". A subject with any other is refused. Nil means any.
 	Ops []string
+	// Waits names the operations that may wait for another goroutine.
+	Waits []string
 	// Init returns the first state. The default is the zero S.
 	Init func() S
 	// Step reports whether call may give result in state, and returns the state

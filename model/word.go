@@ -21,7 +21,8 @@ func Register() Spec[int] {
 		}
 		panic(unknown(c))
 	}
-	return Spec[int]{Ops: []string{"Load", "Store", "Swap", "CompareAndSwap"}, Step: step, Equal: same[int]}
+	ops := []string{"Load() int", "Store(int)", "Swap(int) int", "CompareAndSwap(int, int) bool"}
+	return Spec[int]{Ops: ops, Step: step, Equal: same[int]}
 }
 
 // Counter returns the spec of a count, which starts as 0.
@@ -43,5 +44,6 @@ func Counter() Spec[int] {
 		}
 		panic(unknown(c))
 	}
-	return Spec[int]{Ops: []string{"Load", "Inc", "Dec", "Add"}, Step: step, Equal: same[int]}
+	ops := []string{"Load() int", "Inc()", "Dec()", "Add(int) int"}
+	return Spec[int]{Ops: ops, Step: step, Equal: same[int]}
 }

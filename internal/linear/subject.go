@@ -97,6 +97,11 @@ func (s *Subject) ForbidWaiting(names []string) error {
 	return nil
 }
 
+// MayWait reports whether any operation may.
+func (s *Subject) MayWait() bool {
+	return slices.ContainsFunc(s.Ops, func(op Op) bool { return op.MayWait })
+}
+
 func (s *Subject) names() []string {
 	names := make([]string, len(s.Ops))
 	for i, op := range s.Ops {

@@ -45,7 +45,7 @@ func asCounter(build func(sched.Scheduler) counter) func(*deep.Counts) *linear.S
 			Ops:   []linear.Op{{Name: "Add", Arity: 1, Returns: linear.Value, Do: add}, {Name: "Load", Returns: linear.Value, Do: load}},
 			Least: 1,
 			Judge: linear.BySpec(model.Counter()),
-			Test:  func(int) string { return "checks.Object(t, newCounter, operations, checks.Spec(model.Counter())" },
+			Test:  func(int) string { return "checks.Object(t, newCounter, checks.Spec(model.Counter())" },
 		}
 	}
 }
