@@ -84,8 +84,13 @@ func (u user) paste(status int, lines string) printed {
 // check runs heddle check, and returns its JSON lines as well.
 func (u user) check(status int, args ...string) (printed, []record.Record) {
 	u.Helper()
+	return u.recorded(status, append([]string{"check"}, args...))
+}
+
+func (u user) recorded(status int, args []string) (printed, []record.Record) {
+	u.Helper()
 	name := filepath.Join(u.TempDir(), "lines.json")
-	p := u.with("HEDDLE_JSON="+name).heddle(status, append([]string{"check"}, args...)...)
+	p := u.with("HEDDLE_JSON="+name).heddle(status, args...)
 	records, err := record.Read(name)
 	if err != nil || len(records) == 0 {
 		u.Fatalf("%q wrote no JSON line: %v", args, err)

@@ -74,6 +74,10 @@ func (o *Outcome) Publish() string {
 	}
 	o.Package, o.Test = c.Package, c.name()
 	o.Faulty = o.Faulty || res.Lost > 0
+	if res.Lost > 0 && res.Verdict == search.Incomplete { // which reads as a pass
+		res.Verdict, res.Cause = search.Unchecked, search.Uncontrolled
+		res.Reason.Reason = "a worker died, so the search cannot be trusted: set workers=1 to see why"
+	}
 	if res.Verdict == search.Bug {
 		if res.Seed != "" { // a failure that took no search has no schedule
 			res.Seed = settings.SeedFor(res.Seed, c.Number)

@@ -60,7 +60,7 @@ func TestSavedFailureRunsFirst(t *testing.T) {
 		t.Errorf("replay ran something else too: %+v", e.records)
 	}
 
-	fixed := s.run(0, "TestBuggy", "FIXTURE_FIXED=1")
+	fixed := s.run(0, "TestBuggy", "FIXTURE_FIXED=1", "-test.v=false")
 	s.says(fixed, file+" no longer fits")
 	if files, _ := os.ReadDir(filepath.Join(s.dir, filepath.Dir(file))); len(files) != 1 || s.read(file) != text {
 		t.Errorf("the folder changed: %v", files)

@@ -60,7 +60,11 @@ func (o *Outcome) loadReplayed() ([]search.Saved, error) {
 	if err := c.Settings.Adopt(f.Settings); err != nil {
 		return nil, fmt.Errorf("cannot replay: %s: %w", c.Settings.Replay, err)
 	}
-	return []search.Saved{{Name: c.Settings.Replay, Case: f.Case}}, nil
+	name := c.Settings.Replay
+	if local, err := filepath.Rel(start.dir, name); err == nil && filepath.IsLocal(local) {
+		name = local // as the search that saved it had it
+	}
+	return []search.Saved{{Name: name, Case: f.Case}}, nil
 }
 
 // owns reports whether f, which is to be replayed, is meant for c: it says so, or

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/heddle-go/heddle/internal/plain"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/settings"
 )
@@ -32,6 +33,11 @@ func Test(t testing.TB, c Check, options settings.Values) *Outcome {
 	}
 	if v := o.Result.Verdict; o.Faulty || v == search.Bug || v == search.Unchecked {
 		t.Fail()
+	}
+	if !t.Failed() && !testing.Verbose() { // package testing drops the output of such a test
+		for _, note := range o.Result.Notes {
+			_, _ = fmt.Fprintln(start.stdout, plain.Inert(plain.Line("heddle: "+o.Test+": "+note)))
+		}
 	}
 	if role.done.Load() {
 		t.SkipNow() // a worker has no more to do, but its cleanups must run

@@ -49,7 +49,7 @@ func TestDeadWorkerFailsTheTest(t *testing.T) {
 	s := newSession(t)
 	e := s.run(1, "TestWorkerDies", "-heddle.workers=2", "-heddle.runs=3000")
 	s.says(e, "out of luck")
-	if r := e.last(); r.Lost != 1 || r.Verdict != "incomplete" || r.Schedules >= 3000 {
+	if r := e.last(); r.Lost != 1 || r.Verdict != "unchecked" || r.Schedules >= 3000 {
 		t.Errorf("got %+v", r)
 	}
 }

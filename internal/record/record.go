@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"unicode/utf8"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search"
@@ -116,7 +117,9 @@ func Parse(name string, data []byte) (records []Record, first error) {
 	for number, line := range textfile.Lines(data) {
 		var r Record
 		err := json.Unmarshal([]byte(line), &r)
-		if err == nil {
+		if !utf8.ValidString(line) {
+			err = errors.New("it is in another encoding than UTF-8 or UTF-16")
+		} else if err == nil {
 			err = r.validate()
 		}
 		if err == nil {

@@ -77,7 +77,7 @@ func TestMerge(t *testing.T) {
 
 func TestBadLinesHaveTheirPlace(t *testing.T) {
 	const good = `{"test":"T","verdict":"complete"}`
-	for _, line := range []string{good[:20], `{}`, `null`, `{"test":"T","verdict":"fine"}`, `{"test":"T","verdict":"bug","shard":"2/2"}`} {
+	for _, line := range []string{good[:20], `{}`, `null`, "[" + good + "]", strings.Replace(good, "T", "caf\xe9", 1), `{"test":"T","verdict":"fine"}`, `{"test":"T","verdict":"bug","shard":"2/2"}`} {
 		records, err := Parse("f", []byte("\ufeff"+good+"\r\n\r\n"+line+"\n"+good))
 		if len(records) != 2 || err == nil || !strings.HasPrefix(err.Error(), "f:3: ") {
 			t.Errorf("%s: %d records, %v", line, len(records), err)

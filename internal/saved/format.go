@@ -29,6 +29,8 @@ const (
 	MaxSteps      = 1_000_000_000
 	MaxGoroutines = 1_000_000
 	MaxCalls      = 100_000
+	// MaxCallers bounds the goroutines of a scenario, which are all started before anything can be seen not to fit.
+	MaxCallers = 10_000
 )
 
 // lineWidth is where lists of numbers are broken.

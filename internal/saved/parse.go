@@ -110,7 +110,7 @@ func (p *parser) single(keyword string) {
 	case "variant":
 		p.scenario().Variant = p.number(p.word(), "the variant", math.MaxInt)
 	case "goroutines":
-		p.scenario().Parallel = make([][]scenario.Call, p.number(p.word(), "the number of goroutines", MaxGoroutines))
+		p.scenario().Parallel = make([][]scenario.Call, p.number(p.word(), "the number of goroutines", MaxCallers))
 	case "steps":
 		c.Steps = p.number(p.word(), "the number of steps", MaxSteps)
 	case "random":
