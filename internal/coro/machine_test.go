@@ -116,3 +116,19 @@ func TestUnfairScriptIsNoLivelock(t *testing.T) {
 		t.Errorf("got %v, %v", r.Failure, r.Abandoned)
 	}
 }
+
+func TestAnExpiredRunIsCutWithNoVerdict(t *testing.T) {
+	for _, busy := range []bool{false, true} {
+		var wasQuiet bool
+		r, _ := supervised(func(s sched.Scheduler) {
+			for n := new(sched.Int64); n.Load(s) >= 0; {
+				if busy {
+					n.Add(s, 1)
+				}
+			}
+		}, engine.Config{Patience: 100, Expired: func(quiet bool) bool { wasQuiet = quiet; return true }})
+		if !r.Cut || r.Steps != 100 || r.Failure != nil || r.Abandoned != nil || r.Settled || wasQuiet == busy {
+			t.Errorf("busy %v, quiet %v: %+v", busy, wasQuiet, r.Outcome)
+		}
+	}
+}

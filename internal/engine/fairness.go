@@ -46,6 +46,11 @@ func (p *progress) sawValue(object int32, value uint64, step int) {
 func (r *Run) checkpoint() {
 	f, p, limit := &r.fairness, &r.progress, r.cfg.Limit
 	if r.Steps >= f.until {
+		if r.cfg.Expired != nil && r.cfg.Expired(p.changed <= f.since) {
+			r.Cut = true
+			r.end()
+			return
+		}
 		r.openWindow(!f.active && r.starved(f.since), r.cfg.Patience)
 	}
 	quiet := r.Steps-p.changed >= limit

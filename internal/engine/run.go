@@ -50,6 +50,10 @@ type Config struct {
 	// Limit is how many steps without progress make a livelock. A run that
 	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
 	Limit int
+	// Expired, if not nil, is asked every Patience steps whether to cut the run
+	// short. Quiet says that nothing has changed since it was last asked, so the
+	// run may be on its way to a livelock.
+	Expired func(quiet bool) bool
 
 	// Record keeps Events. Trace adds their values and stacks, and keeps only
 	// TraceHead steps from the start, and as many from step TraceTail on.
@@ -122,6 +126,7 @@ type Outcome struct {
 	// to run: the goroutines that remain are stuck for good.
 	Settled bool
 
+	Cut        bool // Config.Expired ended the run, which therefore shows nothing
 	Diverged   bool // the script named a goroutine or a choice that was not to be had
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool

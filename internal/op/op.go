@@ -59,6 +59,7 @@ const (
 	TimerSet
 	TimerStop
 	TimerFire
+	IO // a call on a file, or a line of a log
 
 	Invoke // a recorded call starts; noted beside its first step
 	Return // a recorded call ends; noted beside its last step
@@ -87,7 +88,7 @@ var names = [kinds]string{
 	GroupAdd: "wg.add", GroupDone: "wg.done", GroupWait: "wg.wait", Once: "once",
 	Send: "send", Receive: "receive", Close: "close", Len: "len", Select: "select",
 	Now: "now", Sleep: "sleep", TimerSet: "set", TimerStop: "stop", TimerFire: "fire",
-	Invoke: "call", Return: "return",
+	IO: "io", Invoke: "call", Return: "return",
 }
 
 // Kind returns o without the type of its word.

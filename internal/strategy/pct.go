@@ -30,9 +30,12 @@ func (s *pct) Begin(seed uint64) {
 	slices.Reverse(s.changes)
 }
 
-func (s *pct) Pick(ready []sched.Candidate, _ int) int {
+func (s *pct) Pick(ready []sched.Candidate, running int) int {
 	if len(ready) == 1 {
 		return 0
+	}
+	if len(ready) > crowd {
+		return pickInCrowd(s, ready, running)
 	}
 	s.choices++
 	leader := s.leader(ready)

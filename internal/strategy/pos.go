@@ -16,7 +16,10 @@ func (s *pos) Begin(seed uint64) {
 	s.priority = s.priority[:0]
 }
 
-func (s *pos) Pick(ready []sched.Candidate, _ int) int {
+func (s *pos) Pick(ready []sched.Candidate, running int) int {
+	if len(ready) > crowd {
+		return pickInCrowd(s, ready, running)
+	}
 	best, highest := 0, uint64(0)
 	for i, c := range ready {
 		for int(c.Goroutine) >= len(s.priority) {
