@@ -14,6 +14,9 @@
 package checks
 
 import (
+	"cmp"
+	"fmt"
+	"runtime"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -22,6 +25,7 @@ import (
 	"github.com/heddle-go/heddle/internal/linear"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/source"
 )
 
 func init() { settings.Register() }
@@ -29,8 +33,9 @@ func init() { settings.Register() }
 // A check is one call of Map, Explore or their kin, with its options applied.
 type check struct {
 	config
-	t    testing.TB
-	name string // of the function that was called
+	t      testing.TB
+	name   string // of the function that was called
+	caller source.Place
 }
 
 // begin starts a check, which takes the options that are in scope.
@@ -38,6 +43,7 @@ func begin(t testing.TB, name string, takes scope, options []Option) *check {
 	t.Helper()
 	gotest.TakeOver()
 	c := &check{config: config{settings: settings.Values{}}, t: t, name: name}
+	_, c.caller.File, c.caller.Line, _ = runtime.Caller(2)
 	for _, option := range options {
 		if option.apply == nil {
 			continue
@@ -57,11 +63,13 @@ func (c *check) refuse(why string) {
 }
 
 // searchSubject searches the fixed scenario, or else generated ones.
-func (c *check) searchSubject(subject *linear.Subject) *harness.Outcome {
+func (c *check) searchSubject(subject *linear.Subject) {
 	c.t.Helper()
 	if err := subject.ForbidWaiting(c.neverWaits); err != nil {
 		c.refuse("checks.NeverWaits: " + err.Error())
 	}
+	plainly := subject.Test
+	subject.Test = func(variant int) string { return cmp.Or(c.opening(), plainly(variant)) }
 	machine := harness.NewMachine()
 	program := linear.New(subject, machine)
 	if c.fixed != nil {
@@ -69,7 +77,12 @@ func (c *check) searchSubject(subject *linear.Subject) *harness.Outcome {
 			c.refuse(err.Error())
 		}
 	}
-	return c.search(machine, program)
+	outcome := c.search(machine, program)
+	if passed := outcome.Result.Verdict == search.Complete || outcome.Result.Verdict == search.Incomplete; passed && subject.Notes != nil && c.fixed == nil {
+		for _, note := range subject.Notes() {
+			_, _ = fmt.Fprintln(c.t.Output(), "Note:", note)
+		}
+	}
 }
 
 func (c *check) search(machine engine.Machine, program search.Program) *harness.Outcome {

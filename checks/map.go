@@ -1,7 +1,6 @@
 package checks
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/harness"
@@ -12,7 +11,8 @@ import (
 
 // Map checks the concurrent map that newMap makes, which must be new and empty
 // each time. It generates scenarios of whichever of these methods the map has,
-// runs each under many schedules, and judges the results.
+// runs each under many schedules, and judges the results. K and V may be any
+// types; see [Keys] for the few that need help.
 //
 // The methods on one key must be linearizable:
 //
@@ -29,23 +29,21 @@ import (
 // Those on many keys may act on each key at a different moment of the call,
 // unless [Atomic] names them:
 //
-//	Range(func(K, V) bool)            Clear()
-//	All() iter.Seq2[K, V]             Keys() iter.Seq[K]
+//	Range(func(K, V) bool)            All() iter.Seq2[K, V]
+//	Keys() iter.Seq[K]                Values() iter.Seq[V]
 //	Len() int                         IsEmpty() bool
-//	ContainsValue(V) bool             StoreAll(iter.Seq2[K, V])
+//	ContainsValue(V) bool             Clear()
+//	StoreAll(iter.Seq2[K, V])
+//
+// A pass is followed by notes on the methods that were not checked, and on those
+// that were seen not to be linearizable.
 func Map[M any](t testing.TB, newMap func(s sched.Scheduler) M, options ...Option) {
 	t.Helper()
 	c := begin(t, "Map", forMaps, options)
-	subject, notes := mapSubject(c, newMap)
-	if outcome := c.searchSubject(subject); !outcome.Skipped {
-		for _, note := range notes {
-			_, _ = fmt.Fprintln(t.Output(), "Note:", note)
-		}
-	}
+	c.searchSubject(mapSubject(c, newMap))
 }
 
-// mapSubject returns the map as a subject, and notes on what is not checked.
-func mapSubject[M any](c *check, newMap func(sched.Scheduler) M) (*linear.Subject, []string) {
+func mapSubject[M any](c *check, newMap func(sched.Scheduler) M) *linear.Subject {
 	c.t.Helper()
 	if newMap == nil {
 		c.refuse("the constructor is nil")
@@ -55,13 +53,14 @@ func mapSubject[M any](c *check, newMap func(sched.Scheduler) M) (*linear.Subjec
 	if c.maps.Sample, err = linear.Sample(build, harness.NewMachine()); err != nil {
 		c.refuse(err.Error())
 	}
-	subject, notes, err := mapcheck.New(c.maps)
+	c.maps.TryAtomic = true
+	subject, err := mapcheck.New(c.maps)
 	if err != nil {
 		c.refuse(err.Error())
 	}
 	subject.New = build
-	subject.Test = func(int) string { return "checks.Map(t, newMap" }
-	return subject, notes
+	subject.Test = func(int) string { return "checks.Map(t, newMap" + c.maps.Options(c.neverWaits) }
+	return subject
 }
 
 // Atomic holds methods of a map that act on many keys to linearizability, in
@@ -76,8 +75,21 @@ func Without(methods ...string) Option {
 	return Option{"Without", forSubjects, func(c *config) { c.maps.Without = append(c.maps.Without, methods...) }}
 }
 
-// Entries says which key and which value each number from 0 stands for.
-// Different numbers must give different results.
-func Entries[K, V comparable](key func(n int) K, value func(n int) V) Option {
-	return Option{"Entries", forMaps, func(c *config) { c.maps.Types = mapcheck.TypesOf(key, value) }}
+// Keys says which key each number from 0 stands for. It is needed only for a
+// type whose values Heddle cannot invent, or a map that refuses some of them.
+// The first 128 numbers at least must give different keys.
+func Keys[K any](key func(n int) K) Option {
+	return Option{"Keys", forMaps, func(c *config) { c.maps.Key = boxed(key) }}
+}
+
+// Values is [Keys] for values. Two different ones are enough, but more tell more.
+func Values[V any](value func(n int) V) Option {
+	return Option{"Values", forMaps, func(c *config) { c.maps.Value = boxed(value) }}
+}
+
+func boxed[T any](of func(int) T) func(int) any {
+	if of == nil {
+		return nil
+	}
+	return func(n int) any { return of(n) }
 }

@@ -4,6 +4,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/rng"
 	"github.com/heddle-go/heddle/internal/scenario"
 )
 
@@ -14,7 +15,7 @@ type Program struct {
 	judge Judge
 	memo  memo
 
-	stepless  int     // runs so far, or -1 once some call has taken a step
+	steps     bool    // some call has taken a step
 	aside     *runner // for runs that are no part of the search
 	scenarios *rapid.Generator[scenario.Scenario]
 }
@@ -40,24 +41,35 @@ func (p *Program) Use(sc scenario.Scenario) error {
 	return p.use(sc)
 }
 
-// steplessRuns is how many runs may go by before a subject is given up as one
-// that makes no scheduling point.
-const steplessRuns = 500
-
 // Run implements search.Program.
 func (p *Program) Run(r *engine.Run) {
 	p.execute(r)
 	p.decide(r)
-	switch {
-	case p.stepless < 0:
-	case p.stepped():
-		p.stepless = -1
-	default:
-		r.Points = 0 // those of the constructor, and of starting goroutines, check nothing
-		if p.stepless++; p.stepless >= steplessRuns {
+	if p.stepped() {
+		p.steps = true
+		return
+	}
+	r.Points = 0 // those of the constructor, and of starting goroutines, check nothing
+	if !p.steps && r.Failure == nil && r.Abandoned == nil {
+		if p.steps = p.everSteps(); !p.steps {
 			r.Abandon(engine.Abandoned{Reason: p.steplessReason()})
 		}
 	}
+}
+
+// steplessScenarios is how many scenarios are tried before a subject is given up
+// as one that makes no scheduling point.
+const steplessScenarios = 50
+
+func (p *Program) everSteps() bool {
+	seeds := rng.Stream(0)
+	for range steplessScenarios {
+		sc := p.Draw(&seeds)
+		if _, err := p.aside.alone(sc.Variant, sc.Calls()); err == nil && p.aside.stepped() {
+			return true
+		}
+	}
+	return false
 }
 
 func (p *Program) steplessReason() string {

@@ -44,6 +44,9 @@ func (p *Program) Story() report.Story {
 	case p.run.Failure.Kind == engine.Deadlock && complete && len(h) > 0:
 		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
 	}
+	if h, _ := p.record(); story.Picture == "" {
+		story.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), func(o history.Operation) bool { return o.Result.Waiting }))
+	}
 	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
 	}
@@ -80,7 +83,7 @@ func (p *Program) explain(h history.History, told []report.Call) string {
 		}
 		if wrong != "" {
 			told[p.numbers[i]].Suspect = true
-			return fmt.Sprintf("%s: given the others, %s %s.", opening, p.name(h, i, told), wrong)
+			return strings.TrimSpace(fmt.Sprintf("%s: given the others, %s %s. %s", opening, p.name(h, i, told), wrong, c.op.Contract))
 		}
 	}
 	return opening + "."
@@ -145,20 +148,35 @@ func (p *Program) name(h history.History, i int, told []report.Call) string {
 	if ordinals := []string{"first", "second", "third", "fourth"}; alike > 1 && earlier < len(ordinals) {
 		text = "the " + ordinals[earlier] + " " + text
 	}
-	if len(p.scenario.Parallel) == 0 {
+	if h[i].Goroutine == 0 {
 		return text
 	}
 	return fmt.Sprintf("%s in goroutine %d", text, h[i].Goroutine)
 }
 
+// describe returns a call and its result.
+func (p *Program) describe(o history.Operation) string {
+	op, err := p.subject.Find(o.Call.Op)
+	if err != nil {
+		return o.Call.String()
+	}
+	return strings.TrimSuffix(op.showCall(o.Call.Args)+" = "+op.showResult(o.Result), " = ")
+}
+
+// list returns h on one line.
+func (p *Program) list(h history.History) string {
+	texts := make([]string, len(h))
+	for i, o := range h {
+		texts[i] = fmt.Sprintf("%s in goroutine %d from %d to %d", p.describe(o), o.Goroutine, o.Start, o.End)
+	}
+	return strings.Join(texts, "; ")
+}
+
 func (p *Program) picture(h history.History) string {
-	m := p.judge.Picture(func(o history.Operation) string {
-		op, err := p.subject.Find(o.Call.Op)
-		if err != nil {
-			return o.Call.String()
-		}
-		return strings.TrimSuffix(op.showCall(o.Call.Args)+" = "+op.showResult(o.Result), " = ")
-	})
+	if len(h) == 0 {
+		return ""
+	}
+	m := p.judge.Picture(p.describe)
 	// Porcupine takes the parts side by side, and a spec is for one goroutine.
 	var mu sync.Mutex
 	step := m.Step

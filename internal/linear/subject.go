@@ -37,6 +37,8 @@ type Subject struct {
 	Variant func(variant int) string
 	// Test returns the start of the call that checks a variant, for a regression test.
 	Test func(variant int) string
+	// Notes, if set, returns sentences on what the search so far has left unchecked.
+	Notes func() []string
 }
 
 // Judge decides whether histories are allowed.
@@ -45,6 +47,11 @@ type Judge interface {
 	Check(h history.History, limit time.Duration) model.Verdict
 	// Picture returns the model with which porcupine draws a history.
 	Picture(describe func(history.Operation) string) porcupine.Model
+}
+
+// Observer is a [Judge] that is told of each history of a run that it has just allowed.
+type Observer interface {
+	Passed(h history.History)
 }
 
 // Op is one operation of a subject.
@@ -59,6 +66,9 @@ type Op struct {
 	NeverWaits bool
 	// MayWait lets a call wait for good, where the spec agrees that it would.
 	MayWait bool
+
+	// Contract is a sentence on what a call promises, if that is less than to be linearizable.
+	Contract string
 
 	// ShowCall and ShowResult replace the plain way of writing them.
 	ShowCall   func(args []int) string

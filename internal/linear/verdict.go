@@ -34,6 +34,9 @@ func (p *Program) decide(r *engine.Run) {
 		h, _ := p.record()
 		verdict = p.check(r, h)
 		p.memo.remember(verdict)
+		if observer, ok := p.judge.(Observer); ok && verdict == model.Linearizable {
+			observer.Passed(h)
+		}
 	}
 	if verdict == model.NotLinearizable {
 		r.Fail(engine.Linearizability, "no order of the calls explains their results")
@@ -58,7 +61,7 @@ func (p *Program) check(r *engine.Run, h history.History) model.Verdict {
 	verdict, err := ask(p.judge, h, judgeLimit)
 	if err == nil && verdict == model.Undecided {
 		err = fmt.Errorf("1 history of %d is undecided: porcupine could not order its %d calls in %v; "+
-			"use fewer parallel calls, or a spec that is split by key", p.memo.histories, len(h), judgeLimit)
+			"use fewer parallel calls, or a spec that is split by key. The calls: %s", p.memo.histories, len(h), judgeLimit, p.list(h))
 	}
 	if err != nil {
 		r.Abandon(engine.Abandoned{Reason: err.Error()})

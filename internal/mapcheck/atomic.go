@@ -13,20 +13,19 @@ import (
 // history that keeps the weak contracts. The whole map is one state here, and
 // each call that is taken apart multiplies the orders to try; so the weak reads,
 // which have passed, are left out.
-func (c *contracts) checkAtomic(h history.History, limit time.Duration) model.Verdict {
+func (c *contracts) checkAtomic(h history.History, atomic atomicOps, limit time.Duration) model.Verdict {
 	c.split, c.args = c.split[:0], c.args[:0]
 	needed := false
+	// Beside a Clear that acts key by key there is no one moment to hold a call to.
+	weakClear := func(o *history.Operation) bool { return o.Call.Op == "Clear" && !atomic.include(o) }
 	for i := range h {
 		switch o := &h[i]; {
 		case !named(o.Call.Op).manyKeys():
 			c.split = append(c.split, *o)
-		case c.isAtomic(o):
-			// Beside a Clear that acts key by key there is no one moment to hold it to.
-			if !anyOverlaps(h, o, func(other *history.Operation) bool { return other.Call.Op == "Clear" && !c.isAtomic(other) }) {
-				c.split = append(c.split, *o)
-				// With nothing beside it, its weak contract was as strict as can be.
-				needed = needed || anyOverlaps(h, o, func(*history.Operation) bool { return true })
-			}
+		case atomic.include(o) && !anyOverlaps(h, o, weakClear):
+			c.split = append(c.split, *o)
+			// With nothing beside it, its weak contract was as strict as can be.
+			needed = needed || anyOverlaps(h, o, func(*history.Operation) bool { return true })
 		case o.Call.Op == "StoreAll":
 			c.takeApartStoreAll(o)
 		case o.Call.Op == "Clear":
@@ -39,8 +38,11 @@ func (c *contracts) checkAtomic(h history.History, limit time.Duration) model.Ve
 	return c.whole.Check(c.split, limit)
 }
 
-func (c *contracts) isAtomic(o *history.Operation) bool {
-	return slices.ContainsFunc(c.atomic, func(name string) bool {
+// atomicOps is Config.Atomic.
+type atomicOps []string
+
+func (atomic atomicOps) include(o *history.Operation) bool {
+	return slices.ContainsFunc(atomic, func(name string) bool {
 		name, onlyTrue := strings.CutSuffix(name, "=true")
 		return name == o.Call.Op && (o.Result.OK || !onlyTrue)
 	})

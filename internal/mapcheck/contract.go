@@ -1,6 +1,7 @@
 package mapcheck
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -20,12 +21,13 @@ import (
 // What is left cannot be said key by key. ContainsValue true needs some key that
 // could have been loaded with the value. Len and IsEmpty are compared with how
 // many keys could have been seen present, and how many absent, allowing for each
-// write that overlaps them.
+// write that overlaps them. Values is judged by checkValues.
 type contracts struct {
-	atomic []string
-	types  Types
-	perKey model.Spec[model.Entry]
-	whole  model.Spec[contents]
+	atomic     atomicOps
+	trials     []trial
+	dictionary *dictionary
+	perKey     model.Spec[model.Entry]
+	whole      model.Spec[contents]
 
 	// These are reused from history to history.
 	keys   []int
@@ -36,8 +38,8 @@ type contracts struct {
 	unsure []int
 }
 
-func newContracts(types Types, atomic []string) *contracts {
-	c := &contracts{atomic: atomic, types: types, perKey: model.Map()}
+func newContracts(d *dictionary, atomic []string) *contracts {
+	c := &contracts{atomic: atomic, dictionary: d, perKey: model.Map()}
 	step := c.perKey.Step
 	c.perKey.Step = func(e model.Entry, call history.Call, r result) (model.Entry, bool) {
 		if call.Op == "Lacks" {
@@ -53,10 +55,11 @@ func newContracts(types Types, atomic []string) *contracts {
 // Check implements linear.Judge.
 func (c *contracts) Check(h history.History, limit time.Duration) model.Verdict {
 	c.findKeys(h)
-	if verdict := c.checkWeak(h, limit); verdict != model.Linearizable || len(c.atomic) == 0 {
-		return verdict
+	verdict := c.checkWeak(h, limit)
+	if verdict == model.Linearizable && len(c.atomic) > 0 {
+		verdict = c.checkAtomic(h, c.atomic, limit)
 	}
-	return c.checkAtomic(h, limit)
+	return verdict
 }
 
 func overlap(a, b *history.Operation) bool { return a.Start <= b.End && b.Start <= a.End }
@@ -65,7 +68,7 @@ func (c *contracts) findKeys(h history.History) {
 	c.keys = c.keys[:0]
 	for i := range h {
 		switch o := &h[i]; o.Call.Op {
-		case "Len", "IsEmpty", "ContainsValue", "Clear":
+		case "Len", "IsEmpty", "ContainsValue", "Clear", "Values":
 		case "StoreAll":
 			for j := 0; j < len(o.Call.Args); j += 2 {
 				c.addKey(o.Call.Args[j])
@@ -92,7 +95,7 @@ func (c *contracts) takeApart(h history.History) {
 	for i := range h {
 		o := &h[i]
 		switch args := o.Call.Args; o.Call.Op {
-		case "Len", "IsEmpty":
+		case "Len", "IsEmpty", "Values":
 		case "StoreAll":
 			c.takeApartStoreAll(o)
 		case "Clear":
@@ -161,6 +164,8 @@ func (c *contracts) checkWeak(h history.History, limit time.Duration) model.Verd
 		switch o := &h[i]; {
 		case o.Call.Op == "ContainsValue" && o.Result.OK:
 			verdict = c.atLeast(1, o, "Load", result{Value: o.Call.Args[0], OK: true}, limit)
+		case o.Call.Op == "Values":
+			verdict = c.checkValues(o, limit)
 		case o.Call.Op == "Len":
 			verdict = c.sizeWithin(o.Result.Value, o.Result.Value, o, limit)
 		case o.Call.Op == "IsEmpty" && o.Result.OK:
@@ -170,6 +175,43 @@ func (c *contracts) checkWeak(h history.History, limit time.Duration) model.Verd
 		}
 	}
 	return verdict
+}
+
+// checkValues decides whether some key could have been loaded with each value
+// that o yielded, and each key with one of them or none, and whether they are
+// about as many as the keys.
+func (c *contracts) checkValues(o *history.Operation, limit time.Duration) model.Verdict {
+	var values []int
+	for _, value := range entriesOf(o.Result.Text) {
+		values = append(values, value)
+	}
+	verdict := c.sizeWithin(len(values), len(values), o, limit)
+	slices.Sort(values)
+	values = slices.Compact(values)
+	explained := make([]model.Verdict, len(values)) // the best verdict on each, or 0
+	for i := 0; i < len(c.keys) && verdict != model.NotLinearizable; i++ {
+		best := model.NotLinearizable
+		for j, value := range values {
+			if slices.ContainsFunc(c.parts[i], func(o history.Operation) bool { return slices.Contains(o.Call.Args[1:], value) }) {
+				could := c.could(i, o, "Load", result{Value: value, OK: true}, limit)
+				best, explained[j] = min(best, could), min(cmp.Or(explained[j], could), could)
+			}
+		}
+		if best != model.Linearizable {
+			best = min(best, c.could(i, o, "Contains", result{}, limit))
+		}
+		verdict = max(verdict, best)
+	}
+	for _, could := range explained {
+		verdict = max(verdict, cmp.Or(could, model.NotLinearizable))
+	}
+	return verdict
+}
+
+// could decides whether a call of op on key number i, during o, could have given r.
+func (c *contracts) could(i int, o *history.Operation, op string, r result, limit time.Duration) model.Verdict {
+	c.probe = append(append(c.probe[:0], c.parts[i]...), c.during(o, op, c.keys[i], 0, r))
+	return c.perKey.Check(c.probe, limit)
 }
 
 // sizeWithin decides whether o may have found a size from low to high.
@@ -192,13 +234,9 @@ func (c *contracts) sizeWithin(low, high int, o *history.Operation, limit time.D
 // atLeast decides whether there are n keys on which a call of op during o could
 // have given r. It tries every key without a search first.
 func (c *contracts) atLeast(n int, o *history.Operation, op string, r result, limit time.Duration) model.Verdict {
-	could := func(i int, limit time.Duration) model.Verdict {
-		c.probe = append(append(c.probe[:0], c.parts[i]...), c.during(o, op, c.keys[i], 0, r))
-		return c.perKey.Check(c.probe, limit)
-	}
 	c.unsure = c.unsure[:0]
 	for i := 0; i < len(c.keys) && n > 0; i++ {
-		if could(i, 0) == model.Linearizable {
+		if c.could(i, o, op, r, 0) == model.Linearizable {
 			n--
 		} else {
 			c.unsure = append(c.unsure, i)
@@ -206,7 +244,7 @@ func (c *contracts) atLeast(n int, o *history.Operation, op string, r result, li
 	}
 	undecided := 0
 	for j := 0; j < len(c.unsure) && n > 0; j++ {
-		switch could(c.unsure[j], limit) {
+		switch c.could(c.unsure[j], o, op, r, limit) {
 		case model.Linearizable:
 			n--
 		case model.Undecided:

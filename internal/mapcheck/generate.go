@@ -15,8 +15,9 @@ const defaultFill = 200
 // each scenario first draws a mix of its own: how full the map starts, which few
 // keys are hot, which operations each goroutine has, whether values repeat.
 type generator struct {
-	subject *linear.Subject
-	maxFill int
+	subject  *linear.Subject
+	maxFill  int
+	distinct int // how many different values there are
 	// The operations, each as often as it deserves to be drawn.
 	all, readers, writers, inserters []*operation
 	filler                           *operation
@@ -25,12 +26,13 @@ type generator struct {
 	thresholds map[int][]int // by variant
 }
 
-func newGenerator(subject *linear.Subject, present []*operation, fill int) *generator {
-	g := &generator{subject: subject, maxFill: cmp.Or(fill, defaultFill), has: map[string]*operation{}, thresholds: map[int][]int{}}
+func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, fill int) *generator {
+	g := &generator{subject: subject, has: map[string]*operation{}, thresholds: map[int][]int{}}
+	g.maxFill, g.distinct = min(cmp.Or(fill, defaultFill), d.keys.distinct()-spareKeys), d.values.distinct()
 	weights := map[string]int{"Load": 6, "Store": 5, "Delete": 3, "LoadAndDelete": 2, "LoadOrStore": 2, "Len": 2, "Compute": 2}
 	for _, op := range present {
 		g.has[op.name] = op
-		if op.effect&inserts != 0 && g.filler == nil {
+		if op.inserts() && g.filler == nil {
 			g.filler = op
 		}
 		for range max(weights[op.name], 1) {
@@ -40,7 +42,7 @@ func newGenerator(subject *linear.Subject, present []*operation, fill int) *gene
 			} else {
 				g.writers = append(g.writers, op)
 			}
-			if op.effect&inserts != 0 {
+			if op.inserts() {
 				g.inserters = append(g.inserters, op)
 			}
 		}
@@ -256,9 +258,13 @@ func (d *drawing) value(key int) int {
 	if d.pool > 0 {
 		value = 1 + d.from.Intn(d.pool)
 	}
+	value = d.within(value)
 	d.written = append(d.written, pair{key, value})
 	return value
 }
+
+// within returns a value that the type has.
+func (d *drawing) within(value int) int { return 1 + (value-1)%d.distinct }
 
 // held returns a value that key may well hold.
 func (d *drawing) held(key int) int {
@@ -270,7 +276,7 @@ func (d *drawing) held(key int) int {
 		}
 	}
 	if len(values) == 0 || linear.OneIn(d.from, 8) {
-		return d.values + 1 // the next to be written
+		return d.within(d.values + 1) // the next to be written
 	}
 	return linear.Pick(d.from, values...)
 }

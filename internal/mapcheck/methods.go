@@ -106,25 +106,25 @@ func (t *types[K, V]) manyKeys() []method {
 			})
 			return result{}
 		}),
-		through(func(m interface{ Range(func(K, V) bool) }, _ []int) result { return t.collect(m.Range) }),
-		through(func(m interface{ All() iter.Seq2[K, V] }, _ []int) result { return t.collect(m.All()) }),
+		through(func(m interface{ Range(func(K, V) bool) }, _ []int) result { return t.entries(m.Range) }),
+		through(func(m interface{ All() iter.Seq2[K, V] }, _ []int) result { return t.entries(m.All()) }),
 		through(func(m interface{ Keys() iter.Seq[K] }, _ []int) result {
-			var none V
-			return t.collect(func(yield func(K, V) bool) { m.Keys()(func(key K) bool { return yield(key, none) }) })
+			return collect(func(yield func(int, int) bool) {
+				m.Keys()(func(key K) bool { return yield(t.keys.number(key), 0) })
+			})
+		}),
+		through(func(m interface{ Values() iter.Seq[V] }, _ []int) result {
+			return collect(func(yield func(int, int) bool) {
+				m.Values()(func(value V) bool { return yield(0, t.values.number(value)) })
+			})
 		}),
 	}
 }
 
-// maxIteration, in bytes, ends an iteration that goes round in a circle.
-const maxIteration = 1 << 20
-
-func (t *types[K, V]) collect(entries iter.Seq2[K, V]) result {
-	text := make([]byte, 0, 32)
-	entries(func(key K, value V) bool {
-		text = appendEntry(text, t.keys.number(key), t.values.number(value))
-		return len(text) < maxIteration
+func (t *types[K, V]) entries(all iter.Seq2[K, V]) result {
+	return collect(func(yield func(int, int) bool) {
+		all(func(key K, value V) bool { return yield(t.keys.number(key), t.values.number(value)) })
 	})
-	return result{Text: string(text)}
 }
 
 func (t *types[K, V]) computing() []method {
@@ -162,7 +162,7 @@ func (t *types[K, V]) computing() []method {
 
 // A function is what Compute and its kin are given. It notes what it is shown,
 // which is the result that the spec judges.
-type function[K, V comparable] struct {
+type function[K, V any] struct {
 	*types[K, V]
 	returns int // the number of a value, or 0 to delete
 	calls   int

@@ -8,7 +8,7 @@ import (
 	"github.com/heddle-go/heddle/internal/linear"
 )
 
-func (op *operation) showCall(types Types, args []int) string {
+func (op *operation) showCall(d *dictionary, args []int) string {
 	var b strings.Builder
 	for i, number := range args {
 		switch {
@@ -22,24 +22,27 @@ func (op *operation) showCall(types Types, args []int) string {
 		case letter == 'f' && number == 0:
 			b.WriteString("delete")
 		case letter == 'f':
-			b.WriteString("set " + types.show(number, false))
+			b.WriteString("set " + d.values.show(number))
 		default:
-			b.WriteString(types.show(number, letter == 'k'))
+			b.WriteString(d.of(letter).show(number))
 		}
 	}
 	return op.name + "(" + b.String() + ")"
 }
 
-func (op *operation) showResult(types Types, r history.Result) string {
+func (op *operation) showResult(d *dictionary, r history.Result) string {
 	switch {
 	case op.returns == linear.Text:
 		var shown []string
 		for key, value := range entriesOf(r.Text) {
-			text := types.show(key, true)
-			if op.name != "Keys" {
-				text += ": " + types.show(value, false)
+			switch op.name {
+			case "Keys":
+				shown = append(shown, d.keys.show(key))
+			case "Values":
+				shown = append(shown, d.values.show(value))
+			default:
+				shown = append(shown, d.showEntry(key, value))
 			}
-			shown = append(shown, text)
 		}
 		return "{" + strings.Join(shown, ", ") + "}"
 	case r.Text != "":
@@ -47,7 +50,7 @@ func (op *operation) showResult(types Types, r history.Result) string {
 	case op.name == "Len":
 		return strconv.Itoa(r.Value)
 	}
-	value := types.show(r.Value, false)
+	value := d.values.show(r.Value)
 	if !r.OK && r.Value == 0 {
 		value = "_"
 	}
@@ -55,4 +58,8 @@ func (op *operation) showResult(types Types, r history.Result) string {
 		value = "saw " + value
 	}
 	return op.returns.Show(value, r.OK)
+}
+
+func (d *dictionary) showEntry(key, value int) string {
+	return d.keys.show(key) + ": " + d.values.show(value)
 }

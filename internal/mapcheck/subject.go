@@ -3,7 +3,6 @@
 package mapcheck
 
 import (
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -17,179 +16,145 @@ import (
 type Config struct {
 	// Sample is an instance, or a nil pointer of its type.
 	Sample any
-	// Types is nil for the common types of key and value, which are recognised.
-	Types Types
+	// Key and Value return what a number stands for. If nil, something is invented.
+	Key, Value func(int) any
 	// Without lists the methods to leave alone.
 	Without []string
 	// Atomic lists the operations on many keys that must be linearizable. With
 	// "=true" after a name, only the calls that return true must be.
 	Atomic []string
+	// TryAtomic has the other operations on many keys judged as linearizable too,
+	// for a note on those that are not.
+	TryAtomic bool
 	// Fill is the most entries that a scenario starts with. The default reaches
 	// the first resize of most maps.
 	Fill int
 }
 
-// An operation is what the generator and the contracts know of a method.
-type operation struct {
-	name    string
-	args    string // k is a key, v a value, o a value to compare, f what a function returns; * is pairs
-	returns linear.Returns
-	effect  effect
-	ofSync  bool // sync.Map has it
-}
-
-type effect uint8
-
-const (
-	inserts effect = 1 << iota
-	changes
-	removes
-	surveys // it reads every key
-
-	reads  effect = 0
-	writes        = inserts | changes | removes
-)
-
-const found = linear.Value | linear.OK
-
-// operations is in an order that seeds rely on.
-var operations = []operation{
-	{"Load", "k", found, reads, true},
-	{"Store", "kv", 0, inserts | changes, true},
-	{"Delete", "k", 0, removes, true},
-	{"LoadOrStore", "kv", found, inserts, true},
-	{"LoadAndDelete", "k", found, removes, true},
-	{"Swap", "kv", found, inserts | changes, true},
-	{"CompareAndSwap", "kov", linear.OK, changes, true},
-	{"CompareAndDelete", "ko", linear.OK, removes, true},
-	{"Range", "", linear.Text, surveys, true},
-	{"Clear", "", 0, removes, true},
-	{"Len", "", linear.Value, surveys, false},
-	{"Contains", "k", linear.OK, reads, false},
-	{"Replace", "kv", found, changes, false},
-	{"IsEmpty", "", linear.OK, surveys, false},
-	{"ContainsValue", "o", linear.OK, surveys, false},
-	{"StoreAll", "*", 0, inserts | changes, false},
-	{"All", "", linear.Text, surveys, false},
-	{"Keys", "", linear.Text, surveys, false},
-	{"Compute", "kf", found, writes, false},
-	{"LoadOrCompute", "kv", found, inserts, false},
-	{"ComputeIfPresent", "kf", found, changes | removes, false},
-	{"Merge", "kvf", found, writes, false},
-}
-
-func named(name string) *operation {
-	for i := range operations {
-		if operations[i].name == name {
-			return &operations[i]
+// New returns the subject, for the caller to set its New.
+func New(cfg Config) (*linear.Subject, error) {
+	for _, name := range cfg.Without {
+		if _, ok := reflect.TypeOf(cfg.Sample).MethodByName(name); !ok {
+			return nil, fmt.Errorf("checks.Without: %T has no method %.40q", cfg.Sample, name)
 		}
 	}
-	return nil
-}
-
-func names(keep func(*operation) bool) string {
-	var all []string
-	for i := range operations {
-		if keep(&operations[i]) {
-			all = append(all, operations[i].name)
-		}
+	d, err := newDictionary(&cfg)
+	if err != nil {
+		return nil, err
 	}
-	return strings.Join(all, ", ")
-}
-
-func (op *operation) manyKeys() bool { return !strings.HasPrefix(op.args, "k") }
-
-// New returns the subject, for the caller to set its New, and notes on the
-// methods that are left out.
-func New(cfg Config) (subject *linear.Subject, notes []string, err error) {
-	if err := cfg.validate(); err != nil {
-		return nil, nil, err
+	present, notes, err := cfg.choose(d)
+	if err != nil {
+		return nil, err
 	}
-	types := cfg.Types
-	if types == nil {
-		types = recognise(cfg.Sample)
-	}
-	subject = &linear.Subject{Admit: func(c history.Call) error { return admit(types, c) }}
-	var present []*operation
-	methods := types.methods()
-	for i := range operations {
-		op, m := &operations[i], methods[operations[i].name]
-		actual := reflect.ValueOf(cfg.Sample).MethodByName(op.name)
-		switch {
-		case slices.Contains(cfg.Without, op.name) || !actual.IsValid():
-		case m.fits(cfg.Sample):
-			present = append(present, op)
-			subject.Ops = append(subject.Ops, op.bind(m, types))
-		case op.ofSync:
-			return nil, nil, fmt.Errorf("%T has a method %s that is a %v, and the check needs a %v; "+
-				"change it, leave it out with checks.Without(%q), or give other types of key and value with checks.Entries",
-				cfg.Sample, op.name, actual.Type(), m.signature, op.name)
-		default:
-			notes = append(notes, fmt.Sprintf("%s is not checked: it is a %v, not a %v", op.name, actual.Type(), m.signature))
-		}
-	}
-	if !slices.ContainsFunc(present, func(op *operation) bool { return op.effect&inserts != 0 }) {
-		return nil, nil, fmt.Errorf("%T has no method that adds an entry (%s); if they are on its pointer type, return a pointer",
-			cfg.Sample, names(func(op *operation) bool { return op.effect&inserts != 0 }))
-	}
-	if !slices.ContainsFunc(present, func(op *operation) bool { return op.returns != 0 }) {
-		return nil, nil, fmt.Errorf("%T has no method that returns anything, such as Load, so no result could be wrong", cfg.Sample)
+	subject := &linear.Subject{Admit: d.admit}
+	for _, op := range present {
+		subject.Ops = append(subject.Ops, op.bind(d))
 	}
 	for _, name := range cfg.Atomic {
-		if _, err := subject.Find(strings.TrimSuffix(name, "=true")); err != nil {
-			return nil, nil, err
+		name, onlyTrue := strings.CutSuffix(name, "=true")
+		op, err := subject.Find(name)
+		if err != nil {
+			return nil, fmt.Errorf("checks.Atomic: %w", err)
 		}
+		if onlyTrue && op.Returns != linear.OK {
+			return nil, fmt.Errorf("checks.Atomic: %s does not return just a bool, so leave out =true", name)
+		}
+		op.Contract = ""
 	}
-	subject.Judge = newContracts(types, cfg.Atomic)
-	subject.Draw = newGenerator(subject, present, cfg.Fill).draw
-	return subject, notes, nil
+	judge := newContracts(d, cfg.Atomic)
+	if cfg.TryAtomic {
+		judge.tryAtomic(present)
+	}
+	subject.Judge = judge
+	subject.Draw = newGenerator(subject, present, d, cfg.Fill).draw
+	subject.Notes = func() []string { return slices.Concat(notes, judge.notes()) }
+	return subject, nil
 }
 
-func (cfg *Config) validate() error {
-	if cfg.Sample == nil {
-		return errors.New("the constructor returned nil")
-	}
-	for _, name := range cfg.Without {
-		if named(name) == nil {
-			return fmt.Errorf("%.40q is none of the methods of a map: %s", name, names(func(*operation) bool { return true }))
+// Options returns as Go, each after a comma, the options of checks.Map that
+// decide what is a bug.
+func (cfg *Config) Options(neverWaits []string) (source string) {
+	add := func(option string, methods []string) {
+		if len(methods) > 0 {
+			source += fmt.Sprintf(",\n\tchecks.%s(\"%s\")", option, strings.Join(methods, `", "`))
 		}
 	}
-	return nil
+	add("Without", cfg.Without)
+	add("Atomic", cfg.Atomic)
+	add("NeverWaits", neverWaits)
+	return source
 }
 
-func (op *operation) bind(m method, types Types) linear.Op {
-	bound := linear.Op{Name: op.name, Arity: len(op.args), Returns: op.returns, Do: m.do}
+// choose returns the operations to check, and notes on the methods that are left out.
+func (cfg *Config) choose(d *dictionary) (present []*operation, notes []string, err error) {
+	m := reflect.ValueOf(cfg.Sample)
+	var unknown []string
+	for method := range m.Type().Methods() {
+		if named(method.Name) == nil && !slices.Contains(cfg.Without, method.Name) {
+			unknown = append(unknown, method.Name)
+		}
+	}
+	for i := range operations {
+		op := &operations[i]
+		actual := m.MethodByName(op.name)
+		switch {
+		case !actual.IsValid() || slices.Contains(cfg.Without, op.name):
+		case d.keys == nil && new(binding).fit(patterns()[op.name].signature, actual.Type()):
+		case !d.methods[op.name].fits(cfg.Sample) && op.ofSync:
+			return nil, nil, fmt.Errorf("the method %s of %T is a %v, and the check needs a %s: wrap it, or leave it out with checks.Without(%[1]q)",
+				op.name, cfg.Sample, actual.Type(), pattern(op.name))
+		case !d.methods[op.name].fits(cfg.Sample):
+			notes = append(notes, fmt.Sprintf("%s was not checked: it is not a %s.", op.name, pattern(op.name)))
+		case strings.Contains(op.args, "o") && !d.values.comparable():
+			notes = append(notes, op.name+" was not checked: these values cannot be compared.")
+		default:
+			present = append(present, op)
+		}
+	}
+	if len(unknown) > 0 {
+		notes = append(notes, "These methods are none that checks.Map knows, and were not checked: "+strings.Join(unknown, ", ")+".")
+	}
+	switch {
+	case !slices.ContainsFunc(present, (*operation).inserts):
+		err = fmt.Errorf("%T has no method that adds an entry (%s): return a pointer if that has them, or wrap the map to give its methods the names of sync.Map's",
+			cfg.Sample, names((*operation).inserts))
+	case !slices.ContainsFunc(present, func(op *operation) bool { return op.returns != 0 }):
+		err = fmt.Errorf("%T has no method that returns anything, such as Load, so no result could be wrong", cfg.Sample)
+	}
+	return present, notes, err
+}
+
+func (op *operation) bind(d *dictionary) linear.Op {
+	bound := linear.Op{Name: op.name, Arity: len(op.args), Returns: op.returns, Do: d.methods[op.name].do}
 	if op.args == "*" {
 		bound.Arity = -1
 	}
-	bound.ShowCall = func(args []int) string { return op.showCall(types, args) }
-	bound.ShowResult = func(r history.Result) string { return op.showResult(types, r) }
+	if op.manyKeys() {
+		bound.Contract = op.name + " " + op.weaker + "."
+	}
+	bound.ShowCall = func(args []int) string { return op.showCall(d, args) }
+	bound.ShowResult = func(r history.Result) string { return op.showResult(d, r) }
 	return bound
 }
 
-// arg returns the letter of argument i.
-func (op *operation) arg(i int) byte {
-	if op.args == "*" {
-		return "kv"[i%2]
-	}
-	return op.args[i]
-}
-
 // admit makes the keys and values of a call.
-func admit(types Types, c history.Call) error {
+func (d *dictionary) admit(c history.Call) error {
 	op := named(c.Op)
 	if op.args == "*" && len(c.Args)%2 != 0 {
 		return fmt.Errorf("%v: %s takes keys and values in turn", c, c.Op)
 	}
 	for i, number := range c.Args {
-		isKey := op.arg(i) == 'k'
-		for j := 0; isKey && j < i; j += 2 {
+		letter := op.arg(i)
+		for j := 0; letter == 'k' && j < i; j += 2 {
 			if c.Args[j] == number {
 				return fmt.Errorf("%v: key %d is given twice", c, number)
 			}
 		}
-		if err := types.make(number, isKey); err != nil {
-			return err
+		if letter == 'f' && number == 0 {
+			continue
+		}
+		if err := d.of(letter).prepare(number); err != nil {
+			return fmt.Errorf("%v: %w", c, err)
 		}
 	}
 	return nil

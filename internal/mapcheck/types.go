@@ -1,131 +1,101 @@
 package mapcheck
 
 import (
-	"encoding/binary"
 	"fmt"
-	"iter"
-	"strconv"
-
-	"github.com/heddle-go/heddle/internal/plain"
+	"reflect"
 )
 
-// Types is the types of a map's keys and values. Scenarios and histories have
-// numbers in their place.
-type Types interface {
-	methods() map[string]method
-	// make prepares the key or value for a number. It is not called during a run.
-	make(number int, isKey bool) error
-	show(number int, isKey bool) string
+// Scenarios and histories have numbers in place of keys and values. A dictionary
+// translates them for one map, and calls its methods.
+type dictionary struct {
+	keys, values translator
+	methods      map[string]method
 }
 
-// TypesOf returns the types that key and value make from numbers. Different
-// numbers must give different results.
-func TypesOf[K, V comparable](key func(int) K, value func(int) V) Types {
-	return &types[K, V]{keys: numbering[K]{of: key}, values: numbering[V]{of: value}}
-}
-
-// recognise returns those of the common types that most methods of m fit.
-func recognise(m any) (best Types) {
-	most := -1
-	for _, candidate := range []Types{
-		TypesOf(asNumber[int], asNumber[int]), TypesOf(asNumber[int], strconv.Itoa), TypesOf(asNumber[int], asAny),
-		TypesOf(asLetter, asNumber[int]), TypesOf(asLetter, strconv.Itoa), TypesOf(asLetter, asAny),
-		TypesOf(asAny, asAny), TypesOf(asNumber[int64], asNumber[int64]), TypesOf(asNumber[uint64], asNumber[uint64]),
-	} {
-		fitting := 0
-		for _, method := range candidate.methods() {
-			if method.fits(m) {
-				fitting++
-			}
-		}
-		if fitting > most {
-			best, most = candidate, fitting
-		}
-	}
-	return best
-}
-
-func asNumber[T int | int64 | uint64](n int) T { return T(n) }
-
-func asAny(n int) any { return n }
-
-func asLetter(n int) string {
-	if n < 26 {
-		return string(rune('a' + n))
-	}
-	return "k" + strconv.Itoa(n)
-}
-
-type types[K, V comparable] struct {
+// types is the part of a dictionary that knows the types.
+type types[K, V any] struct {
 	keys   numbering[K]
 	values numbering[V]
 }
 
-func (t *types[K, V]) make(number int, isKey bool) error {
-	if isKey {
-		return t.keys.extend(number)
+const (
+	// spareKeys is how many keys a scenario may need beside those that fill the map.
+	spareKeys = 112
+	// fewestKeys lets a byte be a key.
+	fewestKeys = spareKeys + 16
+)
+
+// newDictionary finds the types of the keys and values of cfg.Sample.
+func newDictionary(cfg *Config) (*dictionary, error) {
+	m := reflect.ValueOf(cfg.Sample)
+	b, fitting := bindingOf(m, cfg.Without)
+	if fitting == nil {
+		return &dictionary{methods: patterns()}, nil
 	}
-	return t.values.extend(number)
-}
-
-func (t *types[K, V]) show(number int, isKey bool) string {
-	if isKey {
-		return t.keys.show(number)
+	key, err := maker("Keys", b.key, cfg.Key, letters)
+	if err != nil {
+		return nil, err
 	}
-	return t.values.show(number)
-}
-
-// A numbering pairs numbers with the keys, or the values, that they stand for.
-type numbering[T comparable] struct {
-	of      func(int) T
-	all     []T
-	numbers map[T]int
-}
-
-// stranger is the number of a key or value that the map was never given.
-const stranger = -1
-
-func (n *numbering[T]) extend(last int) error {
-	if n.numbers == nil {
-		n.numbers = make(map[T]int)
+	value, err := maker("Values", b.value, cfg.Value, digits)
+	if err != nil {
+		return nil, err
 	}
-	for number := len(n.all); number <= last; number++ {
-		made := n.of(number)
-		if other, taken := n.numbers[made]; taken {
-			return fmt.Errorf("checks.Entries makes %s of both %d and %d; each number needs its own", plain.Value(made), other, number)
+	d := direct(b, key, value)
+	for name := range fitting {
+		if d != nil && !d.methods[name].fits(cfg.Sample) {
+			d = nil
 		}
-		n.all, n.numbers[made] = append(n.all, made), number
+	}
+	if d == nil {
+		d = reflected(fitting, key, value)
+	}
+	if n := d.keys.distinct(); n < fewestKeys {
+		return nil, fmt.Errorf("the check needs %d different keys of type %v, and has %d: give checks.Keys a function that makes them", fewestKeys, b.key, n)
+	}
+	if d.values.distinct() < 2 && b.value.Size() > 0 {
+		return nil, fmt.Errorf("the check needs different values of type %v: give checks.Values a function that makes them", b.value)
+	}
+	return d, nil
+}
+
+// direct returns the dictionary for the commonest types, which needs no
+// reflection during a run, or nil.
+func direct(b binding, key, value func(int) any) *dictionary {
+	switch b {
+	case bindingFor[int, int]():
+		return typed[int, int](key, value)
+	case bindingFor[string, int]():
+		return typed[string, int](key, value)
+	case bindingFor[string, string]():
+		return typed[string, string](key, value)
+	case bindingFor[any, any]():
+		return typed[any, any](key, value)
 	}
 	return nil
 }
 
-func (n *numbering[T]) number(of T) int {
-	if number, known := n.numbers[of]; known {
-		return number
-	}
-	return stranger
+func typed[K, V any](key, value func(int) any) *dictionary {
+	t := new(types[K, V])
+	t.keys.init("key", key)
+	t.values.init("value", value)
+	return &dictionary{keys: &t.keys, values: &t.values, methods: t.methods()}
 }
 
-func (n *numbering[T]) show(number int) string {
-	if number < 0 || n.extend(number) != nil {
-		return "something never stored"
+// maker returns the function that makes the keys, or the values, of type t.
+func maker(option string, t reflect.Type, given func(int) any, text func(int) string) (func(int) any, error) {
+	if given == nil {
+		return func(n int) any { return invent(t, n, text) }, nil
 	}
-	return plain.Value(n.all[number])
+	if made := reflect.TypeOf(given(1)); made == nil || made != t && (t.Kind() != reflect.Interface || !made.Implements(t)) {
+		return nil, fmt.Errorf("checks.%s makes a %v, and the map takes a %v", option, made, t)
+	}
+	return given, nil
 }
 
-// appendEntry adds to the Text of an iteration's result, which entriesOf reads.
-func appendEntry(text []byte, key, value int) []byte {
-	return binary.AppendVarint(binary.AppendVarint(text, int64(key)), int64(value))
-}
-
-func entriesOf(text string) iter.Seq2[int, int] {
-	return func(yield func(key, value int) bool) {
-		for rest := []byte(text); len(rest) > 0; {
-			key, n := binary.Varint(rest)
-			value, m := binary.Varint(rest[n:])
-			if rest = rest[n+m:]; !yield(int(key), int(value)) {
-				return
-			}
-		}
+// of returns the translator of the argument that a letter of operation.args stands for.
+func (d *dictionary) of(letter byte) translator {
+	if letter == 'k' {
+		return d.keys
 	}
+	return d.values
 }

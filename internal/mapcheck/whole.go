@@ -2,7 +2,6 @@ package mapcheck
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -58,6 +57,20 @@ func (c contents) yields(text string, values bool) bool {
 	return n == len(c)
 }
 
+// hasValues reports whether an iteration gave the value of each entry, and nothing else.
+func (c contents) hasValues(text string) bool {
+	left := slices.Clone(c)
+	for _, value := range entriesOf(text) {
+		i := slices.IndexFunc(left, func(p pair) bool { return p.value == value })
+		if i < 0 {
+			return false
+		}
+		left[i] = left[0]
+		left = left[1:]
+	}
+	return len(left) == 0
+}
+
 // wholeMap returns the spec in which the operations on many keys are atomic too.
 func wholeMap(perKey model.Spec[model.Entry]) model.Spec[contents] {
 	step := func(c contents, call history.Call, r result) (contents, bool) {
@@ -70,6 +83,8 @@ func wholeMap(perKey model.Spec[model.Entry]) model.Spec[contents] {
 			return c, r.OK == slices.ContainsFunc(c, func(p pair) bool { return p.value == args[0] })
 		case "Range", "All", "Keys":
 			return c, c.yields(r.Text, call.Op != "Keys")
+		case "Values":
+			return c, c.hasValues(r.Text)
 		case "Clear":
 			return nil, true
 		case "DeleteAll":
@@ -97,7 +112,7 @@ func (c *contracts) Picture(describe func(history.Operation) string) porcupine.M
 	spec.Describe = func(state contents) string {
 		shown := make([]string, len(state))
 		for i, p := range state {
-			shown[i] = fmt.Sprintf("%s: %s", c.types.show(p.key, true), c.types.show(p.value, false))
+			shown[i] = c.dictionary.showEntry(p.key, p.value)
 		}
 		return "{" + strings.Join(shown, ", ") + "}"
 	}

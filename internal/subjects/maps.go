@@ -30,7 +30,7 @@ type Generation struct {
 
 // Generations returns the shipped maps.
 func Generations() []Generation {
-	reads := []string{"Load", "Contains", "Range", "All", "Keys"}
+	reads := []string{"Load", "Contains", "Range", "All", "Keys", "Values"}
 	segmented := []string{"Len", "ContainsValue", "IsEmpty=true"}
 	return []Generation{{
 		Name: "jdk6", About: "the map of Java 6: segments, immutable chains",

@@ -61,11 +61,11 @@ func asMap(build func(sched.Scheduler) any) func(*deep.Counts) *linear.Subject {
 
 // mustMap is for the maps of this module, all of whose methods must fit.
 func mustMap(cfg mapcheck.Config) *linear.Subject {
-	subject, notes, err := mapcheck.New(cfg)
+	subject, err := mapcheck.New(cfg)
 	if err != nil {
 		panic(err)
 	}
-	if len(notes) > 0 {
+	if notes := subject.Notes(); len(notes) > 0 {
 		panic(notes[0])
 	}
 	return subject

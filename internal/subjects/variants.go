@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/heddle-go/heddle/impl"
+	"github.com/heddle-go/heddle/internal/mapcheck"
 )
 
 // A variant is one way to build a map, most of them so small that a few calls
@@ -121,8 +122,5 @@ func (v variant) test(g Generation) string {
 		options = append(options, "impl.WithKeyOrder(cmp.Compare[int])")
 	}
 	test := fmt.Sprintf("checks.Map(t, func(s sched.Scheduler) any {\n\treturn %s.New[int, int](\n\t\t%s,\n\t)\n}", g.Name, strings.Join(options, ",\n\t\t"))
-	if len(g.Atomic) > 0 {
-		test += ",\n\tchecks.Atomic(\"" + strings.Join(g.Atomic, `", "`) + `")`
-	}
-	return test + ",\n\tchecks.NeverWaits(\"" + strings.Join(g.NeverWaits, `", "`) + `")`
+	return test + (&mapcheck.Config{Atomic: g.Atomic}).Options(g.NeverWaits)
 }
