@@ -22,6 +22,13 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # The programs that Heddle is tried on misuse locks and goroutines on purpose.
+      - path: (^|/)testdata/
+        text: "^(SA2\\d+|SA5002|SA5004|atomic|copylocks|lostcancel|testinggoroutine|waitgroup):"
+      - path: (^|/)testdata/
+        linters: [errcheck]
 
 formatters:
   enable:

@@ -153,7 +153,11 @@ func chooseSubjects(names []string, s settings.Settings) ([]subjects.Subject, er
 			for _, s := range all {
 				choices = append(choices, s.Name)
 			}
-			return nil, unknown("subject", name, choices)
+			err := unknown("subject", name, choices)
+			if strings.ContainsAny(name, "./") {
+				err = fmt.Errorf("%w; for packages of your own, use heddle test", err)
+			}
+			return nil, err
 		}
 		if !slices.Contains(names[:i], name) {
 			chosen = append(chosen, subject)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/binary"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -127,6 +128,24 @@ func TestUnreadableSavedFailureIsNeverClean(t *testing.T) {
 	if u.sees(u.heddle(2, "merge", "lines.json").stdout, "a saved failure could not be read"); u.read(file) != text {
 		t.Error("the file was changed")
 	}
+}
+
+// A worker is given the flags of its parent again, and must read them alike.
+func FuzzParseCheck(f *testing.F) {
+	f.Add("-seed\n7\njdk8\n--runs=5\n-save\n-heddle.json=a=b\n--\n-x")
+	f.Fuzz(func(t *testing.T, line string) {
+		flags, _, err := parseCheck(strings.Split(line, "\n"))
+		if err != nil {
+			return
+		}
+		var args []string
+		for name, text := range flags {
+			args = append(args, "-"+name+"="+text)
+		}
+		if again, names, err := parseCheck(args); err != nil || len(names) > 0 || !maps.Equal(again, flags) {
+			t.Errorf("%q gave %q, and then %q, %q, %v", line, flags, again, names, err)
+		}
+	})
 }
 
 // BenchmarkWorkers compares the rate of two workers with that of one. It needs two idle cores.

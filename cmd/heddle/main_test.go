@@ -164,6 +164,7 @@ func TestBadUsageIsOneLine(t *testing.T) {
 		"version 2":                    "takes no arguments",
 		"check jdk8 jdk9":              `unknown subject "jdk9": choose from jdk6, jdk7, jdk8, lost-update`,
 		"check \x1b[2J":                `unknown subject "\x1b[2J"`,
+		"check ./...":                  "for packages of your own, use heddle test",
 		"check -rnus=5":                `unknown flag "-rnus": choose from -seed, -runs`,
 		"check -strategy=best":         `unknown strategy "best": choose from auto, random, pct, pos, dfs or dpor`,
 		"check -seed=s0!":              `malformed seed "s0!"`,

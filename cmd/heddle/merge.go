@@ -105,7 +105,7 @@ func describeMerged(m record.Merged) string {
 		details = append(details, m.Reason)
 	}
 	for _, fault := range m.Faults {
-		details = append(details, "Not whole: "+fault)
+		details = append(details, "Fault: "+fault)
 	}
 	text := plain.Line(head)
 	for _, line := range append(details, m.Notes...) {

@@ -64,7 +64,7 @@ func TestBadValuesAreNamed(t *testing.T) {
 func TestShardFromTheEngine(t *testing.T) {
 	clearVariables(t)
 	t.Setenv(jobIndex, "2")
-	if s := resolve(t, nil, nil); s.Shards != 1 || len(s.Notes) != 1 {
+	if s := resolve(t, Values{"seed": "5"}, nil); s.Shards != 1 || s.Seed.String() != "7" || len(s.Notes) != 1 {
 		t.Errorf("an index with no total: %+v", s)
 	}
 	if _, err := Resolve(Values{"shard": "/2"}, nil); err == nil {

@@ -3,7 +3,10 @@ package settings
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
+
+	"github.com/heddle-go/heddle/internal/search"
 )
 
 // The variables by which Bazel and Kubernetes tell a process its part.
@@ -47,7 +50,12 @@ func (s *Settings) inheritShard() error {
 			return fmt.Errorf("bad shard: %s=%.80q must be a number from 0 that is less than %s=%.80q", bazelIndex, index, bazelTotal, total)
 		}
 	case os.Getenv(jobIndex) != "":
-		s.Notes = append(s.Notes, "This is a pod of an Indexed Job, but the search was not split: set HEDDLE_SHARD=/N, where N is the Job's completions.")
+		// Without the number of pods, all that can be done is to keep their samples apart.
+		seed, notNumber := strconv.ParseUint(s.Seed.String(), 10, 64)
+		if pod, err := strconv.ParseUint(os.Getenv(jobIndex), 10, 64); err == nil && notNumber == nil {
+			s.Seed = search.Number(seed + pod)
+		}
+		s.Notes = append(s.Notes, "This pod of an Indexed Job has a seed of its own, but the search was not split: set HEDDLE_SHARD=/N, where N is the Job's completions.")
 	}
 	return nil
 }
