@@ -20,6 +20,7 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/fuzz"
 	"github.com/heddle-go/heddle/internal/gotest"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/linear"
@@ -88,5 +89,9 @@ func (c *check) searchSubject(subject *linear.Subject) {
 func (c *check) search(machine engine.Machine, program search.Program) *harness.Outcome {
 	c.t.Helper()
 	cfg := search.Config{Fixed: c.fixed, Custom: c.strategy, NeedPoints: true}
-	return harness.Test(c.t, harness.Check{Machine: machine, Program: program, Config: cfg}, c.settings)
+	job := harness.Check{Machine: machine, Program: program, Config: cfg}
+	if f, ok := c.t.(*testing.F); ok {
+		return fuzz.Target(f, job, c.settings)
+	}
+	return harness.Test(c.t, job, c.settings)
 }

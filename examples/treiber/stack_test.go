@@ -41,3 +41,7 @@ func Example() {
 	fmt.Println(stack.Pop())
 	// Output: b true
 }
+
+func FuzzStack(f *testing.F) {
+	checks.Object(f, treiber.New[int], checks.Spec(model.Stack()))
+}

@@ -21,6 +21,14 @@ func Test(t testing.TB, c Check, options settings.Values) *Outcome {
 	c.Describe(t, Package(), t.Name(), options)
 	c.Number = number(t)
 	o := Search(c)
+	o.Tell(t)
+	return o
+}
+
+// Tell publishes o and prints it as part of t, which it fails unless the verdict is
+// complete or incomplete.
+func (o *Outcome) Tell(t testing.TB) {
+	t.Helper()
 	text := o.Publish()
 	if o.Refused != nil {
 		settings.Refuse(o.Refused)
@@ -42,7 +50,6 @@ func Test(t testing.TB, c Check, options settings.Values) *Outcome {
 	if role.done.Load() {
 		t.SkipNow() // a worker has no more to do, but its cleanups must run
 	}
-	return o
 }
 
 // Describe fills in what c takes from being a test or subtest below t. A bad flag

@@ -32,6 +32,9 @@ func New(subject *Subject, machine engine.Machine) *Program {
 	return p
 }
 
+// Subject returns what p runs.
+func (p *Program) Subject() *Subject { return p.subject }
+
 // Operations implements search.Generated.
 func (p *Program) Operations() []string { return p.subject.names() }
 

@@ -29,7 +29,7 @@ var goroot = func() string {
 var plumbing = []string{
 	"sched.", "checks.", "history.", "internal/coro.", "internal/engine.", "internal/gotest.",
 	"internal/harness.", "internal/native.", "internal/search.", "internal/stack.",
-	"model.", "internal/linear.", "internal/mapcheck.", "internal/object.", "internal/explore.", "internal/subjects.", "internal/watchdog.",
+	"model.", "internal/linear.", "internal/mapcheck.", "internal/object.", "internal/fuzz.", "internal/explore.", "internal/subjects.", "internal/watchdog.",
 }
 
 // User reports whether f is neither the standard library's nor Heddle's
