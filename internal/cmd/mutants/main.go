@@ -4,7 +4,8 @@
 // survives or a harmless one is caught.
 //
 // With -strategies it compares the search strategies instead, on the mutants and
-// on the bugs of testdata/twins.
+// on the bugs of testdata/twins. With -fuzz it compares go test -fuzz with and
+// without the guidance of interleavings.
 package main
 
 import (
@@ -27,6 +28,7 @@ import (
 type plan struct {
 	budget
 	quick      bool
+	fuzz       bool
 	names      *regexp.Regexp
 	stress     time.Duration
 	strategies []string
@@ -61,6 +63,7 @@ func parsePlan(args []string, help io.Writer) (plan, error) {
 		p.strategies, err = parseStrategies(s)
 		return err
 	})
+	flags.BoolVar(&p.fuzz, "fuzz", false, "compare fuzzing with and without the guidance of interleavings")
 	flags.IntVar(&p.firstSeed, "seed", 1, "the first seed")
 	flags.IntVar(&p.seeds, "seeds", 0, "searches for each bug, each from the next seed (default 1, or 20 with -strategies)")
 	flags.DurationVar(&p.time, "time", 0, "most time for one search (default 1m, or 1s with -strategies and no -runs)")
@@ -115,6 +118,9 @@ func (p plan) run(w io.Writer) error {
 	if err := files.skipShrinking(site.root); err != nil {
 		return err
 	}
+	if p.fuzz {
+		return compareFuzzers(w, site, files, mutants, p.budget)
+	}
 	if err := site.build(files, site.bin, "./cmd/heddle"); err != nil {
 		return err
 	}
@@ -142,7 +148,7 @@ func (p plan) choose(root string) (mutants []mutant.Mutant, twins []twin, err er
 	}
 	comparing := p.strategies != nil
 	mutants = slices.DeleteFunc(mutants, func(m mutant.Mutant) bool {
-		return p.quick && !m.Quick || comparing && m.Harmless || !p.names.MatchString(m.Name)
+		return p.quick && !m.Quick || (comparing || p.fuzz) && m.Harmless || !p.names.MatchString(m.Name)
 	})
 	if comparing && !p.quick {
 		if twins, err = findTwins(root); err != nil {

@@ -38,6 +38,11 @@ func (s site) binary(name string) string {
 
 // build builds a command of the clone, as files change it, into a file or a folder.
 func (s site) build(files overlay, output, command string) error {
+	return s.runGo(files, "build", "-o", output, command)
+}
+
+// runGo runs the go command on the clone, as files change it.
+func (s site) runGo(files overlay, verb string, args ...string) error {
 	scratch, err := os.MkdirTemp("", "overlay")
 	if err != nil {
 		return err
@@ -60,7 +65,7 @@ func (s site) build(files overlay, output, command string) error {
 	if err := os.WriteFile(index, table, 0o600); err != nil {
 		return err
 	}
-	return runIn(s.root, "go", "build", "-buildvcs=false", "-overlay", index, "-o", output, command)
+	return runIn(s.root, "go", append([]string{verb, "-buildvcs=false", "-overlay", index}, args...)...)
 }
 
 func runIn(dir, name string, args ...string) error {
