@@ -1,6 +1,7 @@
 package exhaustive_test
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -31,6 +32,21 @@ const (
 	finish                    // ends the function of a Once
 )
 
+// The instructions that only the real runtime has, and that have no op of their own.
+const (
+	afterFunc op.Op = 110 + iota
+	tick
+	swapValue // of an atomic.Value
+	cancel    // a context
+	cancelled // asks that context, after waiting for it if value is 0
+	census    // counts the goroutines
+)
+
+var names = map[op.Op]string{
+	branch: "branch", assert: "assert", retry: "retry", finish: "finish",
+	afterFunc: "afterfunc", tick: "tick", swapValue: "value", cancel: "cancel", cancelled: "cancelled", census: "census",
+}
+
 // Each kind of object has this many instances. The last lock is a read-write lock.
 const (
 	instances = 3
@@ -50,11 +66,7 @@ func (p program) String() string {
 	for g, code := range p.code {
 		fmt.Fprintf(&b, "\n%d:", g)
 		for _, in := range code {
-			name := map[op.Op]string{branch: "branch", assert: "assert", retry: "retry", finish: "finish"}[in.op]
-			if name == "" {
-				name = in.op.String()
-			}
-			fmt.Fprintf(&b, " %s(%d,%d,%d", name, in.object, in.value, in.skip)
+			fmt.Fprintf(&b, " %s(%d,%d,%d", cmp.Or(names[in.op], in.op.String()), in.object, in.value, in.skip)
 			if in.cases != nil {
 				fmt.Fprint(&b, in.cases)
 			}
@@ -73,16 +85,17 @@ const (
 	readers
 	conditions
 	parking
-	groups
-	once
-	channels
-	selects
 	calls
 	yields
 	branches
 	asserts
-	spins
-	timers // only on the real runtime
+	spins // the last that package sched has
+	groups
+	once
+	channels
+	selects // the last that the interpreter has
+	timers
+	libraries
 )
 
 type generator struct {
@@ -98,6 +111,9 @@ func generate(seed uint64, size int, last feature) program {
 	g := generator{Stream: rng.Stream(rng.Mix(seed, 0))}
 	for range 1 + g.Intn(4) {
 		g.features = append(g.features, feature(g.Intn(int(last)+1)))
+	}
+	if last >= timers && g.Intn(2) == 0 { // what only the real runtime can show
+		g.features[0] = [...]feature{channels, selects, timers, timers}[g.Intn(4)]
 	}
 	g.objects = 1 + g.Intn(instances)
 	p := program{code: make([][]instruction, 2+g.Intn(3)), adds: g.Intn(3)}
@@ -216,7 +232,9 @@ func (g *generator) piece(depth int) []instruction {
 		}
 		return append(loop, instruction{op: retry, value: 1 + g.Intn(3), skip: len(loop)})
 	case f == timers:
-		return one(op.Sleep, op.Sleep, op.TimerSet, op.TimerStop, op.TimerFire, op.Now)
+		return one(op.Sleep, op.Sleep, op.TimerSet, op.TimerStop, op.TimerFire, op.TimerFire, op.Now, afterFunc, tick)
+	case f == libraries:
+		return one(op.Acquire, op.Release, swapValue, cancel, cancelled, census)
 	}
 	return []instruction{g.atomic()}
 }

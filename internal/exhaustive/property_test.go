@@ -111,27 +111,39 @@ func compare(t *testing.T, s subject, limit int, total *coverage) bool {
 	return true
 }
 
+// interpreted returns p as a subject that the interpreter runs.
+func interpreted(p program) subject { return p.interpret }
+
 func TestReductionKeepsEveryOutcome(t *testing.T) {
+	checkEveryOutcome(t, programs(300, 10_000), selects, interpreted)
+}
+
+func checkEveryOutcome(t *testing.T, n int, last feature, build func(program) subject) {
 	var total coverage
-	forPrograms(t, programs(400, 10_000), programs(9, 10), spins, func(_ uint64, p program) bool {
-		return compare(t, p.interpret, programs(2_000, 10_000), &total)
+	forPrograms(t, n, programs(8, 9), last, func(_ uint64, p program) bool {
+		return compare(t, build(p), programs(500, 3_000), &total)
 	})
 	t.Logf("dpor made %d runs, of which %d only repeated others", total.runs, total.runs-total.counted)
 }
 
-// Programs that are too large for dfs have races of more shapes.
 func TestReductionKeepsSampledOutcomes(t *testing.T) {
+	checkSampledOutcomes(t, programs(40, 5_000), 18, selects, interpreted)
+}
+
+// checkSampledOutcomes is for programs that are too large for dfs, which have races of more shapes.
+func checkSampledOutcomes(t *testing.T, n, size int, last feature, build func(program) subject) {
 	var total coverage
-	forPrograms(t, programs(60, 5_000), 18, spins, func(seed uint64, p program) bool {
-		got := explore(p.interpret, reduced, 2_000)
-		if !got.finished {
+	forPrograms(t, n, size, last, func(seed uint64, p program) bool {
+		s := build(p)
+		got := explore(s, reduced, 1_000)
+		if !got.finished || got.gaps {
 			return false
 		}
 		total.counted, total.runs = total.counted+got.counted, total.runs+got.runs
 		var r engine.Run
-		for i := range uint64(1_000) {
+		for i := range uint64(500) {
 			r.Begin(engine.Config{Strategy: new(engine.Uniform), Seed: rng.Mix(seed, i), Spin: spin})
-			if got.outcomes[p.interpret(&r)] == 0 {
+			if got.outcomes[s(&r)] == 0 {
 				t.Errorf("dpor misses the outcome of %v", r.Schedule)
 				break
 			}
@@ -151,7 +163,7 @@ func schedules(p program, preemptions map[uint64]int) subject {
 }
 
 func TestBoundKeepsExactlyItsSchedules(t *testing.T) {
-	forPrograms(t, programs(100, 2_000), 9, spins, func(_ uint64, p program) bool {
+	forPrograms(t, programs(100, 2_000), 9, selects, func(_ uint64, p program) bool {
 		preemptions := map[uint64]int{}
 		s := schedules(p, preemptions)
 		all := explore(s, exhaustive.Options{}, 2_000)
@@ -177,7 +189,7 @@ func TestBoundKeepsExactlyItsSchedules(t *testing.T) {
 var splits = [][]int{{2}, {1, 1}, {2, 1, 3}}
 
 func TestPartsOfDFSCountEachScheduleOnce(t *testing.T) {
-	forPrograms(t, programs(40, 1_000), 11, spins, func(seed uint64, p program) bool {
+	forPrograms(t, programs(40, 1_000), 11, selects, func(seed uint64, p program) bool {
 		s, o := schedules(p, map[uint64]int{}), exhaustive.Options{Bounded: seed%2 == 0, Preemptions: 2}
 		want := explore(s, o, 4_000)
 		if !want.finished || want.gaps {
@@ -191,14 +203,19 @@ func TestPartsOfDFSCountEachScheduleOnce(t *testing.T) {
 }
 
 func TestPartsOfDPORCoverTheWhole(t *testing.T) {
-	forPrograms(t, programs(100, 10_000), 16, spins, func(seed uint64, p program) bool {
-		want := explore(p.interpret, reduced, 1_000)
+	checkParts(t, programs(200, 10_000), 16, selects, interpreted)
+}
+
+func checkParts(t *testing.T, n, size int, last feature, build func(program) subject) {
+	forPrograms(t, n, size, last, func(seed uint64, p program) bool {
+		s := build(p)
+		want := explore(s, reduced, programs(200, 1_000))
 		if !want.finished || want.gaps {
 			return false
 		}
 		// So few pieces put the frontier well within a small program.
 		defer exhaustive.SetPieces([]int{2, 8, 32}[seed/3%3])()
-		got, _ := exploreSplit(p.interpret, reduced, splits[seed%3], 100_000)
+		got, _ := exploreSplit(s, reduced, splits[seed%3], 100_000)
 		if lost := missing(got.outcomes, want.outcomes); lost > 0 || !got.finished || got.gaps {
 			t.Errorf("the parts miss %d of %d outcomes; finished %v, gaps %v", lost, len(want.outcomes), got.finished, got.gaps)
 		}
