@@ -73,7 +73,7 @@ func (e *Explorer) pick(ready []sched.Candidate, running int) int {
 	}
 	if i == none {
 		e.raceWaiters()
-		e.stopped, e.repeats = true, true
+		e.stopped = true // it can only repeat what other runs cover
 	} else if len(ready) > 1 {
 		at := e.grow(len(ready), e.run.Steps+1)
 		at.first, at.index, at.spare = int32(i), int32(i), int32(spare)
@@ -96,7 +96,7 @@ func (e *Explorer) follow(width int, ready []sched.Candidate) *node {
 	e.depth++
 	fresh := at.unresolved
 	if fresh && !at.resolve(ready) {
-		e.stopped, e.repeats = true, true
+		e.stopped = true
 		return nil
 	}
 	switch {

@@ -43,10 +43,10 @@ type Explorer struct {
 	asleep   []*sleeper // shared with nodes, so never changed in place
 	guide    []uint64   // the keys of the goroutines that had best go next
 	stopped  bool       // the rest of it is not part of the tree
-	repeats  bool       // it can only repeat what other runs cover
 
-	runs         int
-	gaps, parted bool
+	runs     int
+	gaps     bool
+	partedAt int // a step, from 1
 }
 
 // New returns an explorer that has run nothing yet.
@@ -65,7 +65,7 @@ func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
 	}
 	e.runs++
 	e.run, e.depth, e.prefix, e.picked = r, 0, len(e.path), none
-	e.asleep, e.guide, e.stopped, e.repeats, e.branched = nil, nil, false, false, 0
+	e.asleep, e.guide, e.stopped, e.branched, e.partedAt = nil, nil, false, 0, 0
 	e.split.common = e.split.active()
 	if e.prefix > 0 {
 		last := &e.path[e.prefix-1]
@@ -75,9 +75,9 @@ func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
 	return engine.Config{Strategy: (*chooser)(e), Record: e.options.Reduce}, true
 }
 
-// Done learns from a finished run. It reports false if the run was only a means
-// to reach others: it repeated what is covered elsewhere, or is another part's.
-func (e *Explorer) Done(r *engine.Run) (counted bool) {
+// Done learns from a finished run. It reports false if the run is another
+// part's, and was only a means to reach this part's own.
+func (e *Explorer) Done(r *engine.Run) (own bool) {
 	if !e.stopped && e.depth < e.prefix {
 		e.part()
 	}
@@ -89,21 +89,24 @@ func (e *Explorer) Done(r *engine.Run) (counted bool) {
 	}
 	// A failure ends the search in any case; any other early end hides steps.
 	e.gaps = e.gaps || r.Forced || cutShort && r.Failure == nil
-	mine := !e.split.common || e.layOut()
-	return mine && !e.repeats
+	return !e.split.common || e.layOut()
 }
 
 // Gaps reports whether some schedules were out of reach, so that the search is
 // not complete even once Next has returned false.
-func (e *Explorer) Gaps() bool { return e.gaps || e.parted }
+func (e *Explorer) Gaps() bool { return e.gaps }
 
-// Parted reports whether a run did not follow its prefix, which shows that the
-// program is not deterministic.
-func (e *Explorer) Parted() bool { return e.parted }
+// PartedAt returns the step by which the last run was seen not to follow the one
+// before it, which shows that the program is not deterministic. It is 0 if it did follow.
+func (e *Explorer) PartedAt() int { return e.partedAt }
+
+// Outline returns a hash of the runs that all parts make. Parts that have finished
+// add up to the whole only if they agree on it.
+func (e *Explorer) Outline() uint64 { return e.split.outline }
 
 // part gives up the nodes that the run in progress has failed to reach.
 func (e *Explorer) part() {
-	e.parted, e.stopped, e.path = true, true, e.path[:e.depth]
+	e.partedAt, e.gaps, e.stopped, e.path = e.run.Steps+1, true, true, e.path[:e.depth]
 }
 
 // backtrack drops the nodes that are finished, and reports whether one is left.

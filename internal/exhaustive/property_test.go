@@ -24,6 +24,7 @@ type coverage struct {
 	outcomes       map[uint64]int // how many counted runs had each
 	counted, runs  int
 	finished, gaps bool
+	outlines       map[uint64]bool
 }
 
 // explore makes at most limit runs of a search.
@@ -42,13 +43,13 @@ func explore(s subject, o exhaustive.Options, limit int) coverage {
 			c.counted++
 		}
 	}
-	c.gaps = e.Gaps()
+	c.gaps, c.outlines = e.Gaps(), map[uint64]bool{e.Outline(): true}
 	return c
 }
 
 // exploreSplit makes the searches of all parts of all shards, and returns their sum and the runs of each.
 func exploreSplit(s subject, o exhaustive.Options, parts []int, limit int) (sum coverage, runs []int) {
-	sum = coverage{outcomes: map[uint64]int{}, finished: true}
+	sum = coverage{outcomes: map[uint64]int{}, finished: true, outlines: map[uint64]bool{}}
 	for o.Shard, o.Parts = range parts {
 		for o.Part = range o.Parts {
 			o.Shards = len(parts)
@@ -58,6 +59,7 @@ func exploreSplit(s subject, o exhaustive.Options, parts []int, limit int) (sum 
 			}
 			sum.counted, sum.runs = sum.counted+c.counted, sum.runs+c.runs
 			sum.finished, sum.gaps = sum.finished && c.finished, sum.gaps || c.gaps
+			maps.Copy(sum.outlines, c.outlines)
 			runs = append(runs, c.runs)
 		}
 	}
@@ -96,8 +98,8 @@ func forPrograms(t *testing.T, n, size int, last feature, check func(seed uint64
 
 var reduced = exhaustive.Options{Reduce: true}
 
-// compare checks that dpor reaches the outcomes of dfs, and adds its runs to total.
-func compare(t *testing.T, s subject, limit int, total *coverage) bool {
+// compare checks that dpor reaches the outcomes of dfs.
+func compare(t *testing.T, s subject, limit int) bool {
 	t.Helper()
 	want := explore(s, exhaustive.Options{}, limit)
 	if !want.finished || want.gaps {
@@ -107,7 +109,6 @@ func compare(t *testing.T, s subject, limit int, total *coverage) bool {
 	if lost, extra := missing(got.outcomes, want.outcomes), missing(want.outcomes, got.outcomes); lost+extra > 0 || !got.finished || got.gaps {
 		t.Errorf("of %d outcomes dpor misses %d and adds %d; finished %v, gaps %v", len(want.outcomes), lost, extra, got.finished, got.gaps)
 	}
-	total.counted, total.runs = total.counted+got.counted, total.runs+got.runs
 	return true
 }
 
@@ -119,11 +120,9 @@ func TestReductionKeepsEveryOutcome(t *testing.T) {
 }
 
 func checkEveryOutcome(t *testing.T, n int, last feature, build func(program) subject) {
-	var total coverage
 	forPrograms(t, n, programs(8, 9), last, func(_ uint64, p program) bool {
-		return compare(t, build(p), programs(500, 3_000), &total)
+		return compare(t, build(p), programs(500, 3_000))
 	})
-	t.Logf("dpor made %d runs, of which %d only repeated others", total.runs, total.runs-total.counted)
 }
 
 func TestReductionKeepsSampledOutcomes(t *testing.T) {
@@ -132,14 +131,12 @@ func TestReductionKeepsSampledOutcomes(t *testing.T) {
 
 // checkSampledOutcomes is for programs that are too large for dfs, which have races of more shapes.
 func checkSampledOutcomes(t *testing.T, n, size int, last feature, build func(program) subject) {
-	var total coverage
 	forPrograms(t, n, size, last, func(seed uint64, p program) bool {
 		s := build(p)
 		got := explore(s, reduced, 1_000)
 		if !got.finished || got.gaps {
 			return false
 		}
-		total.counted, total.runs = total.counted+got.counted, total.runs+got.runs
 		var r engine.Run
 		for i := range uint64(500) {
 			r.Begin(engine.Config{Strategy: new(engine.Uniform), Seed: rng.Mix(seed, i), Spin: spin})
@@ -150,7 +147,6 @@ func checkSampledOutcomes(t *testing.T, n, size int, last feature, build func(pr
 		}
 		return true
 	})
-	t.Logf("dpor made %d runs, of which %d only repeated others", total.runs, total.runs-total.counted)
 }
 
 // schedules makes each schedule of p an outcome of its own.
@@ -216,8 +212,8 @@ func checkParts(t *testing.T, n, size int, last feature, build func(program) sub
 		// So few pieces put the frontier well within a small program.
 		defer exhaustive.SetPieces([]int{2, 8, 32}[seed/3%3])()
 		got, _ := exploreSplit(s, reduced, splits[seed%3], 100_000)
-		if lost := missing(got.outcomes, want.outcomes); lost > 0 || !got.finished || got.gaps {
-			t.Errorf("the parts miss %d of %d outcomes; finished %v, gaps %v", lost, len(want.outcomes), got.finished, got.gaps)
+		if lost := missing(got.outcomes, want.outcomes); lost > 0 || !got.finished || got.gaps || len(got.outlines) != 1 {
+			t.Errorf("the parts miss %d of %d outcomes; finished %v, gaps %v, outlines %v", lost, len(want.outcomes), got.finished, got.gaps, got.outlines)
 		}
 		return true
 	})

@@ -1,5 +1,7 @@
 package exhaustive
 
+import "github.com/heddle-go/heddle/internal/rng"
+
 // The parts of a search never talk. All of them walk the top of the tree alike,
 // down to a frontier, and deal out the subtrees below it in turn. The first run
 // of each subtree is thus common to all parts, and counted by its owner.
@@ -16,6 +18,7 @@ type split struct {
 	shard, shards, part, parts int
 	least                      float64 // the weight at which a subtree is not split further
 	dealt                      int
+	outline                    uint64
 	common                     bool // every part makes the run in progress
 }
 
@@ -90,6 +93,7 @@ func (e *Explorer) layOut() bool {
 		}
 		weight = n.branchWeight()
 	}
+	e.split.outline = rng.Mix(e.split.outline, e.run.Fingerprint)
 	mine := e.split.deal()
 	if !mine {
 		e.path = e.path[:end]

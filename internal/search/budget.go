@@ -3,30 +3,41 @@ package search
 import (
 	"runtime"
 	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
 )
 
 // budget is what a search may spend.
 type budget struct {
-	runs  int64
-	time  time.Duration
-	start time.Time
-	end   time.Time // when the first failure was met
-	spent bool      // the time is up, or the search was told to stop
+	runs    int64
+	time    time.Duration
+	start   time.Time
+	end     time.Time // when the first failure was met
+	spent   bool      // the time is up, or the search is to end for another reason
+	stopped bool      // Progress has ended it
+	heard   bool      // Progress has been called
 
-	// The clock costs as much as a few steps, so it is read once in a stride
-	// of runs that adapts to their length.
-	stride, skip       int
-	polled, progressed time.Duration
+	// The clock costs as much as a few steps, so while runs are short it is read once in a stride.
+	skip                       int
+	polled, rested, progressed time.Duration
 }
 
 const (
 	pollEvery     = time.Millisecond
 	progressEvery = 100 * time.Millisecond
+	stride        = 8
+	// overtime is how long a run may go on once the time is up. It takes seconds to show a livelock.
+	overtime = 3 * time.Second
 )
 
-func (b *budget) begin(runs int64, limit time.Duration) {
-	*b = budget{runs: runs, time: limit, start: time.Now(), stride: 1}
+// begin starts the budget.
+func (s *searcher) begin(runs int64, limit time.Duration) {
+	s.budget = budget{runs: runs, time: limit, start: time.Now(), progressed: -s.warm.took}
+	s.tell(0)
 }
+
+// slow reports whether the time allows so few runs that none is to be spent on a repeat.
+func (s *searcher) slow() bool { return s.budget.time > 0 && s.warm.took > s.budget.time/20 }
 
 func (b *budget) elapsed() time.Duration {
 	switch {
@@ -46,29 +57,48 @@ func (s *searcher) exhausted() bool {
 // poll reports whether there is time for another run.
 func (s *searcher) poll() bool {
 	b := &s.budget
-	if b.skip--; b.skip > 0 {
-		return true
+	if b.skip--; b.skip > 0 && s.run.Steps < engine.DefaultPatience {
+		return !b.spent
 	}
-	// Coroutines never enter Go's scheduler, so a collection would drag on, and
-	// its write barriers with it.
-	runtime.Gosched()
 	now := time.Since(b.start)
-	if now-b.polled < pollEvery {
-		b.stride = min(2*b.stride, 256)
-	} else {
-		b.stride = 1
+	if b.skip = 1; now-b.polled < pollEvery {
+		b.skip = stride
 	}
-	b.skip, b.polled = b.stride, now
-	if now-b.progressed >= progressEvery {
-		b.progressed = now
-		if s.cfg.Progress != nil && !s.cfg.Progress(s.progress(now)) {
-			b.spent = true
-		}
+	if b.polled = now; now-b.rested >= pollEvery/2 {
+		// Coroutines never enter Go's scheduler, so a collection would drag on, and
+		// its write barriers with it.
+		runtime.Gosched()
+		b.rested = now
+		s.tell(now)
+		b.spent = !s.collect() || b.spent
 	}
-	if b.time > 0 && now >= b.time || !s.collect() {
-		b.spent = true
-	}
+	b.spent = b.spent || b.time > 0 && now >= b.time
 	return !b.spent
+}
+
+// tell calls Config.Progress, if that is due.
+func (s *searcher) tell(now time.Duration) {
+	b := &s.budget
+	if now-b.progressed < progressEvery || s.cfg.Progress == nil {
+		return
+	}
+	if b.progressed, b.heard = now, true; !s.cfg.Progress(s.progress(now)) {
+		b.spent, b.stopped = true, true
+	}
+}
+
+// overdue is engine.Config.Expired. A run in which nothing changes is let go on
+// to its verdict, for as long as the deadline allows.
+func (s *searcher) overdue(quiet bool) bool {
+	b := &s.budget
+	now := time.Since(b.start)
+	if b.heard {
+		s.tell(now)
+	}
+	late := !s.cfg.Deadline.IsZero() && b.start.Add(now).After(s.cfg.Deadline)
+	cut := b.stopped || late || !quiet && b.time > 0 && now > b.time+overtime
+	b.spent = b.spent || cut
+	return cut
 }
 
 func (s *searcher) progress(now time.Duration) Progress {

@@ -72,6 +72,8 @@ type Config struct {
 	Fixed *scenario.Scenario
 	// NeedPoints makes a program that takes no step on an object unchecked.
 	NeedPoints bool
+	// Passed is true if the warm-up schedule has already passed once in this process.
+	Passed bool
 
 	// First are run before the search; with Only, in place of it.
 	First []Saved
@@ -83,8 +85,9 @@ type Config struct {
 	// It is called only once the search has gone on for a while. It may be nil.
 	Delegate func(Share) Job
 
-	// Progress is called about ten times a second, between runs. If it returns
-	// false, the search ends as if its budget had. It may be nil.
+	// Progress is called about ten times a second: between runs, and after the
+	// first call also between the steps of a long one. If it returns false, the
+	// search ends as if its budget had. It may be nil.
 	Progress func(Progress) bool
 }
 
@@ -148,10 +151,14 @@ type Tally struct {
 	Digest           uint64
 	Coverage         Coverage
 	// Found is a failing case, which the delegating search runs again.
-	Found     *Case
+	Found *Case
+	// Script is the schedule of Found on its way between processes, as a token:
+	// that of a livelock would be hundreds of megabytes of JSON.
+	Script    string
 	Origin    string // the seed token of Found, if it has a short one
+	Spoiled   bool   // since Found, every run of the worker fails
 	Abandoned *engine.Abandoned
-	// Failed is a failure that would not repeat, or the one that Confirm asked for.
+	// Failed is the failure of Found, or else one that would not repeat.
 	Failed *engine.Failure
 	Notes  []string
 	Parted bool // the program is not deterministic
@@ -163,4 +170,7 @@ type Coverage struct {
 	Gaps     bool // some could not be reached, so it is not complete even if Finished
 	SpinCut  bool // spin loops were cut short
 	Random   bool // the program drew random values, which were not varied
+	Timers   bool // the program had a clock, which keeps far timers back
+	// Outline is the same for all parts of one search, and 0 if it is not split.
+	Outline uint64
 }

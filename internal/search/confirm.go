@@ -19,6 +19,8 @@ const (
 	longRun = 1_000_000
 	// shortToken is the longest token that is preferred to the plan of a schedule.
 	shortToken = 64
+	// maxToken is the longest that is printed: it has to fit on any system's command line.
+	maxToken = 8_000
 	// traceTail is how many of a long run's last steps are traced.
 	traceTail = 2_000
 )
@@ -49,14 +51,14 @@ func (s *searcher) suspect(from *origin) *suspect {
 func (s *searcher) accept(found *suspect) bool {
 	now := time.Now()
 	if found.Steps > longRun || s.fails(found.Case, engine.Config{}) {
-		s.Found, s.budget.end = &found.Case, now
+		s.Found, s.Failed, s.budget.end = &found.Case, &found.failure, now
 		if o := found.origin; o != nil {
-			s.Origin = spellPlan(o.plan, o.scenarioSeed, found.Leaked)
+			s.Origin = spellPlan(o.plan, o.scenarioSeed, found.Case)
 		}
 		return false
 	}
 	s.unconfirmed = append(s.unconfirmed, found.failure)
-	s.locateParting(found.Schedule)
+	s.compare(&witness{schedule: found.Schedule}, fewComparisons)
 	return len(s.unconfirmed) < maxUnconfirmed
 }
 
@@ -64,11 +66,15 @@ func (s *searcher) accept(found *suspect) bool {
 func (s *searcher) replay(c Case, cfg engine.Config) *engine.Run {
 	cfg.Script = c.Schedule
 	r := s.execute(cfg)
-	if !r.Diverged {
+	// In code that has changed, the goroutine may be one that always stays behind.
+	if c.fits(r) {
 		s.failIfStuck(func(g *engine.G) bool { return slices.Contains(c.Leaked, g.ID) })
 	}
 	return r
 }
+
+// fits reports whether r, which was to follow c, is the run that c describes.
+func (c Case) fits(r *engine.Run) bool { return !r.Diverged && (c.Steps == 0 || c.Steps == r.Steps) }
 
 // fails reports whether c can be made to fail again.
 func (s *searcher) fails(c Case, cfg engine.Config) bool {
@@ -92,13 +98,38 @@ func (s *searcher) report(c Case, origin string) {
 		return
 	}
 	if !c.Shrunk {
-		if shrunk, ok := s.shrink(c); ok && s.use(shrunk.Scenario) == nil && s.trace(shrunk, origin) {
+		shrunk, ok := s.shrink(c)
+		// Once every run fails, any schedule passes for a smaller failure.
+		if s.spoiled() {
+			s.reportSpoiled(c, origin)
+			return
+		}
+		if ok && s.use(shrunk.Scenario) == nil && s.trace(shrunk, origin) {
 			return
 		}
 	}
-	if s.use(c.Scenario) != nil || !s.trace(c, origin) {
-		s.unconfirmed = append(s.unconfirmed, engine.Failure{Kind: c.Kind, Message: "a failure that did not repeat", Goroutine: -1})
-		s.locateParting(c.Schedule)
+	switch {
+	case s.use(c.Scenario) == nil && s.trace(c, origin):
+	case s.Spoiled:
+		s.giveUpRepeated(*s.Failed)
+	default:
+		s.unconfirmed = append(s.unconfirmed, *s.Failed)
+		s.compare(&witness{schedule: c.Schedule}, fewComparisons)
+	}
+}
+
+// giveUpUnconfirmed ends a search that has seen a failure, and cannot show one.
+func (s *searcher) giveUpUnconfirmed() {
+	failure := s.unconfirmed[0]
+	if s.spoiled() {
+		s.giveUpRepeated(failure)
+		return
+	}
+	why := engine.Abandoned{Reason: "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule"}
+	why.File, why.Line = failureLine(failure)
+	s.giveUp(Unrepeatable, why, &failure)
+	if s.crew.started {
+		s.note("Workers were running the test in other processes. If it uses a fixed file or port, set workers=1.")
 	}
 }
 

@@ -77,25 +77,31 @@ func (s *searcher) gather() {
 	}
 	c.jobs = nil
 	for _, t := range c.tallies {
-		s.Schedules, s.Steps, s.Digest = s.Schedules+t.Schedules, s.Steps+t.Steps, s.Digest+t.Digest
-		own, theirs := &s.Coverage, t.Coverage
-		if s.cfg.Strategy != "auto" {
-			*own = Coverage{own.Finished && theirs.Finished, own.Gaps || theirs.Gaps, own.SpinCut || theirs.SpinCut, own.Random || theirs.Random}
-		}
-		if s.Abandoned == nil {
-			s.Abandoned = t.Abandoned
-		}
-		if t.Failed != nil {
-			s.unconfirmed = append(s.unconfirmed, *t.Failed)
-		}
-		for _, note := range t.Notes {
-			s.note(note)
-		}
-		s.Parted = s.Parted || t.Parted
-		if s.Found == nil && t.Found != nil {
-			s.Found, s.Origin = t.Found, t.Origin
-			s.budget.end = time.Now()
-		}
+		s.add(t)
+	}
+}
+
+// add takes in what a worker did.
+func (s *searcher) add(t Tally) {
+	s.Schedules, s.Steps, s.Digest = s.Schedules+t.Schedules, s.Steps+t.Steps, s.Digest+t.Digest
+	for _, note := range t.Notes {
+		s.note(note)
+	}
+	s.Parted = s.Parted || t.Parted
+	if s.exhaustive() && !s.Coverage.join(t.Coverage) && !s.Parted {
+		s.Parted = true
+		s.note("The subject is not deterministic: it runs differently in each process, as with a hash seed drawn at start-up, so its workers have not covered the whole.")
+	}
+	if s.Abandoned == nil {
+		s.Abandoned = t.Abandoned
+	}
+	switch {
+	case t.Found != nil && s.Found == nil:
+		script, _ := decodeToken(t.Script) // the worker is this binary
+		s.Found, s.Origin, s.Failed, s.Spoiled = t.Found, t.Origin, t.Failed, t.Spoiled
+		s.Found.Schedule, s.budget.end = script.Schedule, time.Now()
+	case t.Found == nil && t.Failed != nil:
+		s.unconfirmed = append(s.unconfirmed, *t.Failed)
 	}
 }
 
@@ -104,14 +110,14 @@ func Work(p Program, cfg Config, share Share) Tally {
 	cfg.Seed, cfg.Delegate, cfg.First = Number(share.Seed), nil, nil
 	s := newSearcher(p, cfg)
 	if s.prepare() {
-		s.budget.begin(0, share.Time)
+		s.begin(0, share.Time)
 		switch {
 		case share.Confirm != "":
 			s.confirmToken(share.Confirm)
 		case s.warm.failed != nil:
 			s.reportWarmUp()
 		case share.Exhaustive:
-			s.exhaust(share)
+			s.coverShare(share)
 		default:
 			s.sample(share)
 		}
@@ -119,9 +125,14 @@ func Work(p Program, cfg Config, share Share) Tally {
 	if s.result.Cause != 0 {
 		s.Abandoned = &s.result.Reason
 	}
-	if len(s.unconfirmed) > 0 {
-		f := s.unconfirmed[0]
-		s.Failed = &engine.Failure{Kind: f.Kind, Message: f.Message, Goroutine: f.Goroutine}
+	if c := s.Found; c != nil {
+		s.Spoiled = share.Confirm == "" && s.spoiled()
+		s.Script, c.Schedule = spell(Case{Schedule: c.Schedule}, nil), engine.Schedule{}
+	} else if len(s.unconfirmed) > 0 {
+		s.Failed = &s.unconfirmed[0]
+	}
+	if s.Failed != nil {
+		s.Failed.Stack = nil // its addresses may be this process's alone
 	}
 	s.Notes = s.result.Notes
 	return s.Tally

@@ -1,8 +1,7 @@
 package search
 
 import (
-	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/exhaustive"
@@ -19,9 +18,12 @@ const (
 	trialRuns = 24
 	// splitAfter runs of an exhaustive search, it starts again with workers.
 	splitAfter = 2_000
-	// restarts are allowed to an exhaustive search that lazy set-up has upset.
-	restarts = 2
 )
+
+// exhaustive reports whether the strategy enumerates schedules, and samples none.
+func (s *searcher) exhaustive() bool {
+	return s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor")
+}
 
 func (s *searcher) exhaustiveOptions() exhaustive.Options {
 	dfs := s.cfg.Strategy == "dfs"
@@ -39,104 +41,97 @@ func (s *searcher) tryToFinish() bool {
 		return false
 	}
 	start := s.Schedules
-	goOn := s.cover(Share{Parts: 1}, limit, func(e *exhaustive.Explorer) bool {
+	goOn := s.Parted || s.cover(Share{Parts: 1}, limit, func(e *exhaustive.Explorer) bool {
 		tooLarge := s.Schedules-start >= trialRuns && e.Estimate() > float64(8*limit)
 		tooSlow := s.budget.time > 0 && s.budget.polled > s.budget.time/2
-		return tooLarge || tooSlow || e.Gaps()
+		return tooLarge || tooSlow || e.Gaps() || s.Parted
 	})
-	if c := &s.Coverage; c.Random {
-		c.Finished = false // sampling varies the random values, so it is the stronger claim
-	}
-	return goOn && (!s.Coverage.Finished || s.Coverage.Gaps || s.Coverage.SpinCut)
+	c := &s.Coverage
+	// Sampling varies the random values, so it is then the stronger claim.
+	c.Finished = c.Finished && !c.Random && !c.Gaps && !s.Parted
+	return goOn && (!c.Finished || c.SpinCut)
 }
 
-// exhaust runs share of an exhaustive search.
-func (s *searcher) exhaust(share Share) {
-	split := false
-	s.crew.offer = func() { split = s.Schedules >= splitAfter }
-	s.cover(share, share.Runs, func(*exhaustive.Explorer) bool { return split })
-	if s.crew.offer = nil; !split || s.Coverage.Finished || s.ended() || s.exhausted() {
+// exhaust runs an exhaustive search. One that turns out long starts again with
+// workers, and what it had run by then is not counted.
+func (s *searcher) exhaust() {
+	before, split := s.Tally, false
+	s.crew.offer = func() {
+		now := s.budget.polled
+		left := s.left(now)
+		split = s.Schedules-before.Schedules >= splitAfter && (left == 0 || left >= 3*now)
+	}
+	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split })
+	if s.crew.offer = nil; !goOn || !split || s.exhausted() {
 		return
 	}
-	share = Share{Exhaustive: true}
+	s.Schedules, s.Steps, s.Digest = before.Schedules, before.Steps, before.Digest
+	share := Share{Exhaustive: true}
 	if s.budget.runs > 0 {
-		if share.Runs = (s.budget.runs - s.Schedules) / int64(s.cfg.Workers); share.Runs == 0 {
-			return
-		}
+		share.Runs = s.budget.runs - s.Schedules
 	}
 	share.Parts = s.delegate(share)
-	s.cover(share, share.Runs, nil)
+	s.coverShare(share)
+}
+
+// coverShare explores a part of an exhaustive search, with its part of the runs.
+func (s *searcher) coverShare(share Share) {
+	limit := (share.Runs + int64(share.Parts-1-share.Part)) / int64(share.Parts)
+	if share.Runs == 0 || limit > 0 {
+		s.cover(share, limit, nil)
+	}
 }
 
 // cover explores share for at most limit runs, if that is not zero, or until
 // enough says so. It sets the coverage, and reports whether the search goes on.
-func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explorer) bool) bool {
+func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explorer) bool) (goOn bool) {
 	options := s.exhaustiveOptions()
 	options.Shard, options.Shards, options.Part, options.Parts = s.cfg.Shard, s.cfg.Shards, share.Part, share.Parts
-	for attempt := 0; ; attempt++ {
-		e := exhaustive.New(options)
-		coverage, goOn := s.walk(e, limit, func(e *exhaustive.Explorer) bool {
-			return e.Parted() && !s.Parted && attempt < restarts || enough != nil && enough(e)
+	for end, again := s.Schedules+limit, true; again; {
+		again = false
+		s.Coverage, goOn = s.walk(exhaustive.New(options), limit, func(e *exhaustive.Explorer) bool {
+			// Lazy set-up has changed the program under the search, and will not again.
+			again = e.PartedAt() > 0 && !s.Parted
+			return again || enough != nil && enough(e)
 		})
-		if goOn && (e.Parted() || coverage.Finished) {
-			s.locateParting(s.run.Schedule.Clone())
-		}
-		if !goOn || !e.Parted() || s.Parted || attempt == restarts {
-			if e.Parted() && !s.Parted {
-				s.noteParting("")
-			}
-			s.Coverage = coverage
-			return goOn
+		if limit > 0 {
+			limit = end - s.Schedules
+			again = again && limit > 0
 		}
 	}
+	if s.Coverage.Finished {
+		s.audit(auditRuns)
+	}
+	return goOn
 }
 
 // walk runs the schedules of e.
 func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaustive.Explorer) bool) (c Coverage, goOn bool) {
 	r := &s.run
-	for n := int64(0); ; {
+	for runs, counted := 1, int64(0); ; runs++ {
 		cfg, more := e.Next(r)
-		if c.Finished, c.Gaps = !more, e.Gaps(); !more || limit > 0 && n >= limit || s.exhausted() {
+		if c.Finished, c.Gaps, c.Outline = !more, e.Gaps(), e.Outline(); !more || limit > 0 && counted >= limit || s.exhausted() {
 			return c, true
 		}
-		s.execute(cfg)
-		if counted := e.Done(r); counted || r.Failure != nil {
-			n++
+		if !s.attempt(cfg) {
+			return c, false
+		}
+		if own := e.Done(r); own || r.Failure != nil {
+			counted++
 			s.count(uint64(s.Schedules))
 		}
 		c.SpinCut, c.Random = c.SpinCut || r.SpinCut, c.Random || r.UsedRand
+		c.Timers = c.Timers || slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
 		if !s.judge(nil) {
 			return c, false
+		}
+		if step := e.PartedAt(); step > 0 && !s.Parted {
+			s.explainParting(step)
+		} else if runs&(runs-1) == 0 && len(s.witnesses) < maxWitnesses {
+			s.recheck(true)
 		}
 		if enough != nil && enough(e) {
 			return c, true
 		}
 	}
-}
-
-// bounds says what a complete search covered, or nothing if it was not complete.
-func (s *searcher) bounds() string {
-	if s.warm.sequential && s.warm.choiceless && !s.cfg.Only {
-		return "it starts no goroutine, so it has one schedule"
-	}
-	c := s.Coverage
-	if !c.Finished || c.Gaps || s.Parted || s.result.Lost > 0 {
-		return ""
-	}
-	parts := []string{"every order of conflicting steps"}
-	if options := s.exhaustiveOptions(); options.Bounded {
-		parts[0] = fmt.Sprintf("every schedule with at most %d preemptions", options.Preemptions)
-	} else if !options.Reduce {
-		parts[0] = "every schedule"
-	}
-	if c.SpinCut {
-		parts = append(parts, fmt.Sprintf("with spin loops cut after %d turns", engine.DefaultSpin))
-	}
-	if c.Random {
-		parts = append(parts, "for one sequence of random values")
-	}
-	if s.cfg.Shards > 1 {
-		parts = append(parts, fmt.Sprintf("in shard %d/%d", s.cfg.Shard, s.cfg.Shards))
-	}
-	return strings.Join(parts, ", ")
 }

@@ -3,16 +3,10 @@ package search
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/strategy"
 )
-
-// nearRuns is how many schedules are tried near a saved one that no longer fits.
-const nearRuns = 500
 
 // replayFirst runs the schedule that the seed names and the saved ones, and
 // reports whether the search goes on.
@@ -76,47 +70,54 @@ func (s *searcher) runToken(t token, trace bool) *engine.Run {
 
 func (s *searcher) replayToken(text string) error {
 	t, err := s.open(text)
-	if err == nil && !s.replayCase(t, text) && !s.ended() && s.run.Diverged {
+	if err == nil && !s.replayCase(t, text) && !s.ended() {
 		err = errors.New("the code has changed, or it is another test's")
 	}
 	return err
 }
 
-// replayCase counts one run of t, and reports whether it failed.
-func (s *searcher) replayCase(t token, text string) bool {
+// replayCase counts one run of t, and reports whether the code still fits it.
+// Text is the token, unless t is a saved case.
+func (s *searcher) replayCase(t token, text string) (fits bool) {
 	// The first failing run is the traced one, in case it spoils those after it.
 	r := s.runToken(t, true)
 	s.count(0)
-	if s.Abandoned = r.Abandoned; r.Failure == nil {
-		return false
+	if fits, s.Abandoned = t.fits(r), r.Abandoned; r.Failure == nil {
+		return fits
 	}
 	s.budget.end = time.Now()
 	found := s.suspect(nil)
 	found.Leaked = t.Leaked
-	if found.Kind == engine.Livelock && t.form == spelled {
+	if found.Kind == engine.Livelock && t.form == spelled && (text != "" || t.Kind == engine.Livelock) {
 		found.Schedule = t.Schedule
 	}
-	if text == "" {
-		text = s.token(found.Case, "")
+	if s.find(found.Case, text); text == "" {
+		s.result.Seed = s.token(found.Case, "")
 	}
-	s.find(found.Case, text)
-	if !t.Shrunk && !s.spoiled() {
-		s.result.Finding = nil
-		s.Found = &found.Case
+	shrunk := t.Shrunk && (fits || text != "")
+	short, long := r.Steps <= engine.TraceHead, r.Steps > engine.TraceHead && found.Kind != engine.Livelock
+	switch {
+	case shrunk && text != "" && long && t.Steps == 0: // only now is it known where its last steps are
+		s.trace(found.Case, "")
+		s.result.Seed = text
+	case shrunk && (text != "" || !short):
+	case s.spoiled():
+		s.replay(found.Case, engine.Config{Trace: true}) // so that the program tells of this schedule, if not of this run
+	case shrunk:
+		s.trace(s.result.Finding.Case, "") // for a token that is abridged
+	default:
+		s.result.Finding, s.Found, s.Failed = nil, &found.Case, &found.failure
 		if t.form == planned {
 			s.Origin = text
 		}
-	} else if r.Steps > engine.TraceHead && t.Steps == 0 && found.Kind != engine.Livelock {
-		s.trace(found.Case, text)
-		s.result.Seed = text
 	}
-	return true
+	return fits
 }
 
 func (s *searcher) confirmToken(text string) {
 	if t, err := s.open(text); err == nil && s.runToken(t, false).Failure != nil {
 		found := s.suspect(nil)
-		s.Found, s.unconfirmed = &found.Case, []engine.Failure{found.failure}
+		s.Found, s.Failed = &found.Case, &found.failure
 	}
 }
 
@@ -129,61 +130,15 @@ func (s *searcher) replaySaved(saved Saved) {
 		}
 		return
 	}
-	if s.replayCase(token{form: spelled, Case: c}, "") {
-		if f := s.result.Finding; f != nil {
-			f.From = saved.Name
-			s.shortenSeed(f)
-		}
-		return
+	fits := s.replayCase(token{form: spelled, Case: c}, "")
+	if f := s.result.Finding; f != nil {
+		f.From = saved.Name
 	}
-	if r := &s.run; s.ended() || !r.Diverged && (c.Steps == 0 || c.Steps == r.Steps) {
+	if fits || s.Abandoned != nil {
 		return
 	}
 	s.note(saved.Name + " no longer fits: the code has changed since it was saved. The schedules near it were searched, and the file was kept.")
-	s.searchNear(c)
-}
-
-// shortenSeed abridges the token of a finding that was replayed whole.
-func (s *searcher) shortenSeed(f *Finding) {
-	if f.Case.Steps > engine.TraceHead || s.spoiled() {
-		return
+	if !s.ended() {
+		s.searchNear(c)
 	}
-	if s.trace(f.Case, "") {
-		s.result.Finding.From = f.From
-	}
-}
-
-// searchNear runs variations of a schedule that no longer fits the code.
-func (s *searcher) searchNear(c Case) {
-	stream := rng.Stream(s.run.Fingerprint)
-	runs := min(nearRuns, 20*longRun/max(s.run.Steps, 1))
-	if s.budget.runs > 0 && !s.cfg.Only {
-		runs = min(runs, int(s.budget.runs/int64(2*len(s.cfg.First))))
-	}
-	for ; runs > 0 && !s.exhausted(); runs-- {
-		plan := strategy.Choose("auto", stream.Uint64(), s.run.Branches)
-		cfg := s.plans.Config(plan)
-		cfg.Script = nudge(c.Schedule, &stream)
-		s.execute(cfg)
-		if s.count(plan.Seed); !s.judge(nil) {
-			return
-		}
-	}
-}
-
-// nudge returns schedule with a few of its switches moved, and perhaps cut short.
-func nudge(schedule engine.Schedule, stream *rng.Stream) engine.Schedule {
-	segments := slices.Clone(schedule.Segments)
-	for n := 1 + stream.Intn(3); n > 0 && len(segments) > 0; n-- {
-		switch i := stream.Intn(len(segments)); stream.Intn(6) {
-		case 0:
-			segments = segments[:i]
-		case 1:
-			segments[i].Steps += 1 << stream.Intn(8)
-		default:
-			segments[i].Steps += int32(stream.Intn(7)) - 3
-		}
-	}
-	schedule.Segments = segments
-	return schedule
 }

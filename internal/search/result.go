@@ -43,7 +43,10 @@ type Result struct {
 	// Sequential is true if the program started no goroutine, and so ran once.
 	Sequential bool
 
-	Bounds  string   // Complete: what "every schedule" means
+	Bounds string // Complete: what "every schedule" means
+	// Outline is set for a shard that is complete. Shards add up to the whole only
+	// if it is the same in all: otherwise they have divided different programs.
+	Outline uint64
 	Finding *Finding // Bug
 
 	// Unchecked: why, and for Repeated and Unrepeatable the failure that was seen.
@@ -68,6 +71,9 @@ type Finding struct {
 	// Untraced is true if the failure left state behind that spoils further runs,
 	// so that it was confirmed in another process and there is no trace.
 	Untraced bool
+	// Seedless is true if the schedule is too long for a seed, so that only its
+	// saved case replays it. Result.Seed is then the seed that the search was given.
+	Seedless bool
 	// From is the name of the Saved case that failed again, if one did.
 	From string
 }

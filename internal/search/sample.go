@@ -57,9 +57,9 @@ func (s *searcher) batch(number int64, runs int) bool {
 			s.giveUp(Unfit, engine.Abandoned{Reason: "a generated scenario cannot be run: " + err.Error()}, nil)
 			return false
 		}
-		s.leaks = leakTable{}
-		before, goOn := s.Schedules, false
-		if s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor") {
+		before := s.Schedules
+		var goOn bool
+		if s.exhaustive() {
 			_, goOn = s.walk(exhaustive.New(s.exhaustiveOptions()), int64(runs), nil)
 		} else {
 			goOn = s.sampleScenario(&seeds, from, min(runs, scenarioRuns), first)
@@ -81,16 +81,16 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs int, rech
 		if s.cfg.Custom != nil {
 			cfg.Strategy, known = s.cfg.Custom, nil
 		}
-		r := s.execute(cfg)
+		if !s.attempt(cfg) {
+			return false
+		}
 		s.count(from.plan.Seed)
-		length = learn(length, r.Branches, i)
-		clean := r.Failure == nil && len(s.unconfirmed) == 0
-		fingerprint := r.Fingerprint
+		length = learn(length, s.run.Branches, i)
 		if !s.judge(known) {
 			return false
 		}
-		if i == 0 && recheck && clean && r.Fingerprint == fingerprint && r.Steps <= longRun {
-			s.recheck()
+		if i == 0 && recheck {
+			s.recheck(len(s.witnesses) < maxWitnesses/2)
 		}
 	}
 	return true

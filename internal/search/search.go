@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -28,7 +29,9 @@ type searcher struct {
 	result      Result
 	points      bool // some run has taken a step on an object
 	unconfirmed []engine.Failure
-	mismatches  int
+	witnesses   []witness
+	excuses     int
+	expired     func(quiet bool) bool // s.overdue, made once
 }
 
 func newSearcher(p Program, cfg Config) *searcher {
@@ -36,6 +39,7 @@ func newSearcher(p Program, cfg Config) *searcher {
 	cfg.Shards = max(cfg.Shards, 1)
 	s := &searcher{cfg: cfg, program: p}
 	s.generated, _ = p.(Generated)
+	s.expired = s.overdue
 	s.result = Result{Strategy: cfg.Strategy, Seed: cfg.Seed.String()}
 	switch {
 	case cfg.Only:
@@ -50,7 +54,7 @@ func newSearcher(p Program, cfg Config) *searcher {
 func Run(p Program, cfg Config) Result {
 	s := newSearcher(p, cfg)
 	if s.prepare() {
-		s.budget.begin(cfg.Runs, cfg.Time)
+		s.begin(cfg.Runs, cfg.Time)
 		if s.replayFirst() {
 			s.explore()
 		}
@@ -65,19 +69,24 @@ func (s *searcher) explore() {
 		return
 	}
 	if s.warm.sequential {
-		s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.warm.fingerprint
+		s.countWarmUp()
 		return
 	}
-	exhaustive := s.cfg.Custom == nil && (s.cfg.Strategy == "dfs" || s.cfg.Strategy == "dpor")
 	switch {
 	case s.varied():
 		s.sample(Share{Parts: 1})
-	case exhaustive:
-		s.exhaust(Share{Parts: 1})
+	case s.exhaustive():
+		s.exhaust()
 	case s.cfg.Strategy != "auto" || s.cfg.Custom != nil || s.tryToFinish():
 		s.sample(Share{Parts: 1})
 	}
 	s.gather()
+	if !s.ended() && !s.Coverage.Finished && !s.budget.stopped {
+		s.audit(int(min(s.Schedules/8, auditRuns)))
+	}
+	if s.Schedules == 0 && !s.ended() { // none was this shard's, or the first outlasted the budget
+		s.countWarmUp()
+	}
 }
 
 // varied reports whether the search chooses scenarios as well as schedules.
@@ -94,7 +103,9 @@ func (s *searcher) use(sc *scenario.Scenario) error {
 	if err := s.generated.Use(*sc); err != nil {
 		return err
 	}
-	s.scenario = sc
+	if sc != s.scenario {
+		s.scenario, s.leaks = sc, leakTable{}
+	}
 	return nil
 }
 
@@ -105,6 +116,16 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	s.program.Run(&s.run)
 	s.points = s.points || s.run.Points > 0
 	return &s.run
+}
+
+// attempt runs one schedule of the search itself, and reports false if the budget cut it off.
+func (s *searcher) attempt(cfg engine.Config) bool {
+	cfg.Expired = s.expired
+	r := s.execute(cfg)
+	if r.Cut && !s.budget.stopped {
+		s.note(fmt.Sprintf("The time ran out in the middle of a schedule, after %d steps. If that may be a livelock, raise the setting time.", r.Steps))
+	}
+	return !r.Cut
 }
 
 // count adds the last run to the tally. Label tells it from every other run of
@@ -158,14 +179,16 @@ func (s *searcher) conclude() Result {
 	if s.Found != nil {
 		s.report(*s.Found, s.Origin)
 	}
+	if f := res.Finding; f != nil && len(res.Seed) > maxToken {
+		f.Seedless, res.Seed = true, s.cfg.Seed.String()
+	}
 	switch {
 	case res.Finding != nil:
 		res.Verdict, res.Cause = Bug, 0
 		return *res
 	case res.Cause != 0:
 	case len(s.unconfirmed) > 0:
-		why := engine.Abandoned{Reason: "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule"}
-		s.giveUp(Unrepeatable, why, &s.unconfirmed[0])
+		s.giveUpUnconfirmed()
 	case s.Abandoned != nil:
 		s.giveUp(Uncontrolled, *s.Abandoned, nil)
 	case s.cfg.NeedPoints && !s.points:
@@ -176,7 +199,10 @@ func (s *searcher) conclude() Result {
 	if res.Cause != 0 {
 		res.Verdict = Unchecked
 	} else if res.Bounds = s.bounds(); res.Bounds != "" {
-		res.Verdict = Complete
+		res.Verdict, res.Outline = Complete, s.Coverage.Outline
+		if s.cfg.Shards == 1 {
+			res.Outline = 0
+		}
 	} else {
 		res.Verdict = Incomplete
 	}

@@ -89,7 +89,7 @@ func (s *searcher) shrink(c Case) (Case, bool) {
 func (k *shrinker) begin() bool {
 	if k.best.Kind == engine.Livelock {
 		k.failure.Kind, k.limit = engine.Livelock, min(shrinkLimit, cmp.Or(k.cfg.Limit, shrinkLimit))
-		k.size = size{calls: 1 << 30}
+		k.size, k.steps = size{calls: 1 << 30}, shrinkSteps/5 // its lead-up is short, and gains little from more
 		return k.leadUp()
 	}
 	if !k.fails(k.best, engine.Config{}) {

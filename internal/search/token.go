@@ -38,7 +38,7 @@ type token struct {
 func spell(c Case, operations []string) string {
 	var w bitWriter
 	w.flag(c.Shrunk)
-	putAll(&w, c.Leaked)
+	putLeak(&w, c)
 	if w.flag(c.Scenario != nil) {
 		s := c.Scenario
 		w.number(uint64(s.Variant))
@@ -63,14 +63,27 @@ func spell(c Case, operations []string) string {
 	return w.finish(spelled)
 }
 
-func spellPlan(p strategy.Plan, scenarioSeed uint64, leaked []int32) string {
+func spellPlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 	var w bitWriter
-	putAll(&w, leaked)
+	putLeak(&w, c)
 	w.number(uint64(p.Kind))
 	w.number(uint64(p.Length))
 	w.wide(p.Seed)
 	w.wide(scenarioSeed)
 	return w.finish(planned)
+}
+
+// putLeak writes who leaks in c, if any does, and the length by which to know the run.
+func putLeak(w *bitWriter, c Case) {
+	if putAll(w, c.Leaked); len(c.Leaked) > 0 {
+		w.number(uint64(c.Steps))
+	}
+}
+
+func (t *token) readLeak(r *bitReader) {
+	if t.Leaked = takeAll[int32](r); len(t.Leaked) > 0 {
+		t.Steps = r.small()
+	}
 }
 
 func decodeToken(text string) (token, error) {
@@ -83,7 +96,7 @@ func decodeToken(text string) (token, error) {
 	}
 	t, r := token{form: text[0]}, bitReader{text: body[1:]}
 	if t.form == planned {
-		t.Leaked = takeAll[int32](&r)
+		t.readLeak(&r)
 		t.plan = strategy.Plan{Kind: strategy.Kind(min(r.small(), math.MaxUint8)), Length: r.small(), Seed: r.wide()}
 		t.scenarioSeed = r.wide()
 		r.bad = r.bad || !t.plan.Valid()
@@ -98,7 +111,7 @@ func decodeToken(text string) (token, error) {
 
 func (t *token) readCase(r *bitReader) {
 	t.Shrunk = r.bits(1) == 1
-	t.Leaked = takeAll[int32](r)
+	t.readLeak(r)
 	if r.bits(1) == 1 {
 		variant := r.small()
 		lists := make([][]scenario.Call, r.count()+2)

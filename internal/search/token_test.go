@@ -24,6 +24,9 @@ func TestTokenRoundTrip(t *testing.T) {
 	}))
 	cases := rapid.Custom(func(t *rapid.T) Case {
 		c := Case{Shrunk: rapid.Bool().Draw(t, "shrunk"), Leaked: numbers.Draw(t, "leaked")}
+		if len(c.Leaked) > 0 {
+			c.Steps = rapid.IntRange(0, 1<<30).Draw(t, "steps")
+		}
 		c.Schedule = engine.Schedule{Choices: numbers.Draw(t, "choices"), Data: rapid.Uint64().Draw(t, "data")}
 		for _, n := range numbers.Draw(t, "segments") {
 			c.Schedule.Segments = append(c.Schedule.Segments, engine.Segment{Goroutine: n % 7, Steps: n})
@@ -45,7 +48,7 @@ func TestTokenRoundTrip(t *testing.T) {
 }
 
 func TestParseSeed(t *testing.T) {
-	token := spellPlan(strategy.Plan{Kind: strategy.PCT, Length: 40, Seed: 1 << 63}, 7, nil)
+	token := spellPlan(strategy.Plan{Kind: strategy.PCT, Length: 40, Seed: 1 << 63}, 7, Case{})
 	for text, want := range map[string]string{
 		"42": "42", " '42' ": "42", "0X2A": "42", "18446744073709551615": "18446744073709551615",
 		token: token, "\t\"" + strings.ToUpper(token) + "\"\r\n": token, "“" + token[:9] + " " + token[9:] + "”": token,
@@ -58,7 +61,7 @@ func TestParseSeed(t *testing.T) {
 }
 
 func FuzzToken(f *testing.F) {
-	f.Add(spellPlan(strategy.Plan{Seed: 9}, 7, []int32{1}))
+	f.Add(spellPlan(strategy.Plan{Seed: 9}, 7, Case{Leaked: []int32{1}}))
 	f.Add(spell(Case{Scenario: &scenario.Scenario{Before: []scenario.Call{{Op: "Load", Args: []int{1}}}}}, []string{"Load"}))
 	f.Fuzz(func(t *testing.T, text string) {
 		if len(text) > 2 {

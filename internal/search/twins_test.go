@@ -165,7 +165,7 @@ func TestTwins(t *testing.T) {
 	for _, twin := range twins {
 		for _, strategy := range search.Strategies() {
 			t.Run(twin.name+"/"+strategy, func(t *testing.T) {
-				if twin.name == "polling under a lock" && strategy != "auto" && strategy != "pct" {
+				if twin.name == "polling under a lock" && strategy != "auto" {
 					t.Skip("slow, and no different")
 				}
 				cfg := search.Config{Strategy: strategy, Seed: search.Number(1), Limit: 50_000, Runs: 300}

@@ -3,6 +3,7 @@ package search
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 )
@@ -14,8 +15,9 @@ type warmUp struct {
 	Case
 	fingerprint uint64
 	branches    int
-	sequential  bool // it started no goroutine
-	choiceless  bool // and made no choice either
+	took        time.Duration
+	sequential  bool // it started no goroutine, and had no choice to make
+	random      bool // it drew random values
 	failed      *suspect
 }
 
@@ -32,32 +34,37 @@ func (s *searcher) prepare() bool {
 		s.giveUp(Unfit, engine.Abandoned{Reason: "the scenario cannot be run: " + err.Error()}, nil)
 		return false
 	}
+	start := time.Now()
 	r := s.execute(engine.Config{})
 	if s.Abandoned = r.Abandoned; r.Abandoned != nil {
 		return false
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
-	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches}
-	s.warm.sequential = !spawned && !s.varied()
-	s.warm.choiceless = r.Branches == 0 && len(r.Schedule.Choices) == 0 && !r.UsedRand
-	if r.Failure != nil {
+	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches, random: r.UsedRand}
+	s.warm.took = time.Since(start)
+	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0
+	switch {
+	case r.Failure != nil && !s.cfg.Passed:
 		s.warm.failed = s.suspect(nil)
 		return true
-	}
-	if s.warm.sequential {
+	case r.Failure == nil && s.warm.sequential:
 		return true
-	}
-
-	r = s.execute(engine.Config{})
-	if s.Abandoned = r.Abandoned; r.Abandoned != nil {
-		return false
+	case !s.cfg.Passed:
+		start = time.Now()
+		if s.Abandoned = s.execute(engine.Config{}).Abandoned; s.Abandoned != nil {
+			return false
+		}
+		s.warm.branches, s.warm.took = r.Branches, time.Since(start)
 	}
 	if r.Failure != nil {
 		return s.secondRunFailed()
 	}
-	s.warm.branches = r.Branches
 	if r.Fingerprint != s.warm.fingerprint {
-		s.locateParting(engine.Schedule{})
+		s.compare(&witness{}, fewComparisons)
+	}
+	// Sampling may never come to this schedule, in which many a goroutine ends that is stuck in others.
+	if s.cfg.Leaks != LeaksAll && s.cfg.Leaks != LeaksOff {
+		s.leak(nil)
 	}
 	return true
 }
@@ -70,7 +77,7 @@ func (s *searcher) secondRunFailed() bool {
 		return false
 	}
 	s.unconfirmed = append(s.unconfirmed, failure)
-	s.locateParting(engine.Schedule{})
+	s.compare(&witness{}, fewComparisons)
 	return true
 }
 
@@ -104,8 +111,12 @@ func (s *searcher) giveUpRepeated(failure engine.Failure) {
 // reportWarmUp makes the failure of the warm-up schedule the search's first.
 func (s *searcher) reportWarmUp() {
 	found := s.warm.failed
-	s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(found.Steps), s.Digest+s.warm.fingerprint
-	if s.use(found.Scenario) == nil {
+	if s.countWarmUp(); s.use(found.Scenario) == nil {
 		s.accept(found)
 	}
+}
+
+// countWarmUp adds the warm-up schedule to the tally of a search that has no other.
+func (s *searcher) countWarmUp() {
+	s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.Digest+s.warm.fingerprint
 }
