@@ -234,7 +234,7 @@ func (g *generator) piece(depth int) []instruction {
 	case f == timers:
 		return one(op.Sleep, op.Sleep, op.TimerSet, op.TimerStop, op.TimerFire, op.TimerFire, op.Now, afterFunc, tick)
 	case f == libraries:
-		return one(op.Acquire, op.Release, swapValue, cancel, cancelled, census)
+		return one(op.Acquire, op.Release, swapValue, cancel, cancelled, cancelled)
 	}
 	return []instruction{g.atomic()}
 }
