@@ -66,11 +66,8 @@ func TestUnmodifiedTestIsPrintedIfItCannotBeSaved(t *testing.T) {
 func TestMillionStepsSaveAndReplay(t *testing.T) {
 	u := inPlainModule(t)
 	_, found := u.test(1, "TestMillionSteps", "-heddle.runs=1000", "-heddle.strategy=random")
-	for _, flag := range []string{"-heddle.replay=" + *found[0].File, "-heddle.seed=" + found[0].Seed} {
-		if _, again := u.test(1, "TestMillionSteps", flag); again[0].Schedules != 1 || again[0].Steps < 1_000_000 {
-			t.Errorf("with %.80s: %+v", flag, again[0])
-		}
-		_ = os.RemoveAll(filepath.Join(u.dir, "testdata"))
+	if _, again := u.test(1, "TestMillionSteps", "-heddle.replay="+*found[0].File); again[0].Schedules != 1 || again[0].Steps < 1_000_000 {
+		t.Errorf("replayed as %+v", again[0])
 	}
 }
 

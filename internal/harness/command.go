@@ -84,12 +84,12 @@ func Pattern(test string) string {
 	return strings.Join(parts, "/")
 }
 
-func (c *Check) replayLine(seed string) []string {
+func (c *Check) replayLine(values settings.Values) []string {
 	if c.Command.replay == nil {
 		return nil
 	}
 	prefix := c.Command.prefix
-	return slices.Concat(c.Command.replay, flagsOf(prefix, c.Settings.Behaviour()), []string{"-" + prefix + "seed=" + seed})
+	return slices.Concat(c.Command.replay, flagsOf(prefix, c.Settings.Behaviour()), flagsOf(prefix, values))
 }
 
 func flagsOf(prefix string, values settings.Values) []string {

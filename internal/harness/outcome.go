@@ -80,9 +80,8 @@ func (o *Outcome) Publish() string {
 	}
 	if res.Verdict == search.Bug {
 		if res.Seed != "" { // a failure that took no search has no schedule
-			res.Seed = settings.SeedFor(res.Seed, c.Number)
-			o.Replay = c.replayLine(res.Seed)
 			o.save()
+			o.Replay = c.replayLine(o.replaySettings())
 		}
 		o.writePage()
 	}
@@ -96,6 +95,22 @@ func (o *Outcome) Publish() string {
 		_, _ = fmt.Fprintln(start.stdout, line)
 	}
 	return o.Text(report.Colour())
+}
+
+// replaySettings returns what leads to the bug again, once it has been saved.
+func (o *Outcome) replaySettings() settings.Values {
+	c, res := &o.check, &o.Result
+	switch {
+	case !res.Finding.Seedless:
+		res.Seed = settings.SeedFor(res.Seed, c.Number)
+		return settings.Values{"seed": res.Seed}
+	case o.Saved != "":
+		return settings.Values{"replay": o.Saved}
+	}
+	o.note("The schedule is too long for a seed, and was not saved: the replay line repeats the whole search.")
+	values := c.Settings.Course()
+	values["seed"] = res.Seed
+	return values
 }
 
 func (o *Outcome) writePage() {

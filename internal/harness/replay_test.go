@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/heddle-go/heddle/internal/plain"
 )
 
 // interleaving returns a report without what differs between a search and its replay.
@@ -81,6 +83,18 @@ func TestFormatOneKeepsReplaying(t *testing.T) {
 	}
 	if r := s.run(1, "TestBuggy", "-heddle.replay="+sample).last(); r.Schedules != 1 || r.Kind != "assertion" || *r.Preemptions != 1 {
 		t.Errorf("got %+v", r)
+	}
+}
+
+func TestMillionStepsReplayFromTheirFile(t *testing.T) {
+	if os.Getenv("HEDDLE_LONG") != "1" {
+		t.Skip("shrinks a long schedule: set HEDDLE_LONG=1")
+	}
+	s := newSession(t)
+	file := *s.run(1, "TestTangled", "-heddle.strategy=random", "-heddle.seed=1").last().File
+	r := s.run(1, "TestTangled", "-heddle.replay="+file).last()
+	if r.Schedules != 1 || r.Steps < 1_000_000 || !strings.HasSuffix(r.Replay, plain.Command([]string{"-heddle.replay=" + file})) {
+		t.Errorf("replayed %d steps in %d schedules, with the line %.200s", r.Steps, r.Schedules, r.Replay)
 	}
 }
 

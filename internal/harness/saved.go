@@ -91,7 +91,7 @@ func (o *Outcome) save() {
 		return
 	}
 	if name, err := saved.Write(start.dir, o.failure(), finding.Failure.Message); err != nil {
-		o.note("The failure could not be saved (%v), but its seed replays it.", err)
+		o.note("The failure could not be saved (%v): keep its replay line.", err)
 	} else {
 		o.Saved = name
 	}

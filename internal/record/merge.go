@@ -77,7 +77,7 @@ func mergeTest(parts []Record) Merged {
 	worst := slices.MaxFunc(parts, func(a, b Record) int { return cmp.Compare(severity(a.Verdict), severity(b.Verdict)) })
 	m := Merged{Record: worst}
 	m.Bounds, m.Shard, m.Notes, m.Faults, m.Counts = worst.wholeBounds(), "", nil, nil, map[string]int64{}
-	m.Schedules, m.Steps, m.Seconds, m.Lost = 0, 0, 0, 0
+	m.Schedules, m.Steps, m.Seconds, m.Lost, m.Outline = 0, 0, 0, 0, ""
 	var digest uint64
 	for _, r := range parts {
 		m.Schedules, m.Steps, m.Seconds, m.Lost = m.Schedules+r.Schedules, m.Steps+r.Steps, m.Seconds+r.Seconds, m.Lost+r.Lost
@@ -162,6 +162,7 @@ func (m *Merged) checkAlike(parts []Record) {
 		return strconv.Itoa(total)
 	})
 	differ("strategy", func(r Record) string { return r.Strategy })
+	differ("the program that they divided", func(r Record) string { return r.Outline })
 	differ("Go version", func(r Record) string { return r.Go })
 	// The other clauses are what a shard met on its way, and hold for the whole.
 	differ("bounds", func(r Record) string {

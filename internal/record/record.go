@@ -42,6 +42,7 @@ type Record struct {
 	Sequential bool   `json:"sequential,omitempty"`
 
 	Shard       string           `json:"shard,omitempty"`
+	Outline     string           `json:"outline,omitempty"` // of a complete shard: see search.Result
 	Go          string           `json:"go,omitempty"`
 	Lost        int              `json:"lost,omitempty"`
 	Interrupted bool             `json:"interrupted,omitempty"`
@@ -61,6 +62,9 @@ func New(pkg, test string, res search.Result) Record {
 	}
 	if f := res.Finding; f != nil {
 		r.Kind, r.File, r.Preemptions = f.Failure.Kind, new(""), new(f.Preemptions)
+	}
+	if res.Outline != 0 {
+		r.Outline = formatDigest(res.Outline)
 	}
 	if res.Verdict == search.Unchecked {
 		r.Reason = res.Reason.String()

@@ -43,7 +43,7 @@ func TestAppendsDoNotMix(t *testing.T) {
 }
 
 func shard(text string, change ...func(*Record)) Record {
-	r := Record{Test: "T", Verdict: search.Complete, Strategy: "dfs", Schedules: 10, Shard: text, Bounds: "every schedule, in shard " + text}
+	r := Record{Test: "T", Verdict: search.Complete, Strategy: "dfs", Schedules: 10, Shard: text, Outline: "aa", Bounds: "every schedule, in shard " + text}
 	for _, f := range change {
 		f(&r)
 	}
@@ -66,6 +66,7 @@ func TestMerge(t *testing.T) {
 		"incomplete () [the shards differ in bounds: every schedule; fewer]":                                                                 {shard("1/2", bounds("fewer"))},
 		"incomplete () [1 of its workers died]":                                                                                              {shard("1/2", func(r *Record) { r.Lost = 1 })},
 		"incomplete () [a file is cut short]":                                                                                                {shard("1/2", func(r *Record) { r.Faults = []string{"a file is cut short"} })},
+		"incomplete () [the shards differ in the program that they divided: aa; bb]":                                                         {shard("1/2", func(r *Record) { r.Outline = "bb" })},
 		"incomplete () [it was interrupted]":                                                                                                 {shard("1/2", func(r *Record) { r.Interrupted = true })},
 	} {
 		m := Merge(append(second, shard("0/2")))[0]

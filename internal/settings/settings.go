@@ -131,6 +131,21 @@ func (s Settings) Behaviour() Values {
 	return values
 }
 
+// Course returns the settings from outside the code that, with the seed, decide
+// which schedules a search runs.
+func (s Settings) Course() Values {
+	values := Values{}
+	for _, name := range []string{"runs", "time", "strategy", "preemptions"} {
+		if from := s.given[name]; from.source > Option {
+			values[name] = strings.TrimSpace(from.text)
+		}
+	}
+	if s.Shards > 1 {
+		values["shard"] = fmt.Sprintf("%d/%d", s.Shard, s.Shards)
+	}
+	return values
+}
+
 // Adopt takes over the Behaviour of an earlier search, where nothing else is given.
 func (s *Settings) Adopt(earlier Values) error {
 	for _, entry := range table() {
