@@ -8,8 +8,13 @@ import (
 	"github.com/heddle-go/heddle/internal/scenario"
 )
 
-// defaultFill is past the first resize of the maps in common use.
-const defaultFill = 200
+const (
+	// defaultFill is past the first resize of the maps in common use.
+	defaultFill = 200
+	// cheapFill entries cost about as much as the rest of a schedule. Larger maps
+	// are drawn less often, so that they do not take all the time.
+	cheapFill = 24
+)
 
 // A generator draws scenarios for a map. No one mix of calls finds every bug, so
 // each scenario first draws a mix of its own: how full the map starts, which few
@@ -69,36 +74,71 @@ type drawing struct {
 func (g *generator) draw(p *linear.Program, from linear.Source) scenario.Scenario {
 	d := &drawing{generator: g, from: from, pool: linear.Pick(from, 0, 0, 0, 0, 2, 3), stray: linear.Pick(from, 2, 3, 5, 16)}
 	sc := scenario.Scenario{Variant: from.Intn(max(g.subject.Variants, 1))}
-	for n := d.fill(p, sc.Variant); d.used < n; {
-		sc.Before = append(sc.Before, d.insertion(g.filler, d.newKey()))
-	}
-	for range linear.Pick(from, 1, 1, 1, 2, 2, 2, 3, 4) {
-		if d.used == 0 || linear.OneIn(from, 3) {
-			d.hot = append(d.hot, d.newKey())
-		} else {
-			d.hot = append(d.hot, from.Intn(d.used))
-		}
-	}
-	if linear.OneIn(from, 6) {
-		sc.Before = append(sc.Before, d.calls(linear.Some(from, g.writers), 1+from.Intn(3))...)
-	}
-	sc.Parallel = d.parallel()
+	shape := linear.Pick(from, d.blind, d.blind, d.blind, d.blind, d.blind, d.watched, d.watched, d.watched, d.duel, d.duel)
+	sc.Before, sc.Parallel = shape(d.fill(p, sc.Variant))
 	sc.After = d.after(sc.Parallel)
 	return sc
+}
+
+// filling returns the calls that give an empty map n entries.
+func (d *drawing) filling(n int) (calls []scenario.Call) {
+	for d.used < n {
+		calls = append(calls, d.insertion(d.filler, d.newKey()))
+	}
+	return calls
+}
+
+// blind returns the calls before and the parallel calls, drawn with no regard
+// to what they will do.
+func (d *drawing) blind(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
+	before = d.filling(fill)
+	for range linear.Pick(d.from, 1, 1, 1, 2, 2, 2, 3, 4) {
+		if d.used == 0 || linear.OneIn(d.from, 3) {
+			d.hot = append(d.hot, d.newKey())
+		} else {
+			d.hot = append(d.hot, d.from.Intn(d.used))
+		}
+	}
+	if linear.OneIn(d.from, 6) {
+		before = append(before, d.calls(linear.Some(d.from, d.writers), 1+d.from.Intn(3))...)
+	}
+	return before, d.parallel()
+}
+
+// duel returns the calls before and the parallel calls of a scenario in which the
+// goroutines do the same to one key, as when each checks and then acts.
+func (d *drawing) duel(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
+	before = d.filling(fill)
+	op := linear.Pick(d.from, d.writers...)
+	if absent := op.effect == inserts || op.inserts() && linear.OneIn(d.from, 2); absent {
+		d.hot = []int{d.newKey()}
+	} else {
+		before = append(before, d.filling(1)...)
+		d.hot = []int{d.from.Intn(d.used)}
+	}
+	parallel = make([][]scenario.Call, linear.Pick(d.from, 2, 2, 3))
+	for i := range parallel {
+		for range linear.Pick(d.from, 1, 1, 2) {
+			parallel[i] = append(parallel[i], d.call(op, d.hot[0]))
+		}
+	}
+	return before, parallel
 }
 
 // fill returns how many entries the map starts with: mostly a few, or just too
 // few for some threshold, so that the parallel calls cross it.
 func (d *drawing) fill(p *linear.Program, variant int) int {
 	if linear.OneIn(d.from, 2) {
-		return min(linear.Pick(d.from, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4, 5, 5, 6, 8), d.maxFill)
+		thresholds := d.thresholdsOf(p, variant)
+		i := 0
+		for i+1 < len(thresholds) && linear.OneIn(d.from, 2) {
+			i++
+		}
+		if linear.OneIn(d.from, 1+thresholds[i]/cheapFill) {
+			return max(thresholds[i]+linear.Pick(d.from, 0, 0, 0, 0, -1, -1, 1, 2), 0)
+		}
 	}
-	thresholds := d.thresholdsOf(p, variant)
-	i := 0
-	for i+1 < len(thresholds) && linear.OneIn(d.from, 2) {
-		i++
-	}
-	return max(thresholds[i]+linear.Pick(d.from, 0, 0, 0, 0, -1, -1, 1, 2), 0)
+	return min(linear.Pick(d.from, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4, 5, 5, 6, 8), d.maxFill)
 }
 
 // thresholdsOf returns the sizes at which an insertion takes many more steps than
@@ -214,11 +254,12 @@ func (d *drawing) newKey() int {
 	return d.used - 1
 }
 
-// insertion returns a call of op that is sure to leave key present.
+// insertion returns a call of op that is sure to leave key present, with a known
+// value if it was absent.
 func (d *drawing) insertion(op *operation, key int) scenario.Call {
 	args := []int{key, d.value(key)}
 	if op.args == "kvf" {
-		args = append(args, d.value(key))
+		args = append(args, args[1])
 	}
 	return scenario.Call{Op: op.name, Args: args}
 }
