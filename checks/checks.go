@@ -78,10 +78,9 @@ func (c *check) searchSubject(subject *linear.Subject) {
 			c.refuse(err.Error())
 		}
 	}
-	outcome := c.search(machine, program)
-	if passed := outcome.Result.Verdict == search.Complete || outcome.Result.Verdict == search.Incomplete; passed && subject.Notes != nil && c.fixed == nil {
-		for _, note := range subject.Notes() {
-			_, _ = fmt.Fprintln(c.t.Output(), "Note:", note)
+	if c.search(machine, program).Result.Verdict == search.Incomplete && c.fixed == nil {
+		for _, note := range program.Notes() {
+			fmt.Fprintln(c.t.Output(), "Note:", note)
 		}
 	}
 }

@@ -25,6 +25,9 @@ type Machine interface {
 	// Scheduler is what code written on package sched is to be given. It is nil
 	// if the machine controls real goroutines.
 	Scheduler() sched.Scheduler
+	// Go is for the body to call. Unlike sched.Go with a nil scheduler, it takes
+	// no step but the join.
+	Go(f func()) sched.Task
 
 	// The rest are for the body to call: each reaches the method of Run that
 	// has its name. Fail returns, and the run ends at the next step.

@@ -17,6 +17,7 @@ type Program struct {
 	main    func()
 	clean   bool // the test had not failed when the search began
 	stepped bool // some run has made a scheduling point
+	spawned bool // some run has started a goroutine
 }
 
 // A schedule is the state of one run.
@@ -45,25 +46,28 @@ func New(t testing.TB, body func(testing.TB, sched.Scheduler), machine engine.Ma
 func (p *Program) Run(r *engine.Run) {
 	p.t.schedule = schedule{run: r}
 	p.t.machine.Execute(r, p.main)
-	p.stepped = p.stepped || r.Points > 0
+	p.stepped, p.spawned = p.stepped || r.Points > 0, p.spawned || len(r.Goroutines()) > 1
 	switch {
 	case p.t.skipped:
 		r.Failure, r.Abandoned = nil, &engine.Abandoned{Reason: "the body called Skip: skip the test before it calls checks.Explore"}
 	case p.clean && p.t.TB.Failed():
 		r.Failure, r.Abandoned = nil, &engine.Abandoned{Reason: "the body failed the t of the test: use the t that the body is given"}
-	case !p.stepped:
-		r.Abandon(engine.Abandoned{Reason: p.steplessReason()})
-	case r.Tracing() && r.Failure != nil:
+	case r.Failure != nil:
 		r.Failure.Stack = p.t.outsideHelpers(r.Failure.Stack)
+	case !p.stepped:
+		r.Abandon(p.idle("made no scheduling point", "it uses no lock, channel or atomic", "the scheduler that the body is given"))
+	case !p.spawned:
+		r.Abandon(p.idle("started no goroutine", "it needs no search", "sched.Go"))
 	}
 }
 
-func (p *Program) steplessReason() string {
-	const reason = "the body made no scheduling point, so there was nothing to interleave: "
+// idle says that the body did too little, with advice for each of the machines.
+func (p *Program) idle(what, unmodified, onSched string) engine.Abandoned {
+	advice := "unmodified code needs `heddle test`, and code on package sched needs " + onSched
 	if p.t.machine.Scheduler() == nil {
-		return reason + "it uses no lock, channel or atomic"
+		advice = unmodified
 	}
-	return reason + "unmodified code needs `heddle test`, and code on package sched needs the scheduler that the body is given"
+	return engine.Abandoned{Reason: "the body " + what + ", so there was nothing to interleave: " + advice}
 }
 
 // Log implements harness.Logger.

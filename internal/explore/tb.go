@@ -96,8 +96,11 @@ func (t *tb) Helper() {
 // outsideHelpers returns pcs from the innermost function of the user's that has
 // not called Helper.
 func (t *tb) outsideHelpers(pcs []uintptr) []uintptr {
+	if t.helpers == nil {
+		return pcs
+	}
 	for i, f := range stack.Frames(pcs) {
-		if len(t.helpers) > 0 && i < len(pcs) && f.User() && !slices.Contains(t.helpers, f.Function) {
+		if i < len(pcs) && f.User() && !slices.Contains(t.helpers, f.Function) {
 			return pcs[i:]
 		}
 	}

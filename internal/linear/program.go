@@ -1,6 +1,8 @@
 package linear
 
 import (
+	"strings"
+
 	"pgregory.net/rapid"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -81,4 +83,21 @@ func (p *Program) steplessReason() string {
 		return reason + "it uses no lock, channel or atomic"
 	}
 	return reason + "unmodified code needs `heddle test`, and code on package sched needs the scheduler that its constructor is given"
+}
+
+// Notes returns sentences on what the runs so far have left unchecked.
+func (p *Program) Notes() (notes []string) {
+	var stepless []string
+	for _, op := range p.subject.Ops {
+		if op.made && !op.stepped {
+			stepless = append(stepless, op.Name)
+		}
+	}
+	if stepless != nil {
+		notes = append(notes, "These operations made no scheduling point, so nothing could interrupt them: "+strings.Join(stepless, ", ")+".")
+	}
+	if p.subject.Notes != nil {
+		notes = append(notes, p.subject.Notes()...)
+	}
+	return notes
 }

@@ -115,7 +115,7 @@ func (x *runner) goroutineZero() {
 	parallel := len(x.starts) - 1
 	x.perform(0, x.starts[0])
 	for i, body := range x.bodies[:parallel] {
-		x.tasks[i] = sched.Go(x.scheduler, body)
+		x.tasks[i] = x.machine.Go(body)
 	}
 	for _, task := range x.tasks[:parallel] {
 		task.Join()
@@ -141,14 +141,19 @@ func (x *runner) perform(start, end int) {
 //go:norace
 func (x *runner) steps() int { return x.run.Steps }
 
-// stepped reports whether a call of the last run made a scheduling point.
-func (x *runner) stepped() bool {
+// stepped reports whether a call of the last run made a scheduling point, and
+// notes the operations that did.
+func (x *runner) stepped() (some bool) {
 	for i := range x.calls {
-		if c := &x.calls[i]; c.steps > 0 || c.state == underWay {
-			return true
+		c := &x.calls[i]
+		if c.state != notMade {
+			c.op.made = true
+		}
+		if c.steps > 0 || c.state == underWay {
+			c.op.stepped, some = true, true
 		}
 	}
-	return false
+	return some
 }
 
 // record returns the history of the last run. A call that was left under way

@@ -73,6 +73,8 @@ type Op struct {
 	// ShowCall and ShowResult replace the plain way of writing them.
 	ShowCall   func(args []int) string
 	ShowResult func(history.Result) string
+
+	made, stepped bool // in some run
 }
 
 // Returns says which fields of a result an operation sets.
