@@ -43,10 +43,25 @@ func (c *chooser) Pick(ready []sched.Candidate, running int) int {
 	}
 	if !e.stopped {
 		if i := e.pick(ready, running); i != none {
+			e.retrace(ready[i])
 			return i
 		}
 	}
 	return e.preferred(ready, running, nil)
+}
+
+// retrace adds a pick to the trail. The first that differs from the last run's is
+// where the two part, if it comes before the new branch.
+func (e *Explorer) retrace(c sched.Candidate) {
+	c.Object = 0 // a goroutine that strays shifts the numbers for all
+	if e.picks < len(e.trail) && e.strayedAt == 0 && e.trail[e.picks] != c {
+		e.strayedAt = e.run.Steps + 1
+	}
+	if e.picks == len(e.trail) {
+		e.trail = append(e.trail, c)
+	}
+	e.trail[e.picks] = c
+	e.picks++
 }
 
 // pick returns the candidate that goes next, or none if it has stopped the run.

@@ -7,8 +7,11 @@
 package exhaustive
 
 import (
+	"cmp"
+
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/sched"
 )
 
 // Options says which schedules to enumerate.
@@ -30,19 +33,22 @@ const maxSteps = 1 << 20
 // Explorer walks the tree of a program's choices depth first, one run at a time.
 type Explorer struct {
 	options Options
-	path    []node // the choices of the last run, or of this one so far
+	path    []node            // the choices of the last run, or of this one so far
+	trail   []sched.Candidate // its picks
 	order   order
 	split   split
 
 	// The run in progress.
-	run      *engine.Run
-	depth    int        // how many nodes of path it has passed
-	prefix   int        // how many it is to follow; the last of them takes a new branch
-	branched int32      // the first step that no earlier run has taken
-	picked   int32      // the node of the step in progress, or none
-	asleep   []*sleeper // shared with nodes, so never changed in place
-	guide    []uint64   // the keys of the goroutines that had best go next
-	stopped  bool       // the rest of it is not part of the tree
+	run       *engine.Run
+	depth     int        // how many nodes of path it has passed
+	picks     int        // how many picks it has made
+	strayedAt int        // the first step that is not the last run's
+	prefix    int        // how many it is to follow; the last of them takes a new branch
+	branched  int32      // the first step that no earlier run has taken
+	picked    int32      // the node of the step in progress, or none
+	asleep    []*sleeper // shared with nodes, so never changed in place
+	guide     []uint64   // the keys of the goroutines that had best go next
+	stopped   bool       // the rest of it is not part of the tree
 
 	runs     int
 	gaps     bool
@@ -66,6 +72,7 @@ func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
 	e.runs++
 	e.run, e.depth, e.prefix, e.picked = r, 0, len(e.path), none
 	e.asleep, e.guide, e.stopped, e.branched, e.partedAt = nil, nil, false, 0, 0
+	e.picks, e.strayedAt = 0, 0
 	e.split.common = e.split.active()
 	if e.prefix > 0 {
 		last := &e.path[e.prefix-1]
@@ -96,7 +103,7 @@ func (e *Explorer) Done(r *engine.Run) (own bool) {
 // not complete even once Next has returned false.
 func (e *Explorer) Gaps() bool { return e.gaps }
 
-// PartedAt returns the step by which the last run was seen not to follow the one
+// PartedAt returns the step at which the last run ceased to follow the one
 // before it, which shows that the program is not deterministic. It is 0 if it did follow.
 func (e *Explorer) PartedAt() int { return e.partedAt }
 
@@ -106,7 +113,7 @@ func (e *Explorer) Outline() uint64 { return e.split.outline }
 
 // part gives up the nodes that the run in progress has failed to reach.
 func (e *Explorer) part() {
-	e.partedAt, e.gaps, e.stopped, e.path = e.run.Steps+1, true, true, e.path[:e.depth]
+	e.partedAt, e.gaps, e.stopped, e.path = cmp.Or(e.strayedAt, e.run.Steps+1), true, true, e.path[:e.depth]
 }
 
 // backtrack drops the nodes that are finished, and reports whether one is left.

@@ -94,7 +94,7 @@ func (s *searcher) compare(w *witness, runs int) {
 		case w.events == nil:
 			w.events, w.fingerprint = append([]engine.Event{}, s.run.Events...), s.run.Fingerprint
 		case !same:
-			s.noteParting(where("at", parting(w.events, s.run.Events)))
+			s.noteParting(where(parting(w.events, s.run.Events)))
 		case time.Now().After(end):
 			return
 		}
@@ -113,7 +113,7 @@ func (s *searcher) explainParting(step int) {
 			stacks, lazy = append(stacks, e.Stack), lazy || e.Op == op.Once && !e.Changed
 		}
 	}
-	if place := where("at or before", stacks); lazy {
+	if place := where(stacks); lazy {
 		s.excuse(place)
 	} else {
 		s.noteParting(place)
@@ -157,10 +157,10 @@ func parting(a, b []engine.Event) (stacks [][]uintptr) {
 }
 
 // where names the first of the user's lines in stacks, or is empty.
-func where(preposition string, stacks [][]uintptr) string {
+func where(stacks [][]uintptr) string {
 	for _, pcs := range stacks {
 		if file, line := stack.UserLine(stack.Frames(pcs)); file != "" {
-			return fmt.Sprintf(" %s %s:%d", preposition, file, line)
+			return fmt.Sprintf(" at %s:%d", file, line)
 		}
 	}
 	return ""

@@ -78,27 +78,33 @@ func stepsOf(segments []engine.Segment) map[int32]int {
 // measure learns the length of each goroutine from a run of the code as it is.
 func (e *elastic) measure(segments []engine.Segment) { e.has = stepsOf(segments) }
 
-// Begin guesses the ends. Seed 0 moves none but the last of each goroutine.
+// Begin guesses the ends. Seed 0 lets each goroutine run to its end, to be measured.
 func (e *elastic) Begin(seed uint64) {
 	stream := rng.Stream(rng.Mix(seed, 0))
-	// One edit mostly moves all goroutines alike, so they share a guess.
-	shared := guess(&stream)
+	// An edit of the code mostly moves all goroutines alike, or only one.
+	shared, only, scattered := guess(&stream), int32(-1), stream.Intn(3) == 0
+	if !scattered && len(e.segments) > 0 && stream.Intn(2) == 0 {
+		only = e.segments[stream.Intn(len(e.segments))].Goroutine
+	}
+	// The schedule does not say whether a goroutine's last segment ended with it, or was preempted.
+	finishing := [...]int{0, 0, 1, 2, 2}[stream.Intn(5)]
+	if seed == 0 {
+		shared, scattered, finishing = edit{}, false, 2
+	}
 	e.ends, e.next = e.ends[:0], 0
 	clear(e.taken)
 	for _, seg := range e.segments {
 		g := seg.Goroutine
 		e.taken[g] += int(seg.Steps)
-		end, last := e.taken[g], e.taken[g] == e.had[g]
-		switch {
-		case last && (seed == 0 || stream.Intn(8) > 0):
+		end := e.taken[g]
+		switch last := end == e.had[g]; {
+		case last && stream.Intn(2) < finishing, !last && scattered && stream.Intn(len(e.segments)) == 0:
 			end = endless
-		case seed == 0:
-		case stream.Intn(len(e.segments)) == 0:
-			end = endless // it may have ended in a wait
-		case stream.Intn(max(len(e.segments)/2, 3)) == 0:
-			end = guess(&stream).move(end, e.had[g], e.has[g])
-		default:
-			end = shared.move(end, e.had[g], e.has[g])
+		case only < 0 || g == only:
+			end = shared.move(end, e.had[g], e.has[g], &stream)
+		}
+		if scattered && stream.Intn(max(len(e.segments)/3, 1)) == 0 {
+			end += within(&stream, 2)
 		}
 		e.ends = append(e.ends, end)
 	}
@@ -133,31 +139,38 @@ func (e *elastic) Pick(ready []sched.Candidate, running int) int {
 
 // edit is a guess at what has become of the steps before some point of a goroutine.
 type edit struct {
-	spread bool    // the steps that it gained are spread evenly, as in a loop
-	before float64 // otherwise, this part of them came before the point
+	growth float64 // for each step, as when the body of a loop has changed
+	spread bool    // that is to be worked out from how much the goroutine has gained in all
+	before float64 // the part of that gain which came before the point
 	shift  int
 }
 
+var growths = [...]float64{1, 1, 1. / 2, 2, 1. / 3, 1. / 4, -1. / 2, -1. / 3}
+
 func guess(stream *rng.Stream) (e edit) {
-	switch stream.Intn(4) {
-	case 0:
-		e.spread = true
-	case 1:
-		e.before = 1
+	reach := 1
+	switch stream.Intn(8) {
+	case 0, 1:
+		return edit{growth: growths[stream.Intn(len(growths))]}
 	case 2:
-		e.before = float64(stream.Intn(1025)) / 1024
+		e.spread = true
+	case 3:
+		e.before = min(float64(stream.Intn(2048))/1024, 1)
+	default:
+		reach = 1 << stream.Intn(6)
 	}
-	if stream.Intn(2) == 0 {
-		reach := 1 << stream.Intn(4)
-		e.shift = stream.Intn(2*reach+1) - reach
-	}
+	e.shift = within(stream, reach)
 	return e
 }
 
+// within returns a number from -reach to reach.
+func within(stream *rng.Stream, reach int) int { return stream.Intn(2*reach+1) - reach }
+
 // move returns where step at of a goroutine is now.
-func (e edit) move(at, had, has int) int {
+func (e edit) move(at, had, has int, stream *rng.Stream) int {
 	if e.spread {
 		e.before = float64(at) / float64(max(had, 1))
 	}
-	return at + int(math.Round(e.before*float64(has-had))) + e.shift
+	inLoop := at - 1 - stream.Intn(3) // less its start, and the few steps since the loop
+	return at + int(math.Round(e.growth*float64(inLoop)+e.before*float64(has-had))) + e.shift
 }

@@ -2,6 +2,7 @@ package search_test
 
 import (
 	"fmt"
+	"os"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/coro"
@@ -93,3 +94,5 @@ func parse(t *testing.T, text string) search.Seed {
 	}
 	return seed
 }
+
+func long() bool { return os.Getenv("HEDDLE_LONG") == "1" }

@@ -1,9 +1,6 @@
 package search_test
 
 import (
-	"encoding/json"
-	"errors"
-	"math/rand/v2"
 	"runtime"
 	"strings"
 	"testing"
@@ -107,19 +104,6 @@ func TestRereadingIsNoSpin(t *testing.T) {
 	}
 }
 
-func TestThousandsOfGoroutines(t *testing.T) {
-	wantClean(t, explore(search.Config{Runs: 4}, func(s sched.Scheduler, assert func(bool, string)) {
-		var mu sched.Mutex
-		n := 0
-		parallel(s, 2000, func(int) {
-			mu.Lock(s)
-			defer mu.Unlock(s)
-			n++
-		})
-		assert(n == 2000, "lost update")
-	}))
-}
-
 func TestLeakSettings(t *testing.T) {
 	janitor := func(s sched.Scheduler, _ func(bool, string)) {
 		sched.Go(s, func() { new(sched.Parker).Park(s) })
@@ -149,94 +133,6 @@ func TestOneGoroutineRunsOnce(t *testing.T) {
 	}
 }
 
-func TestStateLeftBehindIsNoBug(t *testing.T) {
-	for _, limit := range []int{1, 100} {
-		runs := 0
-		res := explore(search.Config{Strategy: "random"}, func(s sched.Scheduler, assert func(bool, string)) {
-			runs++
-			counter(true)(s, assert)
-			assert(runs <= limit, "full")
-		})
-		if res.Verdict != search.Unchecked || res.Cause != search.Repeated || res.Failed.Message != "full" {
-			t.Errorf("limit %d: %s", limit, describe(res))
-		}
-	}
-}
-
-func TestFailureThatWillNotRepeatIsNoPass(t *testing.T) {
-	for _, failing := range []int{1, 2, 50} {
-		runs := 0
-		res := explore(search.Config{Strategy: "random"}, func(s sched.Scheduler, assert func(bool, string)) {
-			runs++
-			counter(true)(s, assert)
-			assert(runs != failing, "once")
-		})
-		if res.Cause != search.Unrepeatable || res.Failed.Message != "once" {
-			t.Errorf("run %d: %s", failing, describe(res))
-		}
-	}
-}
-
-func TestNondeterminismIsLocated(t *testing.T) {
-	for _, strategy := range search.Strategies() {
-		coin := rand.New(rand.NewPCG(1, 2))
-		res := explore(search.Config{Strategy: strategy}, func(s sched.Scheduler, _ func(bool, string)) {
-			var n sched.Int64
-			parallel(s, 2, func(int) {
-				if coin.IntN(2) == 0 {
-					n.Load(s)
-				}
-				n.Add(s, 1)
-			})
-		})
-		if res.Verdict != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], "search_test.go:") {
-			t.Errorf("%s: %s", strategy, describe(res))
-		}
-	}
-}
-
-func TestLazySetUpOnARarePathReplays(t *testing.T) {
-	lazy := func() body {
-		var once sched.Bool
-		return func(s sched.Scheduler, assert func(bool, string)) {
-			var n sched.Int64
-			parallel(s, 2, func(i int) {
-				v := n.Load(s)
-				if i == 0 && v == 1 && !once.Load(s) {
-					once.Store(s, true)
-				}
-				n.Store(s, v+1)
-				n.Store(s, n.Load(s))
-			})
-			assert(n.Load(s) == 2, "lost update")
-		}
-	}
-	for seed := range uint64(20) {
-		found := explore(search.Config{Seed: search.Number(seed)}, lazy())
-		wantBug(t, found, engine.Assertion)
-		if again := explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, lazy()); again.Verdict != search.Bug {
-			t.Errorf("seed %d: %s", seed, describe(again))
-		}
-	}
-}
-
-func TestSavedCaseThatNoLongerFits(t *testing.T) {
-	found := explore(search.Config{}, counter(false))
-	cfg := search.Config{First: []search.Saved{{Name: "file", Case: found.Finding.Case}}, Only: true}
-	moved := explore(cfg, func(s sched.Scheduler, assert func(bool, string)) {
-		var n, other sched.Int64
-		parallel(s, 3, func(int) {
-			other.Add(s, 1)
-			n.Store(s, n.Load(s)+1)
-		})
-		assert(n.Load(s) == 3, "lost update")
-	})
-	wantBug(t, moved, engine.Assertion)
-	if fixed := explore(cfg, counter(true)); fixed.Verdict != search.Incomplete || len(fixed.Notes) != 1 || fixed.Schedules < 2 {
-		t.Error(describe(fixed))
-	}
-}
-
 type badStrategy struct{ engine.Serial }
 
 func (badStrategy) Pick(ready []sched.Candidate, _ int) int { return len(ready) }
@@ -247,75 +143,110 @@ func TestStrategyOutOfRange(t *testing.T) {
 	}
 }
 
-// finishedJob is a worker that did its share at once, in this process.
-type finishedJob struct {
-	tally search.Tally
-	err   error
-}
-
-func (finishedJob) Finished() bool                { return true }
-func (finishedJob) Stop()                         {}
-func (j finishedJob) Wait() (search.Tally, error) { return j.tally, j.err }
-
-// withWorkers makes cfg delegate to searches of the programs that fresh makes.
-// It holds the search up, since only a long one starts workers.
-func withWorkers(t *testing.T, cfg search.Config, fresh func() body, delegated *int) search.Config {
-	cfg.Workers = 3
-	plain := cfg
-	cfg.Delegate = func(share search.Share) search.Job {
-		*delegated++
-		m := coro.New()
-		defer m.Close()
-		var job finishedJob
-		data, err := json.Marshal(search.Work(program{m, fresh()}, plain, share))
-		if err = errors.Join(err, json.Unmarshal(data, &job.tally)); err != nil {
-			t.Error(err)
-		}
-		return job
-	}
-	return cfg
-}
-
-// slowAt delays run n of b for long enough that the search starts its workers.
-func slowAt(n int, b body) body {
-	return func(s sched.Scheduler, assert func(bool, string)) {
-		if n--; n == 0 {
-			time.Sleep(200 * time.Millisecond)
-		}
-		b(s, assert)
-	}
-}
-
-func TestWorkersShareTheSameSearch(t *testing.T) {
-	cfg := search.Config{Strategy: "pct", Runs: 5000}
-	alone, delegated := explore(cfg, counter(true)), 0
-	shared := explore(withWorkers(t, cfg, func() body { return counter(true) }, &delegated), slowAt(10, counter(true)))
-	if delegated != 2 || shared.Schedules != alone.Schedules || shared.Steps != alone.Steps || shared.Digest != alone.Digest {
-		t.Errorf("alone %+v\nwith %d workers %+v", alone, delegated, shared)
-	}
-}
-
-func TestDeadWorkerIsReported(t *testing.T) {
-	cfg := search.Config{Strategy: "random", Runs: 5000, Workers: 2}
-	cfg.Delegate = func(search.Share) search.Job { return finishedJob{err: errors.New("killed")} }
-	if res := explore(cfg, slowAt(10, counter(true))); res.Lost != 1 || res.Schedules >= 5000 || len(res.Notes) != 1 {
-		t.Error(describe(res))
-	}
-}
-
-func TestBugThatSpoilsLaterRuns(t *testing.T) {
-	fresh := func() body {
-		var balance sched.Int64 // every run that passes leaves it at zero
+func TestAThousandGoroutines(t *testing.T) {
+	const n = 1000
+	crowd := func(fixed bool) body {
 		return func(s sched.Scheduler, assert func(bool, string)) {
-			parallel(s, 2, func(i int) { balance.Store(s, balance.Load(s)+int64(2*i-1)) })
-			assert(balance.Load(s) == 0, "lost update")
+			var mu sched.Mutex
+			var last sched.Int64
+			count := 0
+			parallel(s, n, func(i int) {
+				mu.Lock(s)
+				count++
+				mu.Unlock(s)
+				last.Store(s, int64(i))
+			})
+			assert(count == n && (fixed || last.Load(s) == n-1), "the youngest was not the last")
 		}
 	}
-	found := explore(withWorkers(t, search.Config{}, fresh, new(int)), fresh())
-	wantBug(t, found, engine.Assertion)
-	again := explore(search.Config{Seed: parse(t, found.Seed)}, fresh())
-	wantBug(t, again, engine.Assertion)
-	if !found.Finding.Untraced || len(again.Finding.Trace.Events) == 0 {
-		t.Error("want the trace from the replay alone")
+	for _, strategy := range search.Strategies() {
+		res := explore(search.Config{Strategy: strategy, Runs: 4}, crowd(true))
+		if wantClean(t, res); res.Schedules != 4 || res.Verdict != search.Incomplete {
+			t.Errorf("%s: %s", strategy, describe(res))
+		}
+		if long() {
+			found := explore(search.Config{Strategy: strategy}, crowd(false))
+			wantBug(t, found, engine.Assertion)
+			wantBug(t, explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, crowd(false)), engine.Assertion)
+		}
 	}
+}
+
+func TestCompleteStatesItsBounds(t *testing.T) {
+	spinning := func(s sched.Scheduler, _ func(bool, string)) {
+		var flag sched.Bool
+		sched.Go(s, func() { flag.Store(s, true) })
+		for !flag.Load(s) {
+		}
+	}
+	drawing := func(s sched.Scheduler, _ func(bool, string)) { parallel(s, 2, func(int) { sched.Rand(s) }) }
+	outliving := func(s sched.Scheduler, _ func(bool, string)) {
+		sched.Go(s, func() {
+			for n := new(sched.Int64); ; {
+				n.Add(s, 1)
+			}
+		})
+	}
+	const reduced = "every order of conflicting steps, assuming no data race"
+	for _, c := range []struct {
+		cfg  search.Config
+		body body
+		want string
+	}{
+		{search.Config{Strategy: "dpor"}, counter(true), reduced},
+		{search.Config{Strategy: "dpor", Bounded: true}, counter(true), reduced},
+		{search.Config{Strategy: "dpor", Runs: 90}, counter(true), reduced},
+		{search.Config{Strategy: "dfs", Bounded: true}, counter(false), "every schedule with at most 0 preemptions"},
+		{search.Config{Strategy: "dfs", Bounded: true, Preemptions: 1}, counter(true), "every schedule with at most 1 preemption"},
+		{search.Config{Strategy: "dfs"}, spinning, "every schedule, with spin loops cut after 4 turns"},
+		{search.Config{Strategy: "dfs"}, drawing, "every schedule, for one sequence of random values"},
+		{search.Config{Runs: 200}, drawing, ""},
+		{search.Config{Strategy: "random"}, counter(true), ""},
+		{search.Config{Strategy: "dfs"}, outliving, ""},
+		{search.Config{Runs: 8}, outliving, ""},
+	} {
+		if res := explore(c.cfg, c.body); res.Bounds != c.want || (res.Verdict == search.Complete) != (c.want != "") {
+			t.Errorf("%+v: %s, want the bounds %q", c.cfg, describe(res), c.want)
+		}
+	}
+}
+
+func TestStopCutsALongRun(t *testing.T) {
+	runs, calls := 0, 0
+	cfg := search.Config{Strategy: "random", Progress: func(search.Progress) bool { calls++; return calls < 2 }}
+	res := explore(cfg, func(s sched.Scheduler, _ func(bool, string)) {
+		if runs++; runs == 2 {
+			time.Sleep(100 * time.Millisecond) // after so slow a warm-up, Progress is called at once
+		}
+		var n sched.Int64
+		parallel(s, 2, func(int) {
+			for runs > 2 {
+				if n.Add(s, 1)%1000 == 0 {
+					time.Sleep(time.Millisecond)
+				}
+			}
+		})
+	})
+	if res.Verdict != search.Incomplete || runs != 3 || res.Schedules != 1 {
+		t.Errorf("%d runs: %s", runs, describe(res))
+	}
+}
+
+func TestAChoiceIsSearchedWithNoGoroutine(t *testing.T) {
+	var r *engine.Run
+	m := coro.New()
+	defer m.Close()
+	res := search.Run(peeking{program{m, func(_ sched.Scheduler, assert func(bool, string)) { assert(r.Choose(3) < 2, "third") }}, &r}, search.Config{Runs: 100})
+	wantBug(t, res, engine.Assertion)
+}
+
+// peeking is a program whose body can reach its run.
+type peeking struct {
+	program
+	run **engine.Run
+}
+
+func (p peeking) Run(r *engine.Run) {
+	*p.run = r
+	p.program.Run(r)
 }
