@@ -2,6 +2,7 @@ package toolexec
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -62,24 +63,54 @@ func readNote(archive string) (note, error) {
 }
 
 func findNote(archive io.ReaderAt) (n note, err error) {
+	text, err := findMember(archive, noteName)
+	if text != nil {
+		err = json.NewDecoder(text).Decode(&n)
+	}
+	return n, err
+}
+
+// findMember returns the member of an archive that has this name, or nil.
+func findMember(archive io.ReaderAt, name string) (*io.SectionReader, error) {
 	header := make([]byte, headerSize)
 	for at := int64(len(archiveMagic)); ; {
 		if _, err := archive.ReadAt(header, at); errors.Is(err, io.EOF) {
-			return n, nil
+			return nil, nil
 		} else if err != nil {
-			return n, err
+			return nil, err
 		}
 		size, err := strconv.ParseUint(strings.TrimSpace(string(header[sizeStart:sizeEnd])), 10, 40)
 		if err != nil {
-			return n, err
+			return nil, err
 		}
 		at += headerSize
-		if strings.TrimSpace(string(header[:nameEnd])) == noteName {
-			err := json.NewDecoder(io.NewSectionReader(archive, at, int64(size))).Decode(&n)
-			return n, err
+		if strings.TrimSpace(string(header[:nameEnd])) == name {
+			return io.NewSectionReader(archive, at, int64(size)), nil
 		}
 		at += int64(size + size%2)
 	}
+}
+
+// exportID identifies all that a compiled package shows to those that import it,
+// which is the same whether the go command compiled it or a builder did.
+func exportID(archive string) (string, error) {
+	f, err := os.Open(archive)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = f.Close() }()
+	member, err := findMember(f, "__.PKGDEF")
+	if member == nil {
+		return "", errors.Join(fmt.Errorf("%s has no export data", archive), err)
+	}
+	text := make([]byte, member.Size())
+	if _, err := io.ReadFull(member, text); err != nil {
+		return "", err
+	}
+	if _, data, found := bytes.Cut(text, []byte("\n$$B\n")); found {
+		text = data // the lines before it hold the build id
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text)), nil
 }
 
 // buildID returns the identity that the go command gave a compiled package.

@@ -24,7 +24,7 @@ type builder struct {
 	scratch  string            // a folder that the go command removes
 	cache    string            // a folder of archives, named by their ids
 	archives map[string]string // by import path
-	ids      map[string]string // of the packages that require has seen
+	ids      map[string]string // the exportID of each package that require has seen
 }
 
 // require makes sure that the link has a package and all that it imports.
@@ -37,7 +37,7 @@ func (b *builder) require(importPath string) error {
 	archive, linked := b.archives[importPath]
 	if _, ours := carried.Dir(importPath); linked && !ours {
 		var err error
-		b.ids[importPath], err = buildID(archive)
+		b.ids[importPath], err = exportID(archive)
 		return err
 	}
 	s, err := findSource(importPath, b.compiler, slices.Contains(b.flags, "-race"))
@@ -54,11 +54,13 @@ func (b *builder) require(importPath string) error {
 			return err
 		}
 	}
-	if linked {
-		b.ids[importPath], err = buildID(archive)
-		return err
+	if !linked {
+		if archive, err = b.add(s); err != nil {
+			return err
+		}
 	}
-	return b.add(s)
+	b.ids[importPath], err = exportID(archive)
+	return err
 }
 
 // sameVersion returns an error unless archive was compiled from s.
@@ -76,29 +78,27 @@ func sameVersion(s source, archive string) error {
 }
 
 // add gives the link the archive of s, from the cache if it is there.
-func (b *builder) add(s source) error {
+func (b *builder) add(s source) (archive string, err error) {
 	sum, err := carried.Sum(s.files(), s.read)
 	if err != nil {
-		return err
-	}
-	if err := b.require("runtime"); err != nil {
-		return err
+		return "", err
 	}
 	// The runtime's id stands for the compiler, the target and the patches.
+	toolchain, err := buildID(b.archives["runtime"])
+	if err != nil {
+		return "", err
+	}
 	h := sha256.New()
-	_, _ = fmt.Fprintln(h, s.importPath, sum, b.flags, b.ids["runtime"])
+	_, _ = fmt.Fprintln(h, s.importPath, sum, b.flags, toolchain)
 	for _, imported := range s.imports {
 		_, _ = fmt.Fprintln(h, b.ids[imported])
 	}
-	id := hex.EncodeToString(h.Sum(nil)[:16])
-	archive := filepath.Join(b.cache, id+".a")
+	archive = filepath.Join(b.cache, hex.EncodeToString(h.Sum(nil)[:16])+".a")
+	b.archives[s.importPath] = archive
 	if now := time.Now(); os.Chtimes(archive, now, now) != nil {
-		if err := b.compileToCache(s, archive); err != nil {
-			return err
-		}
+		err = b.compileToCache(s, archive)
 	}
-	b.ids[s.importPath], b.archives[s.importPath] = id, archive
-	return nil
+	return archive, err
 }
 
 // compileToCache lets archive appear whole or not at all: other links may be
@@ -107,6 +107,7 @@ func (b *builder) compileToCache(s source, archive string) error {
 	if err := os.MkdirAll(b.cache, 0o777); err != nil {
 		return err
 	}
+	noteColdBuild()
 	b.trimCache()
 	partial := fmt.Sprintf("%s.%d", archive, os.Getpid())
 	defer func() { _ = os.Remove(partial) }()
@@ -162,11 +163,12 @@ func (b *builder) compile(s source, archive string) error {
 	c := hooks.Compilation{ImportPath: s.importPath, GoVersion: flagValue(b.flags, "-goversion")}
 	c.Flags = append(slices.Clone(b.flags), "-o", archive, "-p", s.importPath, "-pack", "-trimpath", root,
 		"-importcfg", filepath.Join(dir, "importcfg"), "-embedcfg", filepath.Join(dir, "embedcfg"))
-	if s.standard {
-		c.Flags = append(c.Flags, "-std")
+	from := dir
+	if s.standard != "" { // its export data names its files
+		c.Flags, from = append(c.Flags, "-std"), s.standard
 	}
 	for _, name := range s.goFiles {
-		c.Files = append(c.Files, embed.Files[name])
+		c.Files = append(c.Files, filepath.Join(from, name))
 	}
 	return compilePatched(b.compiler, c, filepath.Join(dir, "_patched"))
 }

@@ -12,7 +12,7 @@ import (
 
 // revision is part of the tools' identity. Raise it when compile changes its
 // output for the same patches.
-const revision = 1
+const revision = 2
 
 // testMain is the import path under which the main package that go test
 // generates is compiled, so that the linker can be given another that calls it.
@@ -34,20 +34,24 @@ func compile(compiler tool, args []string) error {
 	if c.ImportPath == "" || output == "" || len(c.Files) == 0 {
 		return compiler.run(args...) // the go command is trying a flag
 	}
-	if cold := os.Getenv(ColdVariable); cold != "" && c.ImportPath == "runtime" {
-		_ = os.WriteFile(cold, nil, 0o666) // only a courtesy depends on it
+	if c.ImportPath == "runtime" {
+		noteColdBuild()
 	}
 
 	var n note
-	if isTestMain(c) {
+	var err error
+	switch _, ours := carried.Dir(c.ImportPath); {
+	case isTestMain(c):
 		c.ImportPath, c.Flags = testMain, withFlagValue(c.Flags, "-p", testMain)
 		n.Flags = targetFlags(c.Flags)
-	} else if _, ok := carried.Dir(c.ImportPath); ok && !covered(c) {
+	case covered(c):
+		c.Files, err = withPlainCounters(c.Files, filepath.Join(filepath.Dir(output), "counters"))
+	case ours:
 		files := slices.DeleteFunc(slices.Clone(c.Files), func(file string) bool { return !carried.Shipped(filepath.Base(file)) })
-		var err error
-		if n.Source, err = carried.Sum(files, os.ReadFile); err != nil {
-			return err
-		}
+		n.Source, err = carried.Sum(files, os.ReadFile)
+	}
+	if err != nil {
+		return err
 	}
 	if err := compilePatched(compiler, c, filepath.Join(filepath.Dir(output), "heddle")); err != nil {
 		return err
@@ -74,11 +78,6 @@ func isTestMain(c hooks.Compilation) bool {
 	return c.ImportPath == "main" && slices.ContainsFunc(c.Files, func(file string) bool {
 		return strings.HasPrefix(filepath.Base(file), "_testmain.")
 	})
-}
-
-// covered reports whether the files are the output of the coverage tool.
-func covered(c hooks.Compilation) bool {
-	return slices.ContainsFunc(c.Flags, func(flag string) bool { return strings.HasPrefix(flag, "-coveragecfg=") })
 }
 
 // targetFlags picks the compiler's flags that all packages of a binary share.

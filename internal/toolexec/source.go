@@ -16,7 +16,7 @@ import (
 // A source is a package that the go command did not build.
 type source struct {
 	importPath string
-	standard   bool
+	standard   string // its folder, if it is of the standard library
 	goFiles    []string
 	imports    []string
 	embedded   map[string][]string // the files of each go:embed pattern
@@ -35,11 +35,12 @@ func (s source) files() []string {
 // findSource finds a package among those carried, or else in the standard
 // library of the toolchain that compiler belongs to.
 func findSource(importPath string, compiler tool, race bool) (source, error) {
-	tree := carried.Source
+	tree, standard := carried.Source, ""
 	dir, ours := carried.Dir(importPath)
 	if !ours {
 		// A tool is GOROOT/pkg/tool/GOOS_GOARCH/name.
-		tree, dir = os.DirFS(filepath.Join(compiler.path, "..", "..", "..", "..", "src")), importPath
+		root := filepath.Join(compiler.path, "..", "..", "..", "..", "src")
+		tree, dir, standard = os.DirFS(root), importPath, filepath.Join(root, importPath)
 	}
 	p, err := contextOf(tree, race).ImportDir(dir, 0)
 	if err != nil {
@@ -50,7 +51,7 @@ func findSource(importPath string, compiler tool, race bool) (source, error) {
 	}
 	s := source{
 		importPath: importPath,
-		standard:   !ours,
+		standard:   standard,
 		goFiles:    p.GoFiles,
 		imports:    slices.DeleteFunc(p.Imports, func(imported string) bool { return imported == "unsafe" }),
 		embedded:   map[string][]string{},

@@ -21,8 +21,8 @@ import (
 const (
 	// CacheVariable names the folder that keeps Heddle's compiled packages.
 	CacheVariable = "HEDDLE_TOOL_CACHE"
-	// ColdVariable names a file that Run creates when it compiles the runtime,
-	// which it does only in a first, slow build.
+	// ColdVariable names a file that Run creates when it compiles the runtime or
+	// Heddle's packages, which it does only in a first, slow build.
 	ColdVariable = "HEDDLE_TOOL_COLD"
 )
 
@@ -42,6 +42,12 @@ func Run(args []string, stdout, stderr io.Writer) int {
 		return 2
 	}
 	return 0
+}
+
+func noteColdBuild() {
+	if cold := os.Getenv(ColdVariable); cold != "" {
+		_ = os.WriteFile(cold, nil, 0o666) // only a courtesy depends on it
+	}
 }
 
 // A tool is a program of the Go toolchain.
@@ -83,7 +89,7 @@ func (t tool) intercept(args []string) error {
 func (t tool) identify() error {
 	line, err := exec.Command(t.path, "-V=full").Output()
 	if err != nil {
-		return fmt.Errorf("%s -V=full: %v", t.path, err)
+		return fmt.Errorf("%s -V=full: %s", t.path, err.Error()) // not an ExitError, whose tool would have said why
 	}
 	id := fmt.Sprintf("%d.%s", revision, hooks.Hash())
 	if t.name() == "link" {
