@@ -1,7 +1,6 @@
 package gotest
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -24,6 +23,11 @@ const (
 // doubtLimit bounds the ordinary run of such a test, whose sleeps are real there.
 const doubtLimit = 30 * time.Second
 
+// stuckLimit bounds it for a test that is stuck on every schedule.
+const stuckLimit = 5 * time.Second
+
+const setUpOnce = "The first run set up state that the others found ready, so that set-up had one schedule only."
+
 const dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
 
 // A check decides what becomes of each part of a surveyed test.
@@ -33,9 +37,11 @@ const dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
 // is searched as well.
 type check struct {
 	test
-	root   *node
-	random bool // the survey drew random values
-	share  int  // how many searches divide the default time among them
+	root     *node
+	random   bool   // the survey drew random values
+	surveyed uint64 // the fingerprint of its first run
+
+	searches, searched int // how many the test is likely to need, and has had
 
 	together   bool    // the whole test must be searched
 	dependents []*node // passed in the survey, and cannot be run alone
@@ -44,7 +50,8 @@ type check struct {
 	ordinary   []*node // are to be run in the ordinary way
 	results    map[*node]search.Result
 
-	firstSaved string // the file of the first bug
+	saved  map[*node]string // the file of each bug
+	summed bool             // the JSON line of the root's own verdict was held back
 
 	plain     plainRun
 	inProcess bool // no fresh process could make the ordinary run
@@ -77,35 +84,13 @@ func (n *node) exposed() bool {
 }
 
 func (c *check) run(replayed string) *outcome {
-	c.results = map[*node]search.Result{}
-	if n := c.replayed(replayed); n != nil {
-		c.search(n, c.program(n.name, nil))
-	} else {
+	c.results, c.saved = map[*node]search.Result{}, map[*node]string{}
+	if !c.replay(replayed) {
 		c.checkParts()
 	}
 	c.runOrdinary()
 	c.summarize()
 	return c.root.assemble()
-}
-
-// replayed returns the one node that a printed seed or a saved failure is for.
-func (c *check) replayed(name string) *node {
-	if name == "" && !c.settings.Seed.IsToken() || c.root.any(func(n *node) bool { return n.yielded || n.stopped != nil }) {
-		return nil
-	}
-	if name != "" {
-		return cmp.Or(c.root.find(name), c.root)
-	}
-	var named []*node
-	for n := range c.root.all() {
-		if strings.Count(n.name, "/") == strings.Count(testFlag("run"), "/") {
-			named = append(named, n)
-		}
-	}
-	if len(named) == 1 {
-		return named[0]
-	}
-	return c.root
 }
 
 func (c *check) checkParts() {
@@ -116,7 +101,7 @@ func (c *check) checkParts() {
 			busy++
 		}
 		if n.concurrent() {
-			c.share++
+			c.searches++
 		}
 		if len(n.kids) > 0 && (n.concurrent() || n.cut) {
 			c.together = true
@@ -135,7 +120,7 @@ func (c *check) checkParts() {
 		case n.concurrent():
 			c.checkPassed(n)
 		case !c.together || n.steps == 0:
-			c.conclude(n, search.Result{Verdict: search.Complete, Sequential: true, Schedules: 1, Steps: int64(n.steps)})
+			c.passAsSurveyed(n)
 		}
 	}
 	c.settleDoubts()
@@ -182,7 +167,7 @@ func (c *check) checkFailed(n *node) {
 		c.doubts = append(c.doubts, n)
 	case run.passed():
 		c.suspects = append(c.suspects, n)
-	case ends && p.failsAlways():
+	case (ends || n.hangs() && outsiders()) && p.failsAlways():
 		c.doubts = append(c.doubts, n)
 	case ends && !n.exposed():
 		c.failAsSurveyed(n, "heddle: this test starts no goroutine, and fails for some map orders or random values; heddle test always picks these.")
@@ -207,11 +192,15 @@ func (p *program) failsAlways() bool {
 func (c *check) settleDoubts() {
 	brief := plainRun{limit: doubtLimit}
 	for _, n := range c.doubts {
-		run := &brief
-		if n.bereft {
-			run = &c.plain
+		var plain *outcome
+		switch {
+		case n.bereft:
+			plain = c.plainOutcome(&c.plain, n)
+		case n.hangs():
+			plain = c.plainAlone(n, stuckLimit)
+		default:
+			plain = c.plainOutcome(&brief, n)
 		}
-		plain := c.plainOutcome(run, n)
 		switch {
 		case plain != nil && !plain.failed:
 			why := engine.Abandoned{Reason: "it passes in the ordinary way, but on no controlled schedule"}
@@ -222,7 +211,7 @@ func (c *check) settleDoubts() {
 				why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
 			}
 			c.uncontrolled(n, why)
-		case n.exposed():
+		case n.exposed(), n.hangs():
 			c.search(n, c.program(n.name, nil))
 		default:
 			if plain != nil && (n.bereft || n.cut) {
@@ -238,11 +227,15 @@ func (c *check) settleDoubts() {
 func (c *check) checkTogether() {
 	excluded := map[string]bool{}
 	for n := range c.root.all() {
-		if v := c.results[n].Verdict; n.yielded || v == search.Bug || v == search.Unchecked {
+		if n.yielded || c.amiss(n) {
 			excluded[n.name] = true
 		}
 	}
 	p := c.program(c.root.name, excluded)
+	if p.passed = len(excluded) == 0 && !c.root.any((*node).troubled); p.passed { // in the survey
+		c.search(c.root, p)
+		return
+	}
 	switch run := p.try(defaultSchedule); {
 	case run.abandoned != nil:
 		c.uncontrolled(c.root, *run.abandoned)
@@ -271,19 +264,28 @@ func (c *check) search(n *node, p *program) {
 		c.uncontrolled(n, engine.Abandoned{Reason: "another subtest stalled out of Heddle's reach"})
 		return
 	}
-	start := time.Now()
-	o := c.explore(n, p, c.share)
-	if n.took += time.Since(start); o.Skipped {
+	o := c.explore(n, c.plan(n, p))
+	c.searched++
+	c.settle(n, p, o)
+}
+
+// settle gives n the verdict of a search of p.
+func (c *check) settle(n *node, p *program, o *harness.Outcome) {
+	if o.Skipped {
 		n.skipped = true
 		n.publish(o)
 		return
+	}
+	if n == c.root && len(p.excluded) == 0 && p.opening != c.surveyed && o.Result.Verdict == search.Complete {
+		o.Result.Verdict, o.Result.Bounds = search.Incomplete, ""
+		o.Result.Notes = append(o.Result.Notes, setUpOnce)
 	}
 	result := o.Result
 	c.results[n] = result
 	switch {
 	case result.Verdict == search.Bug:
 		n.blame(p, result).publish(o)
-		c.firstSaved = cmp.Or(c.firstSaved, o.Saved)
+		c.saved[n] = o.Saved
 		return
 	case result.Cause == search.Uncontrolled:
 		c.ordinary = append(c.ordinary, n)
@@ -297,7 +299,22 @@ func (c *check) search(n *node, p *program) {
 // conclude gives n a verdict that took no search.
 func (c *check) conclude(n *node, result search.Result) {
 	c.results[n] = result
-	c.record(n, result)
+	n.publish(harness.Conclude(c.describeNode(n), result))
+}
+
+// amiss reports whether n has a bug, or is unchecked.
+func (c *check) amiss(n *node) bool {
+	v := c.results[n].Verdict
+	return v == search.Bug || v == search.Unchecked
+}
+
+// passAsSurveyed gives its verdict to a test that has only one schedule.
+func (c *check) passAsSurveyed(n *node) {
+	bounds := "it starts no goroutine, so it has one schedule"
+	if c.random {
+		bounds += ", for one sequence of random values"
+	}
+	c.conclude(n, search.Result{Verdict: search.Complete, Sequential: true, Schedules: 1, Steps: int64(n.steps), Bounds: bounds})
 }
 
 func (c *check) uncontrolled(n *node, why engine.Abandoned) {
@@ -315,30 +332,8 @@ func (c *check) failAsSurveyed(n *node, note string) {
 		n.say(string(failure.Kind) + ": " + failure.Message)
 	}
 	result := search.Result{Verdict: search.Bug, Schedules: 1, Sequential: !n.exposed(), Finding: &search.Finding{Failure: failure, Untraced: true}}
-	c.results[n] = result
-	c.record(n, result)
+	c.conclude(n, result)
 	n.failed, n.notes = true, []string{note}
-}
-
-// summarize gives a test that was checked only in parts the worst of their verdicts.
-func (c *check) summarize() {
-	if _, settled := c.results[c.root]; settled || len(c.results) == 0 {
-		return
-	}
-	order := []search.Verdict{search.Complete, search.Incomplete, search.Unchecked, search.Bug}
-	var sum search.Result
-	for n := range c.root.all() {
-		r, settled := c.results[n]
-		if !settled {
-			continue
-		}
-		r.Schedules, r.Steps, r.Elapsed, r.Digest = r.Schedules+sum.Schedules, r.Steps+sum.Steps, r.Elapsed+sum.Elapsed, r.Digest^sum.Digest
-		if slices.Index(order, r.Verdict) > slices.Index(order, sum.Verdict) || sum.Sequential && r.Verdict == sum.Verdict {
-			sum = r
-		}
-		sum.Schedules, sum.Steps, sum.Elapsed, sum.Digest = r.Schedules, r.Steps, r.Elapsed, r.Digest
-	}
-	harness.Conclude(c.describe(c.root.name), sum).Summarize(c.firstSaved)
 }
 
 func firstLine(text string) string {

@@ -7,14 +7,6 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/search"
-)
-
-// By default the searches of one test share tableTime, so that a long table stays
-// quick, but each gets at least leastTime.
-const (
-	tableTime = 6 * time.Second
-	leastTime = 200 * time.Millisecond
 )
 
 func (t test) describe(name string) harness.Check {
@@ -23,17 +15,35 @@ func (t test) describe(name string) harness.Check {
 	return c
 }
 
-// explore searches p for n, as one of share searches of the test.
-func (t test) explore(n *node, p *program, share int) *harness.Outcome {
-	c := t.describe(p.focus)
-	c.Program, c.Budget = p, harness.DefaultBudget()
-	c.Budget.Time = min(c.Budget.Time, max(tableTime/time.Duration(max(share, 1)), leastTime))
+// plan returns the search of p for n.
+func (c *check) plan(n *node, p *program) harness.Check {
+	h := c.describeNode(n)
+	h.Program, h.Config.Passed, h.Budget = p, p.passed, c.allowed.budget(c.searches)
+	h.Deadline = c.allowed.deadline(time.Now(), h.Deadline, c.searches-c.searched)
 	if len(n.kids) > 0 {
-		c.Command.Narrow(t.importPath, runPattern(p.focus, testFlag("run")), skipPattern(slices.Sorted(maps.Keys(p.excluded))))
+		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), skipPattern(slices.Sorted(maps.Keys(p.excluded))))
 	}
-	o := harness.Search(c)
-	if o.Stalled {
-		t.lose()
+	return h
+}
+
+// describeNode keeps the JSON line of a test for summarize to write, if one of
+// its subtests has a verdict that the line must not hide.
+func (c *check) describeNode(n *node) harness.Check {
+	h := c.describe(n.name)
+	if n == c.root {
+		if c.summed = n.any(func(m *node) bool { return m != n && c.amiss(m) }); c.summed {
+			h.Settings.JSON = ""
+		}
+	}
+	return h
+}
+
+// explore makes the search h for n.
+func (c *check) explore(n *node, h harness.Check) *harness.Outcome {
+	start := time.Now()
+	o := harness.Search(h)
+	if n.took += time.Since(start); o.Stalled {
+		c.lose()
 	}
 	return o
 }
@@ -45,11 +55,6 @@ func (n *node) publish(o *harness.Outcome) {
 		harness.Leave(n.name, text)
 	}
 	n.notes, n.failed = append(n.notes, text), n.failed || o.Faulty
-}
-
-// record publishes a verdict that took no search.
-func (t test) record(n *node, result search.Result) {
-	n.publish(harness.Conclude(t.describe(n.name), result))
 }
 
 // work does the share of this process, which is a worker for the test or subtest name.

@@ -7,13 +7,12 @@
 package gotest
 
 import (
-	"errors"
 	"flag"
-	"io/fs"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness"
@@ -26,6 +25,7 @@ type process struct {
 	importPath string
 	names      []string // of its top-level tests
 	trialRun   engine.Run
+	pace       pace
 
 	// spoiled is true once a goroutine has been torn down. What it was doing is
 	// left half done, and a later test may need it.
@@ -39,8 +39,10 @@ type test struct {
 	*process
 	t        *testing.T // the ordinary T that package testing made for it
 	f        func(*testing.T)
+	example  bool // f compares what an Example function prints
 	machine  *native.Machine
 	settings *settings.Settings
+	allowed  allowance
 }
 
 // Install takes over the binary's tests. The main package calls it first.
@@ -49,26 +51,43 @@ func Install() {
 		settings.Register()
 	}
 	inside(new(testing.T)).HeddleInstall(new(process).selectTests, refuse)
-	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string) { running.print(text) }, ordinaryVariable)
+	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string, stdout bool) { running.print(text, stdout) }, ordinaryVariable)
 }
 
-// selectTests returns the tests that the binary is to run.
-func (p *process) selectTests(importPath string, tests []testing.InternalTest) (selected []testing.InternalTest, only bool) {
+// selectTests puts the binary's tests and examples under control, unless it is
+// to run them in the ordinary way.
+func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample) {
 	p.importPath = importPath
 	_, isWorker := harness.Worker()
-	name, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != "" && !isWorker
+	only, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != "" && !isWorker
 	// A test that runs its own binary as a helper wants no search there.
 	_, _ = os.Unsetenv(onlyVariable), os.Setenv(ordinaryVariable, "1")
-	for _, candidate := range tests {
-		if p.names = append(p.names, candidate.Name); name != "" && candidate.Name != name {
-			continue
+	if !ordinary {
+		for i, each := range *tests {
+			(*tests)[i] = p.control(each.Name, test{f: each.F})
 		}
-		if f := candidate.F; !ordinary {
-			candidate.F = func(t *testing.T) { test{process: p, t: t, f: f}.main() }
+		for _, each := range *examples {
+			*tests = append(*tests, p.control(each.Name, test{f: exampleTest(each), example: true}))
 		}
-		selected = append(selected, candidate)
+		for i, each := range *fuzzTargets {
+			(*fuzzTargets)[i].Fn = p.listFuzzTarget(each.Fn)
+		}
+		*examples = nil
 	}
-	return selected, name != ""
+	if only != "" {
+		*tests = slices.DeleteFunc(*tests, func(each testing.InternalTest) bool { return each.Name != only })
+		*examples = slices.DeleteFunc(*examples, func(each testing.InternalExample) bool { return each.Name != only })
+		*fuzzTargets = nil
+	}
+}
+
+// control returns what package testing is to run for t.
+func (p *process) control(name string, t test) testing.InternalTest {
+	p.names, t.process = append(p.names, name), p
+	return testing.InternalTest{Name: name, F: func(ordinary *testing.T) {
+		t.t = ordinary
+		t.main()
+	}}
 }
 
 // main is the test's function as package testing calls it.
@@ -81,20 +100,22 @@ func (t test) main() {
 		t.work(name)
 		return
 	}
+	t.allowed = t.pace.next(t.selected, time.Now())
 	replayed := t.replayedTest()
 	if t.lost && t.delegate() {
 		return
 	}
 	spoiled := t.spoiled
-	root, random := t.survey()
+	first := t.survey()
+	root := first.root
 	if spoiled && root.any(func(n *node) bool { return n.troubled() && !n.yielded && n.stopped == nil }) && t.delegate() {
 		return
 	}
-	if root.any((*node).hasYielded) && !root.any(needsCheck) {
+	if root.any((*node).hasYielded) && !root.any(needsCheck) && !t.example {
 		t.runDirectly()
 		return
 	}
-	c := check{test: t, root: root, random: random}
+	c := check{test: t, root: root, random: first.random, surveyed: first.fingerprint}
 	if o := c.run(replayed); !c.inProcess {
 		o.show(t.t)
 		return
@@ -108,25 +129,14 @@ func (t test) main() {
 	t.runDirectly()
 }
 
-// replayedTest returns the name in the saved failure that the setting replay
-// names, if it is set. It skips the test if that failure is another's.
-func (t test) replayedTest() string {
-	if t.settings.Replay == "" {
-		return ""
+// selected returns how many top-level tests -run and -skip select.
+func (t test) selected() (n int) {
+	for _, name := range t.names {
+		if inside(t.t).HeddleMatches(name) {
+			n++
+		}
 	}
-	f, err := harness.Replayed(*t.settings)
-	if errors.Is(err, fs.ErrNotExist) { // it may be another package's
-		(&outcome{skipped: true, entries: []entry{{logged, "heddle: " + err.Error() + "\n"}}}).show(t.t)
-	}
-	if err != nil {
-		settings.Refuse(err)
-	}
-	top, _, _ := strings.Cut(f.Test, "/")
-	top, _, _ = strings.Cut(top, "#")
-	if top != t.t.Name() && slices.Contains(t.names, top) || f.Package != t.importPath && !slices.Contains(t.names, top) {
-		t.t.SkipNow()
-	}
-	return f.Test
+	return n
 }
 
 // needsCheck reports whether calling the test directly would leave n unchecked.
@@ -146,6 +156,9 @@ func (t test) delegate() bool {
 // runDirectly calls the test as go test would, except that there is only one
 // machine for its searches to use.
 func (t test) runDirectly() {
+	if t.example {
+		t.t.Skip("heddle: no process could be started to run this example in the ordinary way")
+	}
 	inside(t.t).HeddleOneAtATime()
 	t.f(t.t)
 }
@@ -164,9 +177,10 @@ func refuse(reason string) {
 
 // TakeOver is called by a test that drives searches itself. Under heddle test it
 // ends the controlled run of that test, which is then called again on an
-// ordinary goroutine. Otherwise it does nothing.
+// ordinary goroutine.
 func TakeOver() {
 	if !controlled() {
+		takenOver.Store(true)
 		return
 	}
 	if s := running.current; s != nil {

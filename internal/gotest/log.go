@@ -2,7 +2,7 @@ package gotest
 
 import (
 	"iter"
-	"strings"
+	"slices"
 )
 
 // An entry is one piece of a test's output.
@@ -16,6 +16,7 @@ type entryKind uint8
 const (
 	logged    entryKind = iota // through the T: whole lines, not indented
 	printed                    // to the standard output or error
+	result                     // what an example printed to the standard output
 	attribute                  // a key, a space and a value
 	started                    // the full name of a subtest
 )
@@ -47,13 +48,14 @@ func (l *runLog) all() iter.Seq2[*subtest, entry] {
 	}
 }
 
-// text returns all that was logged and printed.
-func (l *runLog) text() string {
-	var text strings.Builder
+// text joins the entries of some kinds. A strings.Builder would read them in
+// sight of the race detector.
+func (l *runLog) text(kinds ...entryKind) string {
+	var text []byte
 	for _, e := range l.all() {
-		if e.kind == logged || e.kind == printed {
-			text.WriteString(e.text)
+		if slices.Contains(kinds, e.kind) {
+			text = append(text, e.text...)
 		}
 	}
-	return text.String()
+	return string(text)
 }

@@ -4,12 +4,14 @@ import (
 	"cmp"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/sched"
 )
 
 // usage is what a subtest did in one run, apart from its own subtests.
 type usage struct {
 	steps   int
-	forks   int  // goroutines started and choices made
+	forks   int  // goroutines started, choices made, and whether a timer could have fired sooner
 	company bool // it began while a goroutine that a test had started was alive
 }
 
@@ -19,6 +21,18 @@ type meter struct {
 	run                        *engine.Run // nil when off
 	steps, choices, goroutines int         // how many have been counted
 	started                    *survivor   // by the tests, newest first
+
+	engine.Serial
+	timerWaited bool // since the last reading
+}
+
+// Pick makes the meter the strategy of the default schedule. That fires timers
+// last, so one that is stopped in time would otherwise leave no trace.
+func (m *meter) Pick(ready []sched.Candidate, running int) int {
+	for i := 0; i < len(ready) && len(ready) > 1 && !m.timerWaited; i++ {
+		m.timerWaited = ready[i].Op == op.TimerFire
+	}
+	return m.Serial.Pick(ready, running)
 }
 
 type survivor struct {
@@ -35,6 +49,9 @@ func (m *meter) read(owner *subtest) (steps, forks int) {
 			forks++
 			m.started = &survivor{g, owner, m.started}
 		}
+	}
+	if m.timerWaited {
+		forks, m.timerWaited = forks+1, false
 	}
 	choices := len(m.run.Schedule.Choices)
 	steps, forks = m.run.Points-m.steps, forks+choices-m.choices

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/stack"
 )
 
 // A plainRun is the test as it runs in the ordinary way. It is made when first
@@ -34,11 +34,25 @@ func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
 	if o := run.root.find(n.name); o != nil {
 		return o
 	}
-	// A subtest before it ended the process.
-	if alone := c.inChild(true, run.limit, "-test.run="+harness.Pattern(n.name)); alone != nil {
+	// It was left out, or a subtest before it ended the process.
+	return c.plainAlone(n, run.limit)
+}
+
+// plainAlone returns what n does in an ordinary run of its own, or nil.
+func (c *check) plainAlone(n *node, limit time.Duration) *outcome {
+	if alone := c.inChild(true, limit, "-test.run="+runPattern(n.name, testFlag("run"))); alone != nil {
 		return alone.find(n.name)
 	}
 	return nil
+}
+
+// outsiders reports whether the user's code runs in a goroutine that belongs to
+// no test. A test that waits for it is not stuck, however it looks from inside.
+func outsiders() bool {
+	const mainGoroutine = 1 // it may be in TestMain
+	return slices.ContainsFunc(stack.All(), func(g stack.Goroutine) bool {
+		return g.ID != mainGoroutine && slices.ContainsFunc(g.Frames, stack.Frame.User)
+	})
 }
 
 // hangs reports whether n's ordinary run may well never end.

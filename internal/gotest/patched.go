@@ -9,10 +9,9 @@ import (
 // patched is the methods that package hooks adds to testing.T. They are reached
 // through an interface so that this package also builds with a stock toolchain.
 type patched interface {
-	// HeddleInstall has selectTests choose what the binary runs: if only is true,
-	// nothing but the tests that it returns. Refuse is called by the functions
-	// of package testing that cannot work in a controlled run.
-	HeddleInstall(selectTests func(importPath string, tests []testing.InternalTest) (_ []testing.InternalTest, only bool), refuse func(reason string))
+	// HeddleInstall has selectTests change what the binary runs. Refuse is called
+	// by the functions of package testing that cannot work in a controlled run.
+	HeddleInstall(selectTests selector, refuse func(reason string))
 
 	// For an ordinary T:
 
@@ -39,6 +38,9 @@ type patched interface {
 	HeddleDone()
 }
 
+// selector is called with what go test found in the package.
+type selector = func(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample)
+
 // hooks is what a fresh T calls. It is an alias, since package testing must
 // spell the identical type.
 type hooks = interface {
@@ -63,7 +65,7 @@ type hooks = interface {
 
 // patchedFile is the method that package hooks adds to os.File.
 type patchedFile interface {
-	HeddleInstall(capturing func() bool, capture func(text string), mark string)
+	HeddleInstall(capturing func() bool, capture func(text string, stdout bool), mark string)
 }
 
 func inside(t *testing.T) patched { return any(t).(patched) }

@@ -1,6 +1,7 @@
 package gotest
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"strings"
@@ -21,6 +22,8 @@ type program struct {
 	excluded map[string]bool // subtests to leave out, as with -skip
 	metered  bool
 	body     func()
+	passed   bool   // under the default schedule
+	opening  uint64 // the fingerprint of its first run
 
 	mu      sync.Mutex
 	matches map[string]bool // what the user's -run and -skip say of a name
@@ -39,7 +42,7 @@ type schedule struct {
 	escaped bool
 
 	culprit  *subtest        // the first to fail
-	failedAt int             // how many events the run had then
+	failedAt *engine.Moment  // when it did, if the run is traced
 	ending   *engine.Failure // what the machine found, if anything
 }
 
@@ -64,12 +67,10 @@ func (p *program) Run(r *engine.Run) {
 	for u := p.undo; u != nil; u = u.next {
 		u.do()
 	}
-	p.ending = r.Failure
+	p.ending, p.opening = r.Failure, cmp.Or(p.opening, r.Fingerprint)
 	if p.culprit != nil && (r.Failure == nil || r.Failure.Kind != engine.Race) {
 		r.Failure, r.Abandoned = p.culprit.failure, nil
-		if r.Tracing() { // what follows the failure does not explain it
-			r.Events = r.Events[:p.failedAt]
-		}
+		r.Rewind(p.failedAt) // what follows the failure does not explain it
 	}
 	if !p.spoiled {
 		for _, g := range r.Goroutines() {
@@ -79,7 +80,7 @@ func (p *program) Run(r *engine.Run) {
 }
 
 // Log implements harness.Logger.
-func (p *program) Log() string { return p.log.text() }
+func (p *program) Log() string { return p.log.text(logged, printed) }
 
 // fail notes the first failure, but lets the run go on as go test would: its
 // deferred calls and cleanups put back what the next schedule needs. Whatever
@@ -99,7 +100,9 @@ func (p *program) fail(s *subtest) {
 		Stack:     failureStack(s.t),
 	}
 	if p.culprit == nil {
-		p.culprit, p.failedAt = s, len(p.run.Events)
+		if p.culprit = s; p.run.Tracing() {
+			p.failedAt = p.run.Moment()
+		}
 	}
 }
 
@@ -119,12 +122,16 @@ func failureStack(t *testing.T) []uintptr {
 }
 
 // print keeps what the schedule wrote to the standard output or error.
-func (p *program) print(text string) {
+func (p *program) print(text string, stdout bool) {
 	from := p.current
 	if from == nil {
 		from = p.root
 	}
-	p.log.add(from, entry{kind: printed, text: text})
+	e := entry{kind: printed, text: text}
+	if stdout && p.example {
+		e.kind = result
+	}
+	p.log.add(from, e)
 }
 
 func (p *program) wants(name string) (ok bool) {

@@ -60,10 +60,11 @@ var defaultSchedule engine.Config
 
 // A trial is one run of a program outside any search.
 type trial struct {
-	root      *node
-	failure   *engine.Failure
-	abandoned *engine.Abandoned
-	random    bool // the program drew random values
+	root        *node
+	failure     *engine.Failure
+	abandoned   *engine.Abandoned
+	fingerprint uint64
+	random      bool // the program drew random values
 }
 
 func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
@@ -72,14 +73,18 @@ func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
 func (p *program) try(cfg engine.Config) trial {
 	r := &p.trialRun
 	cfg.Limit = p.settings.Steps
+	serial := cfg.Strategy == nil
+	if serial {
+		cfg.Strategy = &p.meter
+	}
 	p.metered = true
 	defer func() { p.metered = false }()
 	if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
 		p.lose()
 		return trial{root: &node{outcome: outcome{name: p.t.Name()}, cut: true, stopped: why}, abandoned: why}
 	}
-	t := trial{failure: r.Failure, abandoned: r.Abandoned, random: r.UsedRand}
-	t.root = p.observe(t)
+	t := trial{failure: r.Failure, abandoned: r.Abandoned, fingerprint: r.Fingerprint, random: r.UsedRand}
+	t.root, p.passed = p.observe(t), p.passed || serial && t.passed()
 	return t
 }
 
@@ -133,15 +138,15 @@ func (n *node) hasYielded() bool { return n.yielded }
 // survey finds the test's subtests, and what each does. A subtest that ends the
 // run, by a panic, a deadlock or a socket, is left out of the next, so that it
 // keeps none of the others from being found.
-func (t test) survey() (root *node, random bool) {
+func (t test) survey() (all trial) {
 	excluded := map[string]bool{}
 	for bereft := false; ; {
 		run := t.program(t.t.Name(), excluded).try(defaultSchedule)
-		random = random || run.random
-		if root == nil || t.lost {
-			root = run.root
+		if all.root == nil || t.lost {
+			all = run
 		} else {
-			root.learn(run.root, bereft)
+			all.root.learn(run.root, bereft)
+			all.random = all.random || run.random
 		}
 		known := len(excluded)
 		for n := range run.root.all() {
@@ -150,7 +155,7 @@ func (t test) survey() (root *node, random bool) {
 			}
 		}
 		if len(excluded) == known {
-			return root, random
+			return all
 		}
 		bereft = bereft || run.abandoned != nil
 	}

@@ -115,7 +115,7 @@ func (tr *transcript) begin(name string) {
 }
 
 func (tr *transcript) end(o *outcome, verb, duration string) {
-	o.failed, o.skipped = verb == "FAIL:", verb == "SKIP:"
+	o.failed, o.skipped = verb != "PASS:" && verb != "SKIP:", verb == "SKIP:"
 	o.took, _ = time.ParseDuration(strings.Trim(duration, "()"))
 	if o.failed && (tr.lastEnd == nil || !within(tr.lastEnd.name, o.name)) {
 		tr.lastEnd = o
@@ -126,5 +126,7 @@ func (tr *transcript) end(o *outcome, verb, duration string) {
 			break
 		}
 	}
-	tr.current = nil
+	if tr.current = nil; o.failed && strings.HasPrefix(o.name, "Example") {
+		tr.current = o // what it printed comes next
+	}
 }

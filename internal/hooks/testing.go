@@ -4,7 +4,7 @@ package hooks
 // T has its field heddle set; with any other, package testing is as it was.
 var testingAnchors = []anchor{
 	{Name: "common", Fields: "heddle heddleHooks; heddleState"},
-	{Name: "MainStart", Prologue: "if heddleSelect != nil { var only bool; if tests, only = heddleSelect(deps.ImportPath(), tests); only { benchmarks, fuzzTargets, examples = nil, nil, nil } }"},
+	{Name: "MainStart", Prologue: "if heddleSelect != nil { heddleSelect(deps.ImportPath(), &tests, &fuzzTargets, &examples) }"},
 	{Name: "tRunner", Prologue: "if t.heddle != nil { fn(t); t.finished = true; return }"},
 
 	{Name: "T.Run", Prologue: "if t.heddle != nil { return t.heddleRun(name, f) }"},
@@ -29,6 +29,6 @@ var testingAnchors = []anchor{
 // outputAnchors, of package os, keep what a schedule prints for its log, and
 // tell a test binary that a test started as its helper to run no search.
 var outputAnchors = []anchor{
-	{Name: "File.Write", Prologue: "if heddleCaptures(f) { heddleCapture(string(b)); return len(b), nil }"},
+	{Name: "File.Write", Prologue: "if heddleCaptures(f) { heddleCapture(string(b), f.name == \"/dev/stdout\"); return len(b), nil }"},
 	{Name: "startProcess", Prologue: "attr = heddleMarkHelper(name, attr)"},
 }

@@ -2,14 +2,14 @@ package os
 
 var (
 	heddleCapturing func() bool
-	heddleCapture   func(text string)
+	heddleCapture   func(text string, stdout bool)
 	heddleMark      string
 )
 
 // HeddleInstall sends what is written to the standard output and error to
 // capture whenever capturing says so. The variable mark is set, unless it is
 // there, for each process of this very program that is started from now on.
-func (*File) HeddleInstall(capturing func() bool, capture func(text string), mark string) {
+func (*File) HeddleInstall(capturing func() bool, capture func(text string, stdout bool), mark string) {
 	heddleCapturing, heddleCapture, heddleMark = capturing, capture, mark
 }
 

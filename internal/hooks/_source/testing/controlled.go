@@ -20,6 +20,8 @@ type heddleHooks = interface {
 	Attr(key, value string)
 }
 
+type heddleSelector = func(importPath string, tests *[]InternalTest, fuzzTargets *[]InternalFuzzTarget, examples *[]InternalExample)
+
 type heddleState struct {
 	heddleNames   *matcher  // makes the names of subtests unique
 	heddleStandIn *common   // of an ordinary test: the parent of its controlled ones
@@ -27,13 +29,13 @@ type heddleState struct {
 }
 
 var (
-	heddleSelect func(importPath string, tests []InternalTest) (selected []InternalTest, only bool)
+	heddleSelect heddleSelector
 	heddleRefuse = func(reason string) {}
 )
 
 // The exported methods are the interface patched of package gotest.
 
-func (*T) HeddleInstall(selectTests func(string, []InternalTest) ([]InternalTest, bool), refuse func(string)) {
+func (*T) HeddleInstall(selectTests heddleSelector, refuse func(string)) {
 	heddleSelect, heddleRefuse = selectTests, refuse
 }
 

@@ -1,0 +1,60 @@
+package gotest
+
+import (
+	"time"
+
+	"github.com/heddle-go/heddle/internal/harness"
+)
+
+// Unless the user sets a budget, the searches of a package share packageTime and
+// those of a test share testTime, so that a large suite stays quick. No search
+// gets less than leastTime.
+const (
+	packageTime = time.Minute
+	testTime    = 6 * time.Second
+	leastTime   = 100 * time.Millisecond
+)
+
+// keptForEach is how much of the -timeout a test leaves to each that follows it.
+const keptForEach = time.Second
+
+// A pace divides time among the top-level tests of a package. What one does not
+// use is left to the others.
+type pace struct {
+	began time.Time
+	left  int // tests that have not begun, in this round of -count
+}
+
+// An allowance is one test's part of the time.
+type allowance struct {
+	time      time.Duration // for all its searches, by default
+	following int           // how many tests come after it
+}
+
+// next returns the allowance of the test that begins now. Tests counts those of a round.
+func (p *pace) next(tests func() int, now time.Time) allowance {
+	if p.left == 0 {
+		p.began, p.left = now, max(tests(), 1)
+	}
+	// Most tests need little, so each may take twice an equal part.
+	part := 2 * (packageTime - now.Sub(p.began)) / time.Duration(p.left)
+	p.left--
+	return allowance{time: min(part, testTime), following: p.left}
+}
+
+// budget returns the default budget of one of a test's searches.
+func (a allowance) budget(searches int) harness.Budget {
+	b := harness.DefaultBudget()
+	b.Time = min(b.Time, max(a.time/time.Duration(max(searches, 1)), leastTime))
+	return b
+}
+
+// deadline returns when the first of a test's remaining searches must end, so
+// that all that follow it have their turn before the process times out at end.
+func (a allowance) deadline(now, end time.Time, remaining int) time.Time {
+	if end.IsZero() {
+		return end
+	}
+	left, others := end.Sub(now), time.Duration(a.following+max(remaining-1, 0))
+	return now.Add(max(left-others*keptForEach, left/(others+1)))
+}
