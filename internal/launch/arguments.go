@@ -17,9 +17,13 @@ var valueFlags = strings.Fields(`C asmflags bench benchtime blockprofile blockpr
 	ldflags list memprofile memprofilerate mod modfile mutexprofile mutexprofilefraction o outputdir overlay p parallel
 	pgo pkgdir run shuffle skip tags timeout toolexec trace vet`)
 
+// switchFlags lists the other flags of go test. Any further flag is a test's own.
+var switchFlags = strings.Fields(`a args artifacts asan benchmem buildvcs c cover failfast fullpath h help json linkshared
+	modcacherw msan n race short trimpath v work x`)
+
 // replayFlags lists the flags of go test that change what a test does, so that a
 // failure's replay line must repeat them.
-var replayFlags = strings.Fields(`C asan cpu mod modfile msan overlay race short tags`)
+var replayFlags = strings.Fields(`C asan cpu ldflags mod modfile msan overlay race short tags`)
 
 // A commandLine is the arguments of heddle test, taken apart.
 type commandLine struct {
@@ -33,9 +37,10 @@ type commandLine struct {
 // parseArguments takes Heddle's flags out of args, wherever they stand.
 func parseArguments(args []string) (commandLine, error) {
 	c := commandLine{flags: map[string]string{}, settings: settings.Values{}}
-	forTest := false // past -args
+	var early []string // a test's own flags, which the go command wants after the packages
+	forTest, pastPackages := false, false
 	for len(args) > 0 {
-		name, value, size := nextArgument(args)
+		name, value, size := nextArgument(args, pastPackages || forTest)
 		taken := args[:min(size, len(args))]
 		setting, isSetting := strings.CutPrefix(name, settings.Prefix)
 		switch {
@@ -45,24 +50,39 @@ func parseArguments(args []string) (commandLine, error) {
 			c.settings[setting] = value
 		case name == "C" && !forTest && c.chdir == nil:
 			c.chdir = taken
+		case testsOwn(name) && !pastPackages && !forTest && strings.Contains(args[0], "="):
+			early = append(early, taken...)
+		case name == "args" && !forTest:
+			c.rest, early = slices.Concat(c.rest, early, taken), nil
 		default:
 			c.rest = append(c.rest, taken...)
 		}
-		forTest = forTest || name == "args"
+		forTest, pastPackages = forTest || name == "args", pastPackages || name == ""
+		switch {
+		case testsOwn(name):
+			c.replay = append(c.replay, "-"+name+"="+value)
+		case forTest || isSetting:
+		case slices.Contains(replayFlags, name), name == "" && strings.HasSuffix(args[0], ".go"):
+			c.replay = append(c.replay, taken...)
+		}
 		if !forTest && !isSetting && name != "" {
 			c.flags[name] = value
 		}
-		if !forTest && (slices.Contains(replayFlags, name) || name == "" && strings.HasSuffix(args[0], ".go")) {
-			c.replay = append(c.replay, taken...)
-		}
 		args = args[len(taken):]
 	}
+	c.rest = append(c.rest, early...)
 	return c, nil
+}
+
+// testsOwn reports whether a flag is neither the go command's, package testing's nor Heddle's.
+func testsOwn(name string) bool {
+	return name != "" && !strings.HasPrefix(name, settings.Prefix) && !slices.Contains(valueFlags, name) && !slices.Contains(switchFlags, name)
 }
 
 // nextArgument returns the name and value of the flag that args starts with, and
 // how many arguments it needs. The name is empty if args starts with no flag.
-func nextArgument(args []string) (name, value string, size int) {
+// Once the packages have been named, a word after a test's own flag is its value.
+func nextArgument(args []string, pastPackages bool) (name, value string, size int) {
 	flag, isFlag := strings.CutPrefix(args[0], "-")
 	if !isFlag {
 		return "", "", 1
@@ -73,6 +93,9 @@ func nextArgument(args []string) (name, value string, size int) {
 		return name, value, 1
 	}
 	takesValue := slices.Contains(valueFlags, name) || strings.HasPrefix(name, settings.Prefix)
+	if testsOwn(name) {
+		takesValue = pastPackages && len(args) > 1 && !strings.HasPrefix(args[1], "-")
+	}
 	if name == settings.Prefix+"save" { // a boolean, yet "-heddle.save false" can mean only one thing
 		takesValue = len(args) > 1 && (args[1] == "true" || args[1] == "false")
 	}
@@ -88,7 +111,7 @@ func nextArgument(args []string) (name, value string, size int) {
 // inherit adds the flags of the variable GOFLAGS that the command line leaves unset.
 func (c *commandLine) inherit(goFlags string) {
 	for _, flag := range strings.Fields(goFlags) {
-		name, value, _ := nextArgument([]string{strings.Trim(flag, `'"`)})
+		name, value, _ := nextArgument([]string{strings.Trim(flag, `'"`)}, false)
 		if _, set := c.flags[name]; !set && name != "" {
 			c.flags[name] = value
 		}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/report"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/settings"
 	"github.com/heddle-go/heddle/internal/toolexec"
@@ -26,9 +27,6 @@ const (
 	bugFound     = 1
 	notChecked   = 2 // bad usage, a build failure, or nothing could be checked
 )
-
-// terminalVariable tells test binaries, whose output is a pipe, whether it ends on a terminal.
-const terminalVariable = "HEDDLE_TERMINAL"
 
 // Test runs heddle test with args, and returns its exit status.
 func Test(args []string, stdout, stderr io.Writer) int {
@@ -62,6 +60,9 @@ func (r *run) test(args []string) (status int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	if err := prepareLines(r.line.settings); err != nil {
+		return 0, err
+	}
 	if r.chain, err = findToolchain(r.line.chdir); err != nil {
 		return 0, err
 	}
@@ -86,6 +87,18 @@ func (r *run) test(args []string) (status int, err error) {
 	return r.close(count(records), failed, interrupted), nil
 }
 
+// prepareLines refuses a file for JSON lines that cannot be written, before the build.
+func prepareLines(flags settings.Values) error {
+	s, err := settings.Resolve(flags, nil)
+	if err != nil || s.JSON == "" {
+		return err
+	}
+	if err := record.Prepare(s.JSON); err != nil {
+		return fmt.Errorf("bad json %q: give a file that can be written: %w", s.JSON, err)
+	}
+	return nil
+}
+
 // command returns the go command to run, with variables added to its environment.
 func (r *run) command(variables []string) (*exec.Cmd, error) {
 	self, err := os.Executable()
@@ -97,7 +110,7 @@ func (r *run) command(variables []string) (*exec.Cmd, error) {
 		return nil, err
 	}
 	terminal := "0"
-	if isTerminal(r.stdout) && !r.line.on("json") {
+	if f, ok := r.stdout.(*os.File); ok && report.IsTerminal(f) && !r.line.on("json") {
 		terminal = "1"
 	}
 	cmd := exec.Command("go", args...)
@@ -107,21 +120,11 @@ func (r *run) command(variables []string) (*exec.Cmd, error) {
 		toolexec.ColdVariable + "=" + r.coldFile(),
 		harness.LedgerVariable + "=" + r.ledgerFile(),
 		harness.CommandVariable(slices.Concat(harness.Self(), []string{"test"}, r.line.replay)),
-		terminalVariable + "=" + terminal,
+		report.TerminalVariable + "=" + terminal,
 		// A race must be reported again when its schedule is run again.
 		"GORACE=" + strings.TrimSpace(os.Getenv("GORACE")+" suppress_equal_stacks=0 suppress_equal_addresses=0"),
 	})
 	return cmd, nil
-}
-
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	if !ok {
-		return false
-	}
-	info, err := f.Stat()
-	null, _ := os.Stat(os.DevNull)
-	return err == nil && info.Mode()&fs.ModeCharDevice != 0 && !os.SameFile(info, null)
 }
 
 func (r *run) sayIfCold() {
@@ -130,7 +133,7 @@ func (r *run) sayIfCold() {
 	}
 	if _, err := os.Stat(r.coldFile()); err == nil {
 		r.saidCold = true
-		say(r.stderr, "building the standard library with Heddle's hooks; this takes up to a minute, once for each Go version and kind of build")
+		say(r.stderr, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
 	}
 }
 
@@ -158,7 +161,7 @@ func (r *run) close(t tally, failed, interrupted bool) int {
 		return notChecked
 	case r.output.buildFailed:
 		return notChecked
-	case t.verdicts[search.Bug] > 0, failed && (t.total > 0 || r.output.testFailed):
+	case t.verdicts[search.Bug] > 0, failed && !t.faulty && (t.total > 0 || r.output.testFailed):
 		return bugFound
 	case failed:
 		return notChecked

@@ -2,6 +2,7 @@ package launch
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/plain"
@@ -15,51 +16,89 @@ type tally struct {
 	total      int
 	sequential int // complete, by running once
 	schedules  int64
-	listed     []string // the unchecked and the interrupted
+	faulty     bool // a worker died, or a file could not be read or written
+
+	// The go command hides the output of a package that passes, so these are
+	// repeated at the end.
+	listed []string // the unchecked, the interrupted and the faulty
+	notes  []note
+}
+
+// A note is a sentence, and the tests that passed with it.
+type note struct {
+	text  string
+	tests []string
 }
 
 func count(records []record.Record) tally {
 	t := tally{verdicts: map[search.Verdict]int{}, total: len(records)}
-	seen := map[string]bool{} // -count repeats them
-	list := func(format string, r record.Record, detail any) {
-		if line := plain.Line(fmt.Sprintf(format, r.Package, r.Test, detail)); !seen[line] {
-			seen[line], t.listed = true, append(t.listed, line)
-		}
-	}
 	for _, r := range records {
-		t.verdicts[r.Verdict]++
-		t.schedules += r.Schedules
-		switch {
-		case r.Verdict == search.Unchecked:
-			list("unchecked: %s %s: %s", r, r.Reason)
-		case r.Interrupted:
-			list("interrupted: %s %s, after %d schedules", r, r.Schedules)
-		case r.Sequential && r.Verdict != search.Bug:
-			t.sequential++
-		}
+		t.add(r)
 	}
 	return t
 }
 
+func (t *tally) add(r record.Record) {
+	test := r.Package + " " + r.Test
+	t.verdicts[r.Verdict]++
+	t.schedules += r.Schedules
+	t.faulty = t.faulty || r.Lost > 0 || len(r.Faults) > 0
+	for _, fault := range r.Faults {
+		t.listed = withNew(t.listed, "trouble: "+test+": "+fault)
+	}
+	switch {
+	case r.Verdict == search.Bug:
+		return
+	case r.Verdict == search.Unchecked:
+		t.listed = withNew(t.listed, "unchecked: "+test+": "+r.Reason)
+	case r.Interrupted:
+		t.listed = withNew(t.listed, "interrupted: "+test+", after "+plain.Count(r.Schedules, "schedule"))
+		return
+	case r.Sequential:
+		t.sequential++
+	}
+	for _, text := range r.Notes {
+		if slices.Contains(r.Faults, text) {
+			continue
+		}
+		i := slices.IndexFunc(t.notes, func(n note) bool { return n.text == text })
+		if i < 0 {
+			i, t.notes = len(t.notes), append(t.notes, note{text: text})
+		}
+		t.notes[i].tests = withNew(t.notes[i].tests, test)
+	}
+}
+
+// withNew appends item unless list has it, as it will under -count.
+func withNew(list []string, item string) []string {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list, item)
+}
+
 // checked returns how many tests were checked.
-func (t tally) checked() int { return t.total - t.verdicts[search.Unchecked] }
+func (t *tally) checked() int { return t.total - t.verdicts[search.Unchecked] }
 
 // lines returns what closes the run.
-func (t tally) lines() []string {
+func (t *tally) lines() (lines []string) {
+	for _, n := range t.notes {
+		tests := n.tests[0]
+		if more := len(n.tests) - 1; more > 0 {
+			tests += " and " + plain.Number(more) + " more"
+		}
+		lines = append(lines, plain.Line("note: "+tests+": "+n.text))
+	}
+	for _, line := range t.listed {
+		lines = append(lines, plain.Line(line))
+	}
 	var counts []string
 	for _, v := range []search.Verdict{search.Bug, search.Complete, search.Incomplete, search.Unchecked} {
 		counts = append(counts, fmt.Sprintf("%d %s", t.verdicts[v], v))
 	}
-	closing := fmt.Sprintf("%s, %s: %s", several(int64(t.total), "test"), several(t.schedules, "schedule"), strings.Join(counts, ", "))
+	closing := fmt.Sprintf("%s, %s: %s", plain.Count(t.total, "test"), plain.Count(t.schedules, "schedule"), strings.Join(counts, ", "))
 	if t.sequential > 0 {
 		closing += fmt.Sprintf(" (%d started no goroutine and ran once)", t.sequential)
 	}
-	return append(t.listed[:len(t.listed):len(t.listed)], closing)
-}
-
-func several(n int64, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return append(lines, closing)
 }

@@ -6,6 +6,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -117,4 +118,32 @@ func TestLast(t *testing.T) {
 	if n.Add(1) > 2 {
 		t.Error("too many")
 	}
+}
+
+var asked, answered atomic.Bool
+
+func init() {
+	go func() {
+		for !asked.Load() {
+			time.Sleep(10 * time.Millisecond)
+		}
+		time.Sleep(300 * time.Millisecond)
+		answered.Store(true)
+	}()
+}
+
+// From inside, this looks like a livelock.
+func TestSlowOutsider(*testing.T) {
+	asked.Store(true)
+	for !answered.Load() {
+		runtime.Gosched()
+	}
+}
+
+func Example_socket() {
+	if l, err := net.Listen("tcp", "127.0.0.1:0"); err == nil {
+		fmt.Println("listened")
+		l.Close()
+	}
+	// Output: refused
 }

@@ -175,3 +175,75 @@ func FuzzAdd(f *testing.F) {
 	f.Add(1)
 	f.Fuzz(func(t *testing.T, _ int) { wantTwo(t, add(true)) })
 }
+
+func printBoth() {
+	var wg sync.WaitGroup
+	wg.Go(func() { fmt.Println("left") })
+	wg.Go(func() { fmt.Println("right") })
+	wg.Wait()
+	fmt.Fprintln(os.Stderr, "no part of the output")
+}
+
+func Example_racy() {
+	printBoth()
+	// Output:
+	// left
+	// right
+}
+
+func Example_unordered() {
+	printBoth()
+	// Unordered output:
+	// right
+	// left
+}
+
+func Example_wrong() {
+	fmt.Println("this")
+	// Output: that
+}
+
+// The timer's function is the only other goroutine, and most schedules never start it.
+func TestTimerAlone(t *testing.T) {
+	var state atomic.Int32
+	timer := time.AfterFunc(time.Millisecond, func() { state.Store(1) })
+	state.Store(2)
+	timer.Stop()
+	wantTwo(t, state.Load())
+}
+
+func TestSleeps(*testing.T) { time.Sleep(time.Millisecond) }
+
+var instance atomic.Pointer[int]
+
+// Only the first run of a process can lose the race to set instance.
+func TestLazyGlobal(*testing.T) {
+	get := func() {
+		if instance.Load() == nil {
+			instance.Store(new(int))
+		}
+	}
+	go get()
+	get()
+}
+
+func TestSelectAlone(t *testing.T) {
+	work, quit := make(chan int, 1), make(chan int, 1)
+	work <- 1
+	quit <- 1
+	select {
+	case <-work:
+	case <-quit:
+		t.Error("quit with work left")
+	}
+}
+
+// The whole test is searched too, without its failing row, and that passes.
+func TestParallelTable(t *testing.T) {
+	for name, atomically := range map[string]bool{"sound": true, "racy": false, "sound too": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			wantTwo(t, add(atomically))
+		})
+	}
+}
