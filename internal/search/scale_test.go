@@ -1,11 +1,13 @@
+//go:build unix
+
 package search_test
 
 import (
 	"fmt"
 	"math"
 	"runtime"
+	"syscall"
 	"testing"
-	"time"
 
 	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/engine"
@@ -32,12 +34,33 @@ func busy(steps int) body {
 	}
 }
 
+// adding takes about so many of the cheapest steps, in three goroutines.
+func adding(steps int) body {
+	return func(s sched.Scheduler, _ func(bool, string)) {
+		var n sched.Int64
+		parallel(s, 3, func(int) {
+			for range steps / 3 {
+				n.Add(s, 1)
+			}
+		})
+	}
+}
+
 // liveBytes returns what the heap holds.
 func liveBytes() float64 {
 	runtime.GC()
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
+}
+
+// processorTime returns the nanoseconds that the process has run for, which a busy machine does not stretch.
+func processorTime() float64 {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		panic(err)
+	}
+	return float64(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 // sampler runs sampled schedules of one length.
@@ -50,12 +73,12 @@ type sampler struct {
 
 // sample runs the plans from first on, and returns the time for each.
 func (s *sampler) sample(kind strategy.Kind, first, runs int) float64 {
-	start := time.Now()
+	start := processorTime()
 	for i := range runs {
 		s.run.Begin(s.plans.Config(strategy.Plan{Kind: kind, Length: s.steps, Seed: rng.Mix(uint64(first+i), 0)}))
 		s.Run(&s.run)
 	}
-	return float64(time.Since(start)) / float64(runs)
+	return (processorTime() - start) / float64(runs)
 }
 
 // BenchmarkTenfold prints by what factor the time and the memory of a sampled
@@ -66,28 +89,30 @@ func (s *sampler) sample(kind strategy.Kind, first, runs int) float64 {
 func BenchmarkTenfold(b *testing.B) {
 	for kind := strategy.Kind(0); (strategy.Plan{Kind: kind}).Valid(); kind++ {
 		for _, steps := range []int{100, 1_000, 10_000, 100_000} {
-			b.Run(fmt.Sprintf("kind=%d/steps=%d", kind, steps), func(b *testing.B) {
-				times, bytes := tenfold(kind, steps)
-				b.ReportMetric(0, "ns/op")
-				b.ReportMetric(times, "x-time")
-				b.ReportMetric(bytes, "x-memory")
-			})
+			for i, build := range []func(int) body{busy, adding} {
+				b.Run(fmt.Sprintf("kind=%d/steps=%d/%s", kind, steps, [...]string{"busy", "adding"}[i]), func(b *testing.B) {
+					times, bytes := tenfold(kind, steps, build)
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(times, "x-time")
+					b.ReportMetric(bytes, "x-memory")
+				})
+			}
 		}
 	}
 }
 
 // tenfold runs the same plans at both lengths, in turns. It counts the fastest of
-// a few tries of each, since a busy machine only adds time.
-func tenfold(kind strategy.Kind, steps int) (times, bytes float64) {
+// a few tries of each.
+func tenfold(kind strategy.Kind, steps int, build func(int) body) (times, bytes float64) {
 	m := coro.New()
 	defer m.Close()
-	const plans, tries = 8, 5
+	const plans, tries = 16, 3
 	runs := max(10_000/steps, 1)
 	var samplers [2]*sampler
 	var held, took [2]float64
 	for i, steps := range [...]int{steps, 10 * steps} {
 		before := liveBytes()
-		samplers[i] = &sampler{program: program{m, busy(steps)}, steps: steps}
+		samplers[i] = &sampler{program: program{m, build(steps)}, steps: steps}
 		samplers[i].sample(kind, 0, plans*runs)
 		held[i] = liveBytes() - before
 	}
