@@ -92,7 +92,8 @@ type bare map[userID]int
 func (m bare) Load(id userID) (value int, ok bool) { value, ok = m[id]; return value, ok }
 func (m bare) Store(id userID, value int)          { m[id] = value }
 
-func TestUncheckedBareMap(t *testing.T) {
+// TestBareMap is unchecked, or with -race a data race.
+func TestBareMap(t *testing.T) {
 	checks.Map(t, func(sched.Scheduler) bare { return bare{} })
 }
 
