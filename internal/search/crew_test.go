@@ -164,3 +164,21 @@ func TestShardsOfAnExhaustiveSearch(t *testing.T) {
 		}
 	}
 }
+
+// The first run to fail in this process is then one of those that shrink the failure.
+func TestWorkersBugThatSpoilsLaterRuns(t *testing.T) {
+	fresh := func(armed func() bool) body {
+		spoiled := false
+		return func(s sched.Scheduler, assert func(bool, string)) {
+			counter(false)(s, func(ok bool, what string) {
+				spoiled = spoiled || !ok && armed()
+				assert(!spoiled, what)
+			})
+		}
+	}
+	always, delegated := func() body { return fresh(func() bool { return true }) }, 0
+	cfg := withWorkers(t, search.Config{Strategy: "random", Runs: 1 << 30}, always, &delegated)
+	found := explore(cfg, slowAt(10, fresh(func() bool { return delegated > 0 })))
+	wantBug(t, found, engine.Assertion)
+	wantBug(t, explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, always()), engine.Assertion)
+}

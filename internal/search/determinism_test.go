@@ -74,7 +74,7 @@ func TestNondeterminismIsLocated(t *testing.T) {
 		for _, strategy := range search.Strategies() {
 			var line string
 			res := explore(search.Config{Strategy: strategy, Runs: 1000}, straying(strays, &line))
-			if res.Verdict != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], line) {
+			if res.Verdict != search.Incomplete || res.Schedules != 1000 || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], line) {
 				t.Errorf("%s, %s: %s, want %s", name, strategy, describe(res), line)
 			}
 		}

@@ -61,8 +61,12 @@ func (s *searcher) exhaust() {
 		left := s.left(now)
 		split = s.Schedules-before.Schedules >= splitAfter && (left == 0 || left >= 3*now)
 	}
-	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split })
-	if s.crew.offer = nil; !goOn || !split || s.exhausted() {
+	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split || s.Parted })
+	if s.crew.offer = nil; goOn && s.Parted { // there is no one tree to walk
+		s.Coverage = Coverage{}
+		s.sample(Share{Parts: 1})
+	}
+	if !goOn || !split || s.Parted || s.exhausted() {
 		return
 	}
 	s.Schedules, s.Steps, s.Digest = before.Schedules, before.Steps, before.Digest

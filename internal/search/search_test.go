@@ -250,3 +250,15 @@ func (p peeking) Run(r *engine.Run) {
 	*p.run = r
 	p.program.Run(r)
 }
+
+func TestShrinkingOutOfTimeKeepsTheFailure(t *testing.T) {
+	cfg := search.Config{Strategy: "random", Seed: search.Number(2)}
+	shrunk := explore(cfg, counter(false))
+	cfg.Deadline = time.Unix(1, 0)
+	whole := explore(cfg, counter(false))
+	wantBug(t, whole, engine.Assertion)
+	wantBug(t, explore(search.Config{Seed: parse(t, whole.Seed), Runs: 1}, counter(false)), engine.Assertion)
+	if a, b := shrunk.Finding.Preemptions, whole.Finding.Preemptions; a != 1 || b <= 1 {
+		t.Errorf("%d preemptions with time to shrink, and %d without", a, b)
+	}
+}

@@ -165,8 +165,8 @@ func TestTwins(t *testing.T) {
 	for _, twin := range twins {
 		for _, strategy := range search.Strategies() {
 			t.Run(twin.name+"/"+strategy, func(t *testing.T) {
-				if twin.name == "polling under a lock" && strategy != "auto" {
-					t.Skip("slow, and no different")
+				if slow := twin.name == "polling under a lock" || twin.kind == engine.Livelock && strategy != "auto" && strategy != "dpor"; slow && !long() {
+					t.Skip("takes millions of steps: set HEDDLE_LONG=1")
 				}
 				cfg := search.Config{Strategy: strategy, Seed: search.Number(1), Limit: 50_000, Runs: 300}
 				wantClean(t, explore(cfg, twin.build(true)))
