@@ -59,6 +59,9 @@ type Trace struct {
 	Events     []Event
 	Goroutines []Goroutine
 	Steps      int
+	// Addresses has that of each object, by its number.
+	Addresses []unsafe.Pointer
+	pinned    []pin
 }
 
 // Goroutine is how a goroutine stood at the end of a traced run.
@@ -77,7 +80,11 @@ func (r *Run) Trace() Trace {
 	if end == nil {
 		end = r.Moment()
 	}
-	return Trace{Events: slices.Clone(r.Events[:end.events]), Goroutines: end.goroutines, Steps: end.steps}
+	t := Trace{Events: slices.Clone(r.Events[:end.events]), Goroutines: end.goroutines, Steps: end.steps, pinned: r.pinned}
+	for _, o := range r.objects.all {
+		t.Addresses = append(t.Addresses, o.addr)
+	}
+	return t
 }
 
 // Moment is a point of a traced run at which its trace can be made to end.

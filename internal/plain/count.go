@@ -3,6 +3,7 @@ package plain
 import (
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Number writes a count with commas between its thousands.
@@ -20,6 +21,15 @@ func Count[N int | int64](n N, thing string) string {
 		thing += "s"
 	}
 	return Number(n) + " " + thing
+}
+
+// Duration writes d to three figures, or to the second if it is long.
+func Duration(d time.Duration) string {
+	unit := time.Nanosecond
+	for d >= 1000*unit && unit < time.Second {
+		unit *= 10
+	}
+	return d.Round(unit).String()
 }
 
 // List joins items as a sentence does, and only counts those past the first few.

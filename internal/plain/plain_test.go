@@ -51,7 +51,7 @@ func TestShellReadsCommandBack(t *testing.T) {
 
 type ring struct{ next *ring }
 
-func (r *ring) String() string { return r.next.String() }
+func (r *ring) String() string { return r.next.String() } //nolint:staticcheck // Value must not call it
 
 func TestValue(t *testing.T) {
 	cycle := &ring{}

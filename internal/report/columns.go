@@ -96,7 +96,11 @@ func writeColumns(s *sheet, t *timeline.Timeline) {
 	for _, row := range t.Rows {
 		left := c.left(t, row.Goroutine)
 		place, indent := label(t, row.Place), ""
-		for _, text := range wrapCell(cell(row), c.end-2-len(left)) {
+		room := c.end - 2 - len(left)
+		if plain.Width(cell(row)) > room && (row.Role != timeline.CallRow || t.Scenario == nil) {
+			row.Text = strings.ReplaceAll(row.Text, " goroutine ", " g")
+		}
+		for _, text := range wrapCell(cell(row), room) {
 			text = plain.Inert(indent + text)
 			right := c.rails(len(left)+plain.Width(text), c.end) + place
 			s.lines = append(s.lines, s.paint(faint, left)+s.paint(inkOf(row), text)+s.paint(faint, strings.TrimRight(right, " ")))
@@ -110,6 +114,9 @@ func wrapCell(text string, room int) []string {
 	lines := plain.Wrap(text, room)
 	if len(lines) == 1 {
 		return lines
+	}
+	if plain.Width(lines[0]) < room/3 { // a long word follows, so breaking gains little
+		return []string{plain.Cut(text, room)}
 	}
 	indent := len(text) - len(strings.TrimLeft(text, " ")) + 3
 	return []string{lines[0], plain.Cut(strings.TrimLeft(text[len(lines[0]):], " "), room-indent-1)}

@@ -86,11 +86,13 @@ func checkShape(t reporter, text string) {
 	if len(lines) > 300 {
 		t.Errorf("the report has %d lines", len(lines))
 	}
+	toCopy := false // what is to be pasted is not wrapped
 	for _, line := range lines {
+		toCopy = toCopy && line != "" || line == "As a regression test:" || strings.HasPrefix(line, "Replay: ")
 		if plain.Line(line) != line || plain.Inert(line) != line {
 			t.Errorf("this line is not plain: %q", line)
 		}
-		if plain.Width(line) > 92 && !strings.HasPrefix(line, "Replay: ") {
+		if plain.Width(line) > 92 && !toCopy {
 			t.Errorf("this line is too wide: %s", line)
 		}
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -18,7 +19,8 @@ const (
 
 // Text returns the report for any verdict, with no new line at its end.
 func (r *Report) Text(colour bool) string {
-	s := &sheet{colour: colour}
+	// Only a bug is in colour: go test keeps the output of a pass, and may show it again in a pipe.
+	s := &sheet{colour: colour && r.Result.Finding != nil}
 	if r.Result.Finding != nil {
 		r.writeBug(s)
 		return s.String()
@@ -42,7 +44,7 @@ func (r *Report) writeBug(s *sheet) {
 	s.space()
 	writeRemarks(s, t, r.Remarks(t))
 	s.space()
-	if log := strings.TrimSpace(r.Log); log != "" && log != strings.TrimSpace(r.Result.Finding.Failure.Message) {
+	if r.logAdds() {
 		s.line(strong, "Log of this schedule:")
 		s.quote(r.Log)
 		s.space()
@@ -61,6 +63,15 @@ func (r *Report) writeBug(s *sheet) {
 			s.line(normal, item[0]+plain.Line(item[1]))
 		}
 	}
+}
+
+// logAdds reports whether the log holds more than the message of the failure.
+func (r *Report) logAdds() bool {
+	words, message := strings.Fields(r.Log), strings.Fields(r.Result.Finding.Failure.Message)
+	if len(words) == len(message)+1 && strings.Contains(words[0], ".go:") {
+		words = words[1:]
+	}
+	return len(words) > 0 && !slices.Equal(words, message)
 }
 
 // Remarks returns what is wrong: the program's explanation, and then the timeline's.
@@ -100,15 +111,23 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 			switch {
 			case call.Suspect:
 				const mark = "  <- no order explains this"
-				s.line(wrong, lead+plain.Cut(call.String(), width-len(lead)-len(mark))+mark)
+				s.line(wrong, lead+cutCall(call, width-len(lead)-len(mark))+mark)
 			case i < maxCalls:
-				s.line(normal, lead+plain.Cut(call.String(), width-len(lead)))
+				s.line(normal, lead+cutCall(call, width-len(lead)))
 			case i == len(part.Calls)-1:
 				s.line(faint, lead+"... "+plain.Count(len(part.Calls), "call")+" in all")
 			}
 			lead = strings.Repeat(" ", len(lead))
 		}
 	}
+}
+
+// cutCall cuts a call short, but leaves room for some of its result.
+func cutCall(call Call, room int) string {
+	if call.Result != "" {
+		call.Text = plain.Cut(call.Text, room-len(" = ")-min(plain.Width(plain.Cut(call.Result, room)), room/3))
+	}
+	return plain.Cut(call.String(), room)
 }
 
 func writeRemarks(s *sheet, t *timeline.Timeline, remarks []timeline.Remark) {

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"path"
-	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/plain"
@@ -50,7 +49,7 @@ func (r *Report) Origin() string {
 
 // summary is the verdict of a search that found no bug.
 func summary(res *search.Result) string {
-	effort := fmt.Sprintf("%s (%s, %s, %s)", plain.Count(res.Schedules, "schedule"), plain.Count(res.Steps, "step"), duration(res.Elapsed), res.Strategy)
+	effort := fmt.Sprintf("%s (%s, %s, %s)", plain.Count(res.Schedules, "schedule"), plain.Count(res.Steps, "step"), plain.Duration(res.Elapsed), res.Strategy)
 	switch {
 	case res.Verdict == search.Unchecked:
 		return "unchecked: " + res.Reason.String()
@@ -60,13 +59,4 @@ func summary(res *search.Result) string {
 		return "complete: no bug in " + effort + "; that is " + res.Bounds
 	}
 	return "incomplete: no bug found in " + effort + ", seed " + res.Seed + "; other schedules were not tried"
-}
-
-// duration keeps two or three figures.
-func duration(d time.Duration) string {
-	unit := time.Microsecond
-	for d >= 1000*unit && unit < time.Second {
-		unit *= 10
-	}
-	return d.Round(unit).String()
 }

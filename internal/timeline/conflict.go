@@ -3,33 +3,43 @@ package timeline
 import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/plain"
 )
 
-// conflict is a goroutine's load of an atomic, another's write to it, and what
-// the first did next without having seen that.
+// conflict is a few steps of two goroutines, in an order that the first may not expect.
 type conflict struct {
-	read, write *event
-	store       *event // the store that lost the write; nil if the read merely went stale
+	pattern pattern
+	// first and last are steps of one goroutine, and between is another's. A stale read has no last.
+	first, between, last *event
 }
 
-// findConflict looks for what explains a wrong result, and marks its steps.
-func (t *Timeline) findConflict() *conflict {
+type pattern int
+
+const (
+	lostUpdate pattern = iota // a load, a write, and a store over that
+	staleRead                 // a read, and a change to what was read
+	halfDone                  // a write, a read of it, and what the writer had yet to do
+	lockGap                   // an unlock, a lock, and a lock again
+)
+
+// findConflicts looks for what explains a wrong result, and marks its steps.
+func (t *Timeline) findConflicts() []conflict {
 	switch t.finding.Failure.Kind {
 	case engine.Linearizability, engine.Assertion, engine.Panic:
 	default:
 		return nil
 	}
-	c := t.lostUpdate()
-	if c == nil {
-		c = t.staleRead()
+	found := t.findLostUpdate()
+	if found == nil {
+		found = t.searchWindows()
 	}
-	if c != nil {
-		c.read.key, c.write.key = true, true
-		if c.store != nil {
-			c.store.key = true
+	for _, c := range found {
+		c.first.key, c.between.key = true, true
+		if c.pattern == lostUpdate || c.pattern == lockGap {
+			c.last.key = true
 		}
 	}
-	return c
+	return found
 }
 
 // explainable reports whether e is an atomic step of code that the report shows.
@@ -37,10 +47,10 @@ func explainable(e *event) bool {
 	return !e.Beside && op.Word(e.Op) != 0 && (!e.site.standard || !e.site.library())
 }
 
-// lostUpdate finds a goroutine that loads, and then stores over another's write.
+// findLostUpdate finds a goroutine that loads, and then stores over another's write.
 // It does not count if the two are in different calls, or if between them the
 // goroutine waited for others: then it may well mean to replace what they wrote.
-func (t *Timeline) lostUpdate() *conflict {
+func (t *Timeline) findLostUpdate() []conflict {
 	loads := make([]map[int32]*event, len(t.ends)) // by goroutine and object
 	writes := map[int32]*event{}
 	for i := range t.events {
@@ -61,7 +71,7 @@ func (t *Timeline) lostUpdate() *conflict {
 			// A flag that is set twice has lost nothing, but a counter that is has.
 			harmless := !e.Changed && (op.Word(e.Op) == op.Bool || op.Word(e.Op) == op.Pointer)
 			if kind == op.Store && read != nil && write != nil && write.Step > read.Step && !harmless && explainable(e) {
-				return &conflict{read, write, e}
+				return []conflict{{lostUpdate, read, write, e}}
 			}
 			delete(loads[e.Goroutine], e.Object)
 			if e.Changed {
@@ -72,47 +82,50 @@ func (t *Timeline) lostUpdate() *conflict {
 	return nil
 }
 
-// staleRead looks at a failure that needs one preemption, for the last value
-// that the preempted goroutine had read and that changed before it went on.
-func (t *Timeline) staleRead() *conflict {
-	at := 0
-	for at < len(t.events) && t.events[at].Switch != engine.Preempted {
-		at++
-	}
-	if t.finding.Preemptions != 1 || at == 0 || at == len(t.events) {
-		return nil
-	}
-	victim, writes := t.events[at-1].Goroutine, map[int32]*event{}
-	next := t.events[at-1].next
-	if next == nil || next.Step == 0 || next.Op == op.Invoke {
-		return nil
-	}
-	for i := at; t.events[i].Goroutine != victim; i++ {
-		if e := &t.events[i]; explainable(e) && e.Changed {
-			writes[e.Object] = e
+func (t *Timeline) explainConflict(c conflict) {
+	one, other, name := t.Name(c.first.Goroutine), t.Name(c.between.Goroutine), t.names.object
+	list := func(e *event, text string) {
+		place := e.site.actor.Place
+		if e.site.standard {
+			place = e.site.user.Place
 		}
-	}
-	for i := at - 1; i >= 0 && t.events[i].Goroutine == victim && t.events[i].Op != op.Invoke; i-- {
-		e := &t.events[i]
-		if write := writes[e.Object]; write != nil && op.Kind(e.Op) == op.Load && explainable(e) && write.After != e.Before {
-			return &conflict{read: e, write: write}
+		if e == c.between && e.call != 0 { // a call that nothing interrupted has no rows for its steps
+			text += " in " + plain.Cut(t.call(e.call-1).Text, visitWidth)
 		}
+		t.list(t.Name(e.Goroutine)+" "+text, place)
 	}
-	return nil
-}
-
-func (t *Timeline) explainConflict(c *conflict) {
-	reader, name := t.Name(c.read.Goroutine), t.names.object(c.read.Object)
-	if c.store != nil {
-		t.say("Lost update: " + reader + " overwrote a value that it never read.")
-	} else {
-		t.say("Stale read: " + name + " changed after " + reader + " had read it, and before it went on.")
+	read := func(e *event) string { return t.names.value(e.Op, e.Before) }
+	written := func(e *event) string { return t.names.value(e.Op, e.After) }
+	switch {
+	case c.pattern == lostUpdate:
+		t.say("Lost update: " + one + " overwrote a value that it never read.")
+		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.between, "wrote "+written(c.between))
+		list(c.last, "overwrote that with "+written(c.last))
+		t.blame(c.last.site.user.Place)
+	case c.pattern == halfDone:
+		t.say("Half done: " + other + " saw a write of " + one + ", but not those that follow it.")
+		list(c.first, "wrote "+written(c.first)+" to "+name(c.first.Object))
+		list(c.between, "read that")
+		list(c.last, "had yet to "+t.action(c.last))
+	case c.pattern == lockGap:
+		t.say("Gap in a lock: " + one + " let go of " + name(c.first.Object) + " and took it again, and " + other + " held it in between.")
+		list(c.first, "unlocked it")
+		list(c.between, "locked it")
+		list(c.last, "locked it again")
+		t.blame(c.last.site.user.Place)
+	case c.first.site.standard:
+		t.say("Stale read: the answer that " + one + " got was out of date before it went on.")
+		list(c.first, "called "+t.visitText(c.first.site))
+		list(c.between, "called "+t.visitText(c.between.site))
+	case op.Word(c.first.Op) == 0:
+		t.say("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
+		list(c.first, "looked at "+name(c.between.Object))
+		list(c.between, map[op.Op]string{op.Close: "closed it", op.Send: "sent on it", op.Receive: "received from it"}[c.between.Op])
+	default:
+		t.say("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
+		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.between, "wrote "+written(c.between))
 	}
-	t.list(reader+" read "+t.names.value(c.read.Op, c.read.Before)+" from "+name, c.read.site.actor.Place)
-	t.list(t.Name(c.write.Goroutine)+" wrote "+t.names.value(c.write.Op, c.write.After), c.write.site.actor.Place)
-	if c.store != nil {
-		t.list(reader+" overwrote that with "+t.names.value(c.store.Op, c.store.After), c.store.site.actor.Place)
-		t.blame(c.store.site.user.Place)
-	}
-	t.blame(c.read.site.user.Place)
+	t.blame(c.first.site.user.Place)
 }

@@ -14,19 +14,22 @@ import (
 const nameWidth = 22
 
 // names calls each object what the source calls it, with a number where
-// several have the same name. A pointer's value gets a number in the same way.
+// several have the same name. A pointer's value gets a number in the same way,
+// and where it tells such objects apart it stands for their number: ptr#2.next.
 type names struct {
 	stem     map[int32]string
 	sharing  map[string]int // how many objects have each stem
 	given    map[int32]string
 	numbered map[string]int
 	pointers map[uint64]int
+	members  map[int32]member
 }
 
 // spelling is what the source calls one object.
 type spelling struct {
 	own, library []string
 	kind         string
+	shown        bool // it is used outside the standard library
 }
 
 func (t *Timeline) collectNames() {
@@ -37,6 +40,9 @@ func (t *Timeline) collectNames() {
 	}
 	operands, spellings := map[use][]string{}, map[int32]*spelling{}
 	for _, e := range slices.Concat(t.events, t.ends) {
+		if e.site.framework {
+			continue
+		}
 		u := use{e.site, op.Kind(e.Op), len(e.objects)}
 		if _, known := operands[u]; !known && u.objects > 0 {
 			operands[u] = t.operands(&e)
@@ -47,6 +53,7 @@ func (t *Timeline) collectNames() {
 				s = &spelling{kind: kindOf(e.Op)}
 				spellings[object] = s
 			}
+			s.shown = s.shown || !e.site.standard
 			list := &s.own
 			if e.site.library() {
 				list = &s.library
@@ -56,12 +63,20 @@ func (t *Timeline) collectNames() {
 			}
 		}
 	}
-	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}}
+	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}, nil}
+	own := map[string]bool{}
+	for _, s := range spellings {
+		own[s.stem()] = own[s.stem()] || s.shown
+	}
 	for object, s := range spellings {
 		stem := s.stem()
+		if own[stem] && !s.shown { // so that the user's needs no number
+			stem = "inner " + stem
+		}
 		t.names.stem[object] = stem
 		t.names.sharing[stem]++
 	}
+	t.names.members = t.findMembers(spellings)
 }
 
 // operands returns what the source calls the objects of a step, if it can tell.
@@ -132,17 +147,24 @@ func kindOf(o op.Op) string {
 	return "object"
 }
 
+func (s *spelling) expressions() []string {
+	if s.own == nil {
+		return s.library
+	}
+	return s.own
+}
+
 // stem returns the first expression for the object. Where it is reached by
 // several ways to one field, as from.mu and to.mu, only the field is true of all.
 func (s *spelling) stem() string {
-	all := s.own
-	if all == nil {
-		all = s.library
-	}
+	all := s.expressions()
 	if all == nil {
 		return s.kind
 	}
 	name, field := all[0], lastField(all[0])
+	if function, _, called := strings.Cut(name, "("); called && plain.Width(name) > nameWidth && strings.HasSuffix(name, ")") {
+		name = function + "(...)"
+	}
 	if plain.Width(name) > nameWidth || slices.ContainsFunc(all[1:], func(other string) bool { return lastField(other) == field }) {
 		name = field
 	}
@@ -177,7 +199,12 @@ func (n *names) object(object int32) string {
 	if name = n.stem[object]; name == "" {
 		return "a nil channel" // no other step that has an object can lack one
 	}
-	if n.sharing[name] > 1 {
+	if m, owned := n.members[object]; owned && n.sharing[name] > 1 {
+		if name = n.value(op.Pointer, m.owner) + "." + m.field; n.numbered[name] > 0 {
+			name += "#" + strconv.Itoa(n.numbered[name]+1)
+		}
+		n.numbered[n.value(op.Pointer, m.owner)+"."+m.field]++
+	} else if n.sharing[name] > 1 {
 		n.numbered[name]++
 		name += "#" + strconv.Itoa(n.numbered[name])
 	}

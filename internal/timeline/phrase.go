@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"slices"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/op"
 	"github.com/heddle-go/heddle/internal/plain"
@@ -14,8 +15,10 @@ const visitWidth = 36
 // action says what a step is to do.
 func (t *Timeline) action(e *event) string {
 	switch kind := op.Kind(e.Op); kind {
-	case op.Start, op.Resume, op.Yield, op.Sleep:
+	case op.Start, op.Yield, op.Sleep:
 		return e.Op.String()
+	case op.Resume:
+		return "go on"
 	case op.Spawn:
 		return "start " + t.Name(e.Other)
 	case op.Join:
@@ -30,7 +33,7 @@ func (t *Timeline) action(e *event) string {
 		methods := [...]string{op.GroupAdd: ".Add", op.GroupDone: ".Done", op.GroupWait: ".Wait", op.Once: ".Do"}
 		return t.names.object(e.Object) + methods[kind]
 	case op.CondEnter:
-		return "begin to wait on " + t.names.object(e.Object)
+		return "wait on " + t.names.object(e.Object)
 	case op.CondWait:
 		return "wake from " + t.names.object(e.Object)
 	case op.Drain:
@@ -50,12 +53,19 @@ func (t *Timeline) action(e *event) string {
 
 // deed says what a step did.
 func (t *Timeline) deed(e *event) string {
-	if e.chosen != nil {
-		return "select: " + t.action(&event{Event: *e.chosen})
-	}
 	text := t.action(e)
 	value := func(word uint64) string { return t.names.value(e.Op, word) }
 	switch kind := op.Kind(e.Op); {
+	case kind == op.Resume && e.cause != nil && e.prior != nil:
+		return t.waking(e)
+	case kind >= op.Send && kind <= op.Select:
+		return t.communication(e)
+	case kind == op.TimerSet:
+		return text + " for " + plain.Duration(time.Duration(e.Before))
+	case kind == op.TimerFire && e.cause != nil:
+		return plain.Duration(time.Duration(e.cause.Before)) + map[op.Op]string{op.Sleep: " sleep ends", op.TimerSet: " timer fires"}[e.cause.Op]
+	case kind == op.GroupWait:
+		return text + " returns"
 	case (kind == op.TryLock || kind == op.TryRLock) && !e.Changed:
 		return text + " fails"
 	case kind == op.Lock && e.next != nil && e.next.Op == op.Drain:
@@ -72,10 +82,57 @@ func (t *Timeline) deed(e *event) string {
 	return text + ": " + value(e.Before) + " => " + value(e.After)
 }
 
+// communication says what came of a step on channels.
+func (t *Timeline) communication(e *event) string {
+	switch text := t.action(e); {
+	case e.Blocked, e.Op == op.Close, e.Op == op.Len:
+		return text
+	case e.chosen != nil && !e.chosen.Changed:
+		return "select: find " + t.names.object(e.chosen.Object) + " closed"
+	case e.chosen != nil:
+		return "select: " + t.action(&event{Event: *e.chosen})
+	case e.Op == op.Select:
+		return text + ": none is ready"
+	case e.Before != 0:
+		return text + ": closed"
+	case !e.Changed:
+		return text + ": not ready"
+	default:
+		return text
+	}
+}
+
+// waking says what ended the wait of a goroutine that goes on.
+func (t *Timeline) waking(e *event) string {
+	by, prefix := &e.cause.Event, ""
+	if e.cause.chosen != nil {
+		by = e.cause.chosen
+	}
+	if e.prior.Op == op.Select {
+		prefix = "select: "
+	}
+	switch {
+	case !slices.Contains(e.prior.objects, by.Object), e.prior.Op == op.Sleep:
+	case by.Op == op.Close:
+		return prefix + "find " + t.names.object(by.Object) + " closed"
+	case by.Op == op.Send:
+		return prefix + "receive from " + t.names.object(by.Object)
+	case by.Op == op.Receive:
+		return prefix + "send on " + t.names.object(by.Object)
+	}
+	return t.action(e)
+}
+
 // wait says what a goroutine waits for, if e is the step that it cannot take or end.
 func (t *Timeline) wait(e *event) string {
 	if e.site.library() && e.site.standard {
 		return "in " + t.visitText(e.site)
+	}
+	if e.site.framework {
+		if e.site.user.callee == "" {
+			return "for its subtests"
+		}
+		return "in t." + method(e.site.user.callee)
 	}
 	name := func() string { return t.names.object(e.Object) }
 	switch op.Kind(e.Op) {

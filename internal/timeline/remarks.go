@@ -1,9 +1,11 @@
 package timeline
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/op"
 	"github.com/heddle-go/heddle/internal/plain"
 	"github.com/heddle-go/heddle/internal/source"
 	"github.com/heddle-go/heddle/internal/stack"
@@ -66,10 +68,10 @@ func (t *Timeline) failureSite() *site {
 	return t.sites.of(t.finding.Failure.Stack)
 }
 
-func (t *Timeline) diagnose(c *conflict) {
+func (t *Timeline) diagnose(conflicts []conflict) {
 	failure, where := t.finding.Failure, t.failureSite()
 	who := "The test"
-	if failure.Goroutine > 0 {
+	if id := failure.Goroutine; id > 0 && (int(id) >= len(t.ends) || !t.sites.of(t.finding.Trace.Goroutines[id].Origin).framework) {
 		who = Capital(t.Name(failure.Goroutine))
 	}
 	switch failure.Kind {
@@ -83,12 +85,13 @@ func (t *Timeline) diagnose(c *conflict) {
 		t.say(who + " panicked" + ending(failure.Message))
 		t.quote(failure.Message)
 		t.listFrames(where.frames, "")
+		t.explainClosed(where)
 	case engine.Race:
 		t.explainRace()
 	default:
 		t.explainWaits()
 	}
-	if c != nil {
+	for _, c := range conflicts {
 		t.explainConflict(c)
 	}
 	for _, role := range []Role{SwitchRow, StepRow} {
@@ -96,6 +99,25 @@ func (t *Timeline) diagnose(c *conflict) {
 			if row.Role == role {
 				t.blame(row.Place)
 			}
+		}
+	}
+}
+
+// explainClosed says who closed the channel that a panic is about.
+func (t *Timeline) explainClosed(where *site) {
+	if !strings.HasSuffix(t.finding.Failure.Message, " closed channel") {
+		return
+	}
+	var channels []int32
+	for _, e := range slices.Backward(t.events) {
+		if channels == nil && e.Goroutine == t.finding.Failure.Goroutine && e.site.user.Place == where.user.Place && e.Op >= op.Send && !e.site.panicking {
+			channels = e.objects
+		}
+	}
+	for _, e := range t.events {
+		if e.Op == op.Close && slices.Contains(channels, e.Object) {
+			t.say(Capital(t.Name(e.Goroutine)) + " had closed " + t.names.object(e.Object) + t.at(e.site.user.Place) + ".")
+			return
 		}
 	}
 }

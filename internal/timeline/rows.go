@@ -1,6 +1,9 @@
 package timeline
 
 import (
+	"slices"
+	"time"
+
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/op"
 	"github.com/heddle-go/heddle/internal/plain"
@@ -52,14 +55,16 @@ type writer struct {
 	depths []int  // by goroutine
 	visits []int  // by goroutine: the call into a library that it last was in
 	last   *event // the last step
+	// yielded has the goroutines whose next step, a yield, has had its row already.
+	yielded map[int32]bool
 }
 
 func (t *Timeline) rows(full bool) []Row {
-	w := &writer{Timeline: t, full: full, locks: locks{}, depths: make([]int, len(t.ends)), visits: make([]int, len(t.ends))}
+	w := &writer{Timeline: t, full: full, locks: locks{}, yielded: map[int32]bool{}, depths: make([]int, len(t.ends)), visits: make([]int, len(t.ends))}
 	for i := 0; i < len(t.events); {
 		e := &t.events[i]
 		if e.gap > 0 {
-			w.out = append(w.out, Row{Role: FoldRow, Goroutine: -1, Step: e.Step - 1, Text: plain.Count(e.gap, "step") + " not traced"})
+			w.untraced(e.gap, e.Step-1)
 			w.last = nil
 			clear(w.depths)
 		}
@@ -79,6 +84,10 @@ func (t *Timeline) rows(full bool) []Row {
 	return w.out
 }
 
+func (w *writer) untraced(steps, last int) {
+	w.out = append(w.out, Row{Role: FoldRow, Goroutine: -1, Step: last, Text: plain.Count(steps, "step") + " not traced"})
+}
+
 func (w *writer) hidden(goroutine int32) bool { return !w.full && w.backstage(goroutine) }
 
 func (w *writer) add(role Role, e *event, text string, place source.Place) *Row {
@@ -94,6 +103,10 @@ func (w *writer) write(i int) int {
 	e := &w.events[i]
 	switch {
 	case w.hidden(e.Goroutine), e.Beside && e.Op == op.Unlock: // the end of a Once
+	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start, !w.full && implied(e):
+	case w.Scenario != nil && !e.Beside && e.call == 0 && len(e.site.frames) == 0 && e.Op != op.Start && e.Op != op.TimerFire: // what runs the scenario
+	case e.Op == op.Yield && e.Switch != engine.NoSwitch && !w.full && w.yielded[e.Goroutine]:
+		w.yielded[e.Goroutine] = false
 	case e.Op == op.Invoke:
 		return w.invoke(i)
 	case e.Op == op.Return:
@@ -104,16 +117,27 @@ func (w *writer) write(i int) int {
 		}
 		w.add(CallRow, e, text, source.Place{}).Key = call.Suspect
 	case e.Op == op.Start && !w.full && (w.Scenario != nil || w.runsOn(i+1, e) || w.stopsAt(i+1)):
-	case e.Op == op.Resume && e.visit == 0:
-		w.add(StepRow, e, "go on"+w.wakes(i, i+1), e.site.user.Place)
 	case e.visit != 0:
 		return w.visit(i)
 	case e.Op == op.Start:
 		w.add(StepRow, e, "begin", e.site.user.Place)
+	case e.Op == op.TimerFire && e.cause != nil:
+		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1), e.cause.site.user.Place)
+	case e.Op == op.Sleep:
+		w.add(SwitchRow, e, "sleeps for "+plain.Duration(time.Duration(e.Before)), e.site.user.Place)
+	case e.Blocked:
+		w.add(SwitchRow, e, "waits "+w.wait(e), e.site.user.Place)
+	case e.site.panicking:
+		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1)+" (deferred, in a panic)", e.site.user.Place)
 	default:
 		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1), e.site.user.Place).Key = e.key
 	}
 	return i + 1
+}
+
+// implied reports whether e is the counting that WaitGroup.Go does around a goroutine.
+func implied(e *event) bool {
+	return e.Op == op.GroupAdd && e.site.actor.callee == "sync.(*WaitGroup).Go" || e.Op == op.GroupDone && len(e.site.frames) == 0
 }
 
 // runsOn reports whether the event at i follows e with no switch between them.
@@ -159,7 +183,7 @@ func (w *writer) visit(i int) int {
 	}
 	if !w.full && (e.site.standard || !resumed && !unfinished) {
 		row := w.add(CallRow, e, text+w.wakes(i, end), e.site.user.Place)
-		row.Step = w.events[end-1].Step
+		row.Step, row.Key = w.events[end-1].Step, slices.ContainsFunc(w.events[i:end], func(e event) bool { return e.key })
 		return end
 	}
 	w.add(CallRow, e, text, e.site.user.Place)
@@ -176,7 +200,7 @@ func (w *writer) wakes(from, to int) string {
 	for _, e := range w.events[from:to] {
 		woke = append(woke, e.woke...)
 	}
-	if woke == nil {
+	if len(woke) == 0 {
 		return ""
 	}
 	return ", wakes " + w.nameAll(woke)
@@ -191,23 +215,33 @@ func (w *writer) leave(why engine.Switch) {
 	if last.Op == op.Start && w.Scenario != nil && !w.full && why == engine.Preempted {
 		return // it has not begun its first call
 	}
+	if last.Blocked && last.visit == 0 && !last.site.framework {
+		return // its own row says so
+	}
 	text, at := "ends", &event{Event: engine.Event{Goroutine: last.Goroutine}, site: &site{}}
 	switch {
 	case why == engine.Ended:
 	case why == engine.Yielded:
-		text = "yields"
+		w.yielded[last.Goroutine] = true
+		if text = "yields"; next != nil {
+			at = next
+		}
 	case why == engine.Spinning:
 		text = "spins, and is put aside"
+	case why == engine.Waiting && last.Blocked && last.site.framework:
+		text, at = "waits "+w.wait(last), last
 	case why == engine.Waiting && (last.Blocked || next == nil):
 		text = "waits"
 	case why == engine.Waiting:
 		text, at = "waits "+w.pendingWait(next), next
-	case next == nil, next.Op == op.Invoke:
+	case next == nil, next.Op == op.Invoke, next.site.framework:
 		text = "preempted"
 	case next.visit != 0 && next.visit == last.visit && next.site.standard && !w.full:
 		text, at = "preempted inside it", next
 	case next.visit != 0 && next.visit != last.visit:
 		text, at = "preempted before "+w.visitText(next.site), next
+	case implied(next) && next.Op == op.GroupDone:
+		text = "preempted before it ends"
 	default:
 		text, at = "preempted before "+w.action(next), next
 	}
@@ -241,7 +275,13 @@ func (w *writer) finish() {
 		w.add(FailureRow, e, text, e.site.user.Place).Key = true
 		return
 	}
-	if w.last != nil && goroutines[w.last.Goroutine].Stuck {
+	switch {
+	case w.last == nil:
+	case w.last.Step < w.finding.Trace.Steps:
+		w.untraced(w.finding.Trace.Steps-w.last.Step, w.finding.Trace.Steps)
+	case goroutines[w.last.Goroutine].Stuck:
 		w.leave(engine.Waiting)
+	case goroutines[w.last.Goroutine].Done:
+		w.leave(engine.Ended)
 	}
 }

@@ -68,11 +68,14 @@ func spell(c scenario.Call) string {
 	return text + ")"
 }
 
-// backstage reports whether all that a goroutine did is in the scenario
-// already: it made the calls before and after, and each of them returned.
+// backstage reports whether a goroutine only ran subtests, or all that it did is in
+// the scenario already: it made the calls before and after, and each of them returned.
 func (t *Timeline) backstage(goroutine int32) bool {
+	if t.Scenario == nil && int(goroutine) < len(t.active) {
+		return !t.active[goroutine]
+	}
 	if goroutine != 0 || t.Scenario == nil || len(t.ends) == 0 || t.finding.Failure.Goroutine == 0 {
 		return false
 	}
-	return t.finding.Trace.Goroutines[0].Done || t.ends[0].Op == op.Join || t.ends[0].Op == op.GroupWait
+	return t.finding.Trace.Goroutines[0].Done || t.ends[0].Op == op.Join || len(t.ends[0].site.frames) == 0
 }

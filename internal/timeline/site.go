@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/source"
 	"github.com/heddle-go/heddle/internal/stack"
 )
@@ -18,6 +19,11 @@ type site struct {
 	user, actor call
 	standard    bool   // actor is in the standard library
 	callers     string // stands for user and every frame outside it
+	framework   bool   // the step is taken by what runs the test, as in t.Run
+	panicking   bool   // the step is taken by a deferred call, after a panic
+	// depth is how many frames are inside actor, and outermost how many are left
+	// of a stack without those that start a goroutine.
+	depth, outermost int
 	// ordinal tells apart the sites that differ only in the column of actor.
 	ordinal int
 }
@@ -33,7 +39,14 @@ func (s *site) library() bool { return s.user != s.actor }
 // sites resolves each stack once.
 type sites struct {
 	byStack map[string]*site
-	twins   map[string]int
+	twins   map[string]int      // how many stacks have the same lines
+	columns map[string][]column // the calls that one line makes of methods of one name
+}
+
+// column is one of the calls on a line: its function, and how many calls of that came before.
+type column struct {
+	callee string
+	twin   int
 }
 
 func (ss *sites) of(pcs []uintptr) *site {
@@ -45,25 +58,56 @@ func (ss *sites) of(pcs []uintptr) *site {
 		return s
 	}
 	if ss.byStack == nil {
-		ss.byStack, ss.twins = map[string]*site{}, map[string]int{}
+		ss.byStack, ss.twins, ss.columns = map[string]*site{}, map[string]int{}, map[string][]column{}
 	}
 	frames := stack.Frames(pcs)
-	s, lines := newSite(frames), signature(frames)
-	s.ordinal = ss.twins[lines]
-	ss.twins[lines]++
+	s := newSite(frames)
+	if actor := actorOf(frames); actor >= 0 {
+		line, lines := method(s.actor.callee)+" "+signature(frames[actor:]), signature(frames)
+		here := column{s.actor.callee, ss.twins[lines]}
+		if ss.twins[lines]++; !slices.Contains(ss.columns[line], here) {
+			ss.columns[line] = append(ss.columns[line], here)
+		}
+		s.ordinal = slices.Index(ss.columns[line], here)
+	}
 	ss.byStack[string(key)] = s
 	return s
 }
 
-func newSite(frames []stack.Frame) *site {
-	s := &site{frames: slices.DeleteFunc(slices.Clone(frames), primitive)}
-	actor := slices.IndexFunc(frames, func(f stack.Frame) bool { return !primitive(f) })
-	if actor < 0 {
+// in returns the site of a stack of g. If none of it is the user's, as after
+// "go cancel()", the go statement stands in for the call.
+func (ss *sites) in(g engine.Goroutine, pcs []uintptr) *site {
+	s := ss.of(pcs)
+	if s.user.File != "" || s.framework || s.outermost == 0 || s.outermost > len(pcs) {
 		return s
 	}
-	user := slices.IndexFunc(frames, func(f stack.Frame) bool { return f.User() && !source.Dependency(f.File) })
-	if user < 0 {
-		user = max(slices.IndexFunc(frames, stack.Frame.User), actor)
+	origin := ss.of(g.Origin)
+	if origin.user.File == "" || origin.library() || origin.framework {
+		return s
+	}
+	return ss.of(slices.Concat(pcs[:s.outermost], g.Origin[min(origin.depth, len(g.Origin)):]))
+}
+
+func actorOf(frames []stack.Frame) int {
+	return slices.IndexFunc(frames, func(f stack.Frame) bool { return !primitive(f) })
+}
+
+func newSite(frames []stack.Frame) *site {
+	s := &site{frames: slices.DeleteFunc(slices.Clone(frames), primitive)}
+	actor := actorOf(frames)
+	for i, f := range frames {
+		s.framework = s.framework || (actor < 0 || i < actor) && strings.Contains(f.Function, "/internal/gotest.(*subtest).") && !runs(frames[:i])
+		s.panicking = s.panicking || f.Function == "runtime.gopanic"
+		if pkg, _, _ := strings.Cut(f.Function, "."); f.Standard() && pkg != "runtime" && pkg != "iter" {
+			s.outermost = i + 1
+		}
+		if strings.HasPrefix(f.Function, "sync.(*WaitGroup).Go.") {
+			s.outermost = 0
+		}
+	}
+	s.depth = max(actor, 0)
+	if actor < 0 {
+		return s
 	}
 	at := func(i int) call {
 		c := call{Place: placeOf(frames[i])}
@@ -72,9 +116,30 @@ func newSite(frames []stack.Frame) *site {
 		}
 		return c
 	}
-	s.user, s.actor, s.standard = at(user), at(actor), !frames[actor].User()
-	s.callers = s.user.callee + signature(frames[user:])
+	s.actor, s.standard = at(actor), !frames[actor].User()
+	user := slices.IndexFunc(frames, func(f stack.Frame) bool { return f.User() && !source.Dependency(f.File) })
+	if user < 0 {
+		user = slices.IndexFunc(frames, stack.Frame.User)
+	}
+	if user >= 0 {
+		s.user = at(user)
+		s.callers = s.user.callee + signature(frames[user:])
+		return s
+	}
+	// All of the goroutine is the standard library's, as when a context times out.
+	s.user.callee = frames[actor].Function
+	for _, f := range s.frames {
+		if !strings.Contains(f.Function, ".func") {
+			s.user.callee = f.Function
+		}
+	}
+	s.callers = s.user.callee
 	return s
+}
+
+// runs reports whether frames are inside a test's function or its cleanups.
+func runs(frames []stack.Frame) bool {
+	return slices.ContainsFunc(frames, func(f stack.Frame) bool { return strings.HasPrefix(f.Function, "testing.") })
 }
 
 func placeOf(f stack.Frame) source.Place { return source.Place{File: f.File, Line: f.Line} }

@@ -6,6 +6,7 @@ package timeline
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/op"
@@ -41,15 +42,19 @@ type Timeline struct {
 	names   names
 	joined  map[int32]int32 // from the object of a join to its goroutine
 	unbegun map[int32]int32 // from a goroutine to the first of its calls that took no step
+	active  []bool          // by goroutine: it does more than run subtests
 }
 
 // event is an event of the trace, and how it stands to the others.
 type event struct {
 	engine.Event
 	site    *site
-	objects []int32 // Object, and the other channels of a select
-	chosen  *engine.Event
+	objects []int32       // Object, and the other channels of a select
+	chosen  *engine.Event // the case that a select took, or the send of a timer
 	woke    []int32
+	cause   *event // of a Resume, the step that woke it; of a timer's firing, the one that set it
+	prior   *event // the goroutine's last step
+	call    int32  // the call of a scenario that it is in, plus one
 	next    *event // the goroutine's next step or call; nil if that was not traced
 	gap     int    // how many steps before it were not traced
 	visit   int    // numbers the calls into libraries; 0 outside them
@@ -61,12 +66,13 @@ func New(finding *search.Finding, calls []Call) *Timeline {
 	t := &Timeline{finding: finding, calls: calls, joined: map[int32]int32{}, unbegun: map[int32]int32{}}
 	t.readEvents()
 	t.linkEvents()
+	t.findCauses()
 	t.readScenario()
 	t.collectNames()
 	// Objects are numbered as they are first mentioned, so the order here matters.
-	conflict := t.findConflict()
+	conflicts := t.findConflicts()
 	t.Rows = shorten(t.rows(false), finding.Failure.Kind == engine.Livelock, len(t.ends))
-	t.diagnose(conflict)
+	t.diagnose(conflicts)
 	return t
 }
 
@@ -87,7 +93,10 @@ func (t *Timeline) readEvents() {
 		stale[e.Goroutine] = false
 	}
 	for _, raw := range t.finding.Trace.Events {
-		e := event{Event: raw, site: t.sites.of(raw.Stack)}
+		e := event{Event: raw, site: t.sites.in(t.finding.Trace.Goroutines[raw.Goroutine], raw.Stack)}
+		if strings.HasPrefix(e.site.actor.callee, "sync/atomic.(*Bool).") {
+			e.Op = op.Kind(e.Op) | op.Bool // the runtime sees only its word
+		}
 		switch {
 		case !e.Beside:
 			step, e.gap, last = len(t.events), e.Step-last-1, e.Step
@@ -116,7 +125,7 @@ func (t *Timeline) readEvents() {
 		t.events = append(t.events, e)
 	}
 	for id, g := range t.finding.Trace.Goroutines {
-		end := event{Event: engine.Event{Goroutine: int32(id), Op: g.Op}, site: t.sites.of(g.Stack), objects: g.Objects}
+		end := event{Event: engine.Event{Goroutine: int32(id), Op: g.Op}, site: t.sites.in(g, g.Stack), objects: g.Objects}
 		if refresh(&end); len(g.Objects) > 0 {
 			end.Object = g.Objects[0]
 		}
@@ -128,6 +137,8 @@ func (e *event) absorb(beside engine.Event) {
 	switch {
 	case beside.Op == op.Resume:
 		e.woke = append(e.woke, beside.Other)
+	case e.Op == op.TimerFire && beside.Op == op.Send && e.chosen == nil:
+		e.chosen = &beside
 	case e.Op != op.Select:
 	case beside.Op == op.Select && e.chosen == nil && len(e.woke) == 0:
 		e.objects = append(e.objects, beside.Object)
@@ -169,9 +180,48 @@ func (t *Timeline) linkEvents() {
 		number(&t.events[i])
 	}
 	for id, g := range t.finding.Trace.Goroutines {
-		if !g.Done {
+		// One that ran into the failure has no step ahead of it.
+		if !g.Done && (int32(id) != t.finding.Failure.Goroutine || t.finding.Failure.Kind == engine.Blocking) {
 			number(&t.ends[id])
 		}
+	}
+}
+
+// findCauses joins each event to those that led to it.
+func (t *Timeline) findCauses() {
+	priors, wakers, calls := make([]*event, len(t.ends)), make([]*event, len(t.ends)), make([]int32, len(t.ends))
+	timers := map[uint64]*event{}
+	t.active = make([]bool, len(t.ends))
+	for id, g := range t.finding.Trace.Goroutines {
+		t.active[id] = !g.Done && !t.ends[id].site.framework || int32(id) == t.finding.Failure.Goroutine
+	}
+	for i := range t.events {
+		e, id := &t.events[i], t.events[i].Goroutine
+		if e.gap > 0 {
+			clear(priors)
+			clear(wakers)
+			clear(calls)
+			clear(timers)
+		}
+		switch e.Op {
+		case op.Invoke:
+			calls[id] = e.Other + 1
+		case op.Return:
+			calls[id] = 0
+		case op.Resume:
+			e.cause = wakers[id]
+		case op.Sleep, op.TimerSet:
+			timers[e.After] = e
+		case op.TimerFire:
+			e.cause = timers[e.After]
+		}
+		for _, woken := range e.woke {
+			wakers[woken] = e
+		}
+		if e.prior, e.call = priors[id], calls[id]; !e.Beside {
+			priors[id] = e
+		}
+		t.active[id] = t.active[id] || !e.site.framework && e.Op != op.Start && (!e.Beside || e.Op == op.Spawn)
 	}
 }
 

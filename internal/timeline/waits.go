@@ -215,7 +215,7 @@ func (t *Timeline) explainCycle(held locks, cycle []int32) {
 	t.say("The cycle is on " + t.names.objects(objects) + ": " + text + ".")
 }
 
-// explainMissedSignal points out a signal that came before its waiter did.
+// explainMissedSignal points out a signal that came before its waiter did, or went to another.
 func (t *Timeline) explainMissedSignal(ids []int32) {
 	for _, id := range ids[:min(len(ids), maxStandings)] {
 		end := &t.ends[id]
@@ -225,13 +225,15 @@ func (t *Timeline) explainMissedSignal(ids []int32) {
 		entered := false
 		for _, e := range slices.Backward(t.events) {
 			entered = entered || e.Goroutine == id && e.Op == op.CondEnter
-			if e.Object == end.Object && (e.Op == op.Signal || e.Op == op.Broadcast) {
-				if entered {
-					t.say("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.Name(e.Goroutine) + t.at(e.site.user.Place) + ", came before " + t.Name(id) + " began to wait.")
-					return
-				}
-				break
+			if e.Object != end.Object || e.Op != op.Signal && e.Op != op.Broadcast {
+				continue
 			}
+			fate := "woke another waiter, and not " + t.Name(id) + "."
+			if entered {
+				fate = "came before " + t.Name(id) + " began to wait."
+			}
+			t.say("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.Name(e.Goroutine) + t.at(e.site.user.Place) + ", " + fate)
+			return
 		}
 	}
 }
