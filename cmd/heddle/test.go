@@ -10,8 +10,8 @@ import (
 
 const testUsage = `usage: heddle test [go test flags] [-heddle.NAME=VALUE ...] [packages]
 
-Test runs ordinary Go tests, each under many schedules. It takes the flags and
-packages of go test, and changes no file of the module but saved failures.
+Test runs ordinary Go tests and examples, each under many schedules. It takes the
+flags and packages of go test, and changes no file of the module but saved failures.
 
 A test that starts no goroutine runs once. One that Heddle cannot control runs
 once in the ordinary way, and is listed as unchecked. By default each other test

@@ -176,6 +176,7 @@ func TestFeaturesOfPackageTesting(t *testing.T) {
 		"TestParallelRacy":             "assertion",
 		"TestParallelSound":            "clean",
 		"TestStagesRacy":               "assertion",
+		"TestStagesHidden":             "assertion",
 		"TestStagesSound":              "clean",
 		"TestParentForks":              "assertion",
 		"TestFixtures":                 "clean",
@@ -192,7 +193,7 @@ func TestFeaturesOfPackageTesting(t *testing.T) {
 	})
 	u.sees(p.stdout, "sequential runs: 2", "--- SKIP: TestTable/skipped", "--- PASS: FuzzAdd/seed#0", "logged sum 1", "printed sum 1",
 		"note: habits/features TestLazyGlobal: The first run set up state")
-	for text, want := range map[string]int{"logged once": 1, "printed once": 1, "logged sum 2": 0, "printed sum 2": 0} {
+	for text, want := range map[string]int{"logged once": 1, "printed once": 1, "passed in a new process": 0, "logged sum 2": 0, "printed sum 2": 0} {
 		if got := strings.Count(p.stdout, text); got != want {
 			t.Errorf("%q is shown %d times, want %d", text, got, want)
 		}
@@ -212,7 +213,7 @@ func TestFeaturesOfPackageTesting(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, test := range strings.Fields("TestTable/group/racy_(a+b) TestTable/stuck TestAlwaysFails TestParallelRacy TestStagesRacy " +
-		"TestParentForks TestTornDown TestLateFailure TestTimerAlone Example_racy") {
+		"TestStagesHidden TestParentForks TestTornDown TestLateFailure TestTimerAlone Example_racy") {
 		u.replays(u.line(all, test), binary)
 	}
 
@@ -229,28 +230,32 @@ func TestTestsThatCannotBeControlled(t *testing.T) {
 	p, all := u.heddleTest(1, "-v", "-heddle.runs=100", "-heddle.steps=20000", "./unruly")
 	const at = `.* at .*unruly_test.go:\d+$`
 	u.gets(all, map[string]string{
-		"TestSocket":       "unchecked (socket|network)" + at,
-		"TestSocketFails":  "unchecked (socket|network)" + at,
-		"TestMixed":        "unchecked (socket|network)" + at,
-		"TestMixed/after":  "unchecked depends on a subtest",
-		"TestMixed/free":   "clean",
-		"TestSubprocess":   "unchecked (pipe|process)" + at,
-		"TestRepeated":     "unchecked repeated" + at,
-		"TestWorkerFirst":  "unchecked outside" + at,
-		"TestWorkerSecond": "unchecked outside" + at,
-		"TestSlowOutsider": "unchecked (outside|ordinary way)",
-		"TestRealClock":    "unchecked ordinary way" + at,
-		"TestAllocations":  "unchecked AllocsPerRun" + at,
-		"TestExit":         "panic",
-		"TestLast":         "clean",
-		"Example_socket":   "unchecked (socket|network)",
+		"TestSocket":           "unchecked (socket|network)" + at,
+		"TestSocketFails":      "unchecked (socket|network)" + at,
+		"TestMixed":            "unchecked (socket|network)" + at,
+		"TestMixed/after":      "unchecked depends on a subtest",
+		"TestMixed/free":       "clean",
+		"TestSubprocess":       "unchecked (pipe|process)" + at,
+		"TestRepeated":         "unchecked repeated" + at,
+		"TestEveryThirdRun":    "unchecked repeated" + at,
+		"TestRepeatedRow/once": "unchecked repeated" + at,
+		"TestWorkerFirst":      "unchecked outside" + at,
+		"TestWorkerSecond":     "unchecked outside" + at,
+		"TestSlowOutsider":     "unchecked (outside|ordinary way)",
+		"TestRealClock":        "unchecked ordinary way" + at,
+		"TestAllocations":      "unchecked AllocsPerRun" + at,
+		"TestExit":             "panic",
+		"TestLast":             "clean",
+		"TestNeedsTheLast":     "assertion",
+		"Example_socket":       "unchecked (socket|network)",
 	})
-	u.sees(p.stdout, "a plain failure", "got: listened want: refused", "heddle: unchecked: habits/unruly TestRepeated:", " tests, ", " 1 bug, ")
+	u.sees(p.stdout, "a plain failure", "got: listened want: refused", "heddle: unchecked: habits/unruly TestRepeated:", " tests, ", " 2 bug, ",
+		"This schedule passed in a new process")
 	var failed []string
 	for _, match := range regexp.MustCompile(`--- FAIL: (\S+)`).FindAllStringSubmatch(p.stdout, -1) {
 		failed = append(failed, match[1])
 	}
-	if want := []string{"TestSocketFails", "TestExit", "Example_socket"}; !slices.Equal(failed, want) {
+	if want := []string{"TestSocketFails", "TestExit", "TestNeedsTheLast", "Example_socket"}; !slices.Equal(failed, want) {
 		t.Errorf("%q failed, want %q:\n%s", failed, want, p.stdout)
 	}
 	if longRun() {
@@ -275,7 +280,7 @@ func TestFlagsOfGoTestArePassedOn(t *testing.T) {
 	if !slices.Equal(results, slices.Concat(round, round)) {
 		t.Errorf("the events are %q, want twice %q", results, round)
 	}
-	u.sees(p.stderr, "2 bug")
+	u.sees(p.stderr, "# heddle: 2 tests, ", "2 bug")
 	if _, again := u.withLines(1, "sh", "-ec", all[0].Replay); again[0].Schedules != 1 || again[0].Verdict != search.Bug {
 		t.Errorf("%s gives %+v", all[0].Replay, again)
 	}

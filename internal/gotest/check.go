@@ -26,9 +26,16 @@ const doubtLimit = 30 * time.Second
 // stuckLimit bounds it for a test that is stuck on every schedule.
 const stuckLimit = 5 * time.Second
 
-const setUpOnce = "The first run set up state that the others found ready, so that set-up had one schedule only."
+// glanceRuns is how many schedules glanceTogether runs, if each has at most shortRun steps.
+const (
+	glanceRuns = 200
+	shortRun   = 10_000
+)
 
-const dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
+const (
+	dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
+	failsAtFirst       = "heddle: this test fails when it first runs in a process, and not after; heddle test repeats that with no seed."
+)
 
 // A check decides what becomes of each part of a surveyed test.
 //
@@ -37,9 +44,10 @@ const dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
 // is searched as well.
 type check struct {
 	test
-	root     *node
-	random   bool   // the survey drew random values
-	surveyed uint64 // the fingerprint of its first run
+	root      *node
+	random    bool   // the survey drew random values
+	outsiders bool   // a failure was seen beside a goroutine that belongs to no test
+	surveyed  uint64 // the fingerprint of its first run
 
 	searches, searched int // how many the test is likely to need, and has had
 
@@ -130,6 +138,8 @@ func (c *check) checkParts() {
 	}
 	if c.together || len(c.dependents)+len(c.suspects) > 0 {
 		c.checkTogether()
+	} else if c.searched > 0 {
+		c.glanceTogether()
 	}
 }
 
@@ -155,7 +165,7 @@ func (c *check) checkPassed(n *node) {
 func (c *check) checkFailed(n *node) {
 	// Only such failures can be Heddle's doing, and be told from real ones by an ordinary run.
 	ends := n.bereft || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
-	if ends && !n.exposed() && !c.random {
+	if c.outsiders = c.outsiders || outsiders(); (ends && !c.random || n.hangs() && c.outsiders) && !n.exposed() {
 		c.doubts = append(c.doubts, n)
 		return
 	}
@@ -167,7 +177,7 @@ func (c *check) checkFailed(n *node) {
 		c.doubts = append(c.doubts, n)
 	case run.passed():
 		c.suspects = append(c.suspects, n)
-	case (ends || n.hangs() && outsiders()) && p.failsAlways():
+	case (ends || n.hangs() && c.outsiders) && p.failsAlways():
 		c.doubts = append(c.doubts, n)
 	case ends && !n.exposed():
 		c.failAsSurveyed(n, "heddle: this test starts no goroutine, and fails for some map orders or random values; heddle test always picks these.")
@@ -225,12 +235,7 @@ func (c *check) settleDoubts() {
 // checkTogether searches the whole test, less the subtests that have failed or
 // cannot be controlled.
 func (c *check) checkTogether() {
-	excluded := map[string]bool{}
-	for n := range c.root.all() {
-		if n.yielded || c.amiss(n) {
-			excluded[n.name] = true
-		}
-	}
+	excluded := c.spoilers()
 	p := c.program(c.root.name, excluded)
 	if p.passed = len(excluded) == 0 && !c.root.any((*node).troubled); p.passed { // in the survey
 		c.search(c.root, p)
@@ -242,19 +247,55 @@ func (c *check) checkTogether() {
 	case run.passed(), len(c.suspects) > 0:
 		c.search(c.root, p)
 	case len(excluded) > 0:
-		for _, n := range c.dependents {
-			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
-		}
+		c.excuseDependents(run, excluded)
 	default:
-		why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before"}
-		why.File, why.Line = stack.UserLine(stack.Frames(run.failure.Stack))
-		c.conclude(c.root, search.Result{Verdict: search.Unchecked, Cause: search.Repeated, Reason: why, Failed: run.failure, Schedules: 1})
+		c.conclude(c.root, repeated(run.failure))
 	}
 	if c.root.any(func(n *node) bool { return n.failed }) {
 		return
 	}
 	for _, n := range c.suspects {
-		c.failAsSurveyed(n, "heddle: this test fails the first time that it runs in a process, and not after; heddle test repeats that with no seed.")
+		c.failAsSurveyed(n, failsAtFirst)
+	}
+}
+
+// spoilers returns the names of the subtests that a search of the whole leaves out.
+func (c *check) spoilers() map[string]bool {
+	names := map[string]bool{}
+	for n := range c.root.all() {
+		if n.yielded || c.amiss(n) {
+			names[n.name] = true
+		}
+	}
+	return names
+}
+
+// excuseDependents says why the subtests that cannot run alone are unchecked,
+// when the whole has failed without those that are excluded.
+func (c *check) excuseDependents(run trial, excluded map[string]bool) {
+	bereft := false
+	for n := range c.root.all() {
+		switch again := run.root.find(n.name); {
+		case !slices.Contains(c.dependents, n):
+			bereft = bereft || excluded[n.name]
+		case !bereft && again != nil && again.failure != nil:
+			c.conclude(n, repeated(again.failure))
+		default:
+			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
+		}
+	}
+}
+
+// glanceTogether runs a few schedules of a test whose subtests seem independent,
+// since one may yet have set a plain variable for another. Only a bug is reported.
+func (c *check) glanceTogether() {
+	steps := 0
+	for n := range c.root.all() {
+		steps += n.steps
+	}
+	p := c.program(c.root.name, c.spoilers())
+	if !c.lost && steps <= shortRun && len(units(c.root))-len(p.excluded) > 1 && c.settings.Shard == 0 {
+		c.probe(c.root, p, glanceRuns)
 	}
 }
 
@@ -276,10 +317,7 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 		n.publish(o)
 		return
 	}
-	if n == c.root && len(p.excluded) == 0 && p.opening != c.surveyed && o.Result.Verdict == search.Complete {
-		o.Result.Verdict, o.Result.Bounds = search.Incomplete, ""
-		o.Result.Notes = append(o.Result.Notes, setUpOnce)
-	}
+	c.review(n, p, o)
 	result := o.Result
 	c.results[n] = result
 	switch {
@@ -289,15 +327,20 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 		return
 	case result.Cause == search.Uncontrolled:
 		c.ordinary = append(c.ordinary, n)
-	case n.failure != nil && !slices.Contains(c.suspects, n):
-		n.failed = true // what the survey saw is a failure, whether or not it comes again
-		n.say("heddle: the first run failed: " + firstLine(n.failure.Message))
+	case n.failure == nil || slices.Contains(c.suspects, n) || o.Interrupted || o.Faulty:
+	case c.outsiders:
+		c.uncontrolled(n, engine.Abandoned{Reason: "it failed at first and then passed, beside a goroutine outside it"})
+		return
+	default: // what the survey saw is a failure, whether or not it comes again
+		c.failAsSurveyed(n, failsAtFirst)
+		return
 	}
 	n.publish(o)
 }
 
 // conclude gives n a verdict that took no search.
 func (c *check) conclude(n *node, result search.Result) {
+	c.locate(&result)
 	c.results[n] = result
 	n.publish(harness.Conclude(c.describeNode(n), result))
 }

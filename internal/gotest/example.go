@@ -2,7 +2,6 @@ package gotest
 
 import (
 	"io"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -22,7 +21,7 @@ func exampleTest(example testing.InternalExample) func(*testing.T) {
 		_, _ = io.WriteString(t.Output(), root.said)
 		t.Fail()
 		// The example has returned, so the failure is put at its first line.
-		root.failure.Stack = []uintptr{reflect.ValueOf(example.F).Pointer() + 1}
+		root.failure.Stack = entryOf(example.F)
 	}
 }
 

@@ -1,12 +1,14 @@
 package gotest
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/search"
 )
 
 func (t test) describe(name string) harness.Check {
@@ -21,7 +23,7 @@ func (c *check) plan(n *node, p *program) harness.Check {
 	h.Program, h.Config.Passed, h.Budget = p, p.passed, c.allowed.budget(c.searches)
 	h.Deadline = c.allowed.deadline(time.Now(), h.Deadline, c.searches-c.searched)
 	if len(n.kids) > 0 {
-		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), skipPattern(slices.Sorted(maps.Keys(p.excluded))))
+		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), p.skipPattern())
 	}
 	return h
 }
@@ -46,6 +48,25 @@ func (c *check) explore(n *node, h harness.Check) *harness.Outcome {
 		c.lose()
 	}
 	return o
+}
+
+// probe runs at most so many schedules of p, starting with that of a printed seed,
+// and reports whether it found a bug, which n then gets. Nothing else is published.
+func (c *check) probe(n *node, p *program, runs int64) bool {
+	if !p.try(defaultSchedule).passed() {
+		return false // it fails alone, or when repeated
+	}
+	h := c.plan(n, p)
+	h.Command.Passing, h.Budget.Runs, h.Settings.Time, h.Settings.Workers = false, runs, 0, 1
+	if h.Settings.Given("runs") {
+		h.Settings.Runs = min(cmp.Or(h.Settings.Runs, runs), runs)
+	}
+	o := c.explore(n, h)
+	if o.Result.Verdict != search.Bug && !o.Interrupted {
+		return false
+	}
+	c.settle(n, p, o)
+	return true
 }
 
 // publish writes o's verdict wherever the settings say, and gives n its report.
@@ -81,6 +102,9 @@ func runPattern(name, user string) string {
 	}
 	return harness.Pattern(name) + "/" + strings.Join(levels[depth:], "/")
 }
+
+// skipPattern returns what -skip must be to leave out what p does.
+func (p *program) skipPattern() string { return skipPattern(slices.Sorted(maps.Keys(p.excluded))) }
 
 // skipPattern returns the user's -skip with more tests added.
 func skipPattern(names []string) string {

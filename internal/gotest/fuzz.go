@@ -2,14 +2,13 @@ package gotest
 
 import (
 	"fmt"
-	"reflect"
-	"runtime"
 	"sync/atomic"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/stack"
 )
 
 // takenOver is set by a call of TakeOver from an ordinary goroutine.
@@ -25,8 +24,7 @@ func (p *process) listFuzzTarget(target func(*testing.F)) func(*testing.F) {
 				return
 			}
 			why := engine.Abandoned{Reason: "the inputs of a fuzz target run once each, in the ordinary way"}
-			entry := reflect.ValueOf(target).Pointer()
-			why.File, why.Line = runtime.FuncForPC(entry).FileLine(entry)
+			why.File, why.Line = stack.UserLine(stack.Frames(entryOf(target)))
 			var c harness.Check
 			c.Describe(f, p.importPath, f.Name(), nil)
 			text := harness.Conclude(c, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: why}).Publish()

@@ -39,7 +39,8 @@ type test struct {
 	*process
 	t        *testing.T // the ordinary T that package testing made for it
 	f        func(*testing.T)
-	example  bool // f compares what an Example function prints
+	entry    []uintptr // where the user's function starts
+	example  bool      // f compares what an Example function prints
 	machine  *native.Machine
 	settings *settings.Settings
 	allowed  allowance
@@ -64,10 +65,10 @@ func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, 
 	_, _ = os.Unsetenv(onlyVariable), os.Setenv(ordinaryVariable, "1")
 	if !ordinary {
 		for i, each := range *tests {
-			(*tests)[i] = p.control(each.Name, test{f: each.F})
+			(*tests)[i] = p.control(each.Name, test{f: each.F, entry: entryOf(each.F)})
 		}
 		for _, each := range *examples {
-			*tests = append(*tests, p.control(each.Name, test{f: exampleTest(each), example: true}))
+			*tests = append(*tests, p.control(each.Name, test{f: exampleTest(each), entry: entryOf(each.F), example: true}))
 		}
 		for i, each := range *fuzzTargets {
 			(*fuzzTargets)[i].Fn = p.listFuzzTarget(each.Fn)
@@ -146,7 +147,7 @@ func needsCheck(n *node) bool {
 
 // delegate has a fresh process check the test, and reports whether it did.
 func (t test) delegate() bool {
-	o := t.inChild(false, 0)
+	o := t.inChild(searching, 0)
 	if o != nil {
 		o.show(t.t)
 	}

@@ -26,7 +26,7 @@ func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
 				skipped = append(skipped, m.name)
 			}
 		}
-		run.made, run.root = true, c.inChild(true, run.limit, "-test.skip="+skipPattern(skipped))
+		run.made, run.root = true, c.inChild(unhooked, run.limit, "-test.skip="+skipPattern(skipped))
 	}
 	if run.root == nil {
 		return nil
@@ -40,7 +40,7 @@ func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
 
 // plainAlone returns what n does in an ordinary run of its own, or nil.
 func (c *check) plainAlone(n *node, limit time.Duration) *outcome {
-	if alone := c.inChild(true, limit, "-test.run="+runPattern(n.name, testFlag("run"))); alone != nil {
+	if alone := c.inChild(unhooked, limit, "-test.run="+runPattern(n.name, testFlag("run"))); alone != nil {
 		return alone.find(n.name)
 	}
 	return nil

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/settings"
 )
 
@@ -44,7 +43,10 @@ func (c *check) replay(name string) bool {
 		c.search(n, c.program(n.name, nil))
 		return true
 	}
-	return slices.ContainsFunc(c.seedOwners(), c.probe)
+	// A part that failed in the survey might fail with any seed, and is left to checkFailed.
+	return slices.ContainsFunc(c.seedOwners(), func(n *node) bool {
+		return !c.lost && n.exposed() && !n.any((*node).troubled) && c.probe(n, c.program(n.name, nil), 1)
+	})
 }
 
 // seedOwners returns the parts that a printed seed may be for, likeliest first.
@@ -61,26 +63,4 @@ func (c *check) seedOwners() (owners []*node) {
 		}
 	}
 	return owners
-}
-
-// probe runs the seed's schedule for n, and gives n the bug if that fails. A part
-// that failed in the survey might fail with any seed, and is left to checkFailed.
-func (c *check) probe(n *node) bool {
-	if c.lost || !n.exposed() || n.any((*node).troubled) {
-		return false
-	}
-	p := c.program(n.name, nil)
-	if !p.try(defaultSchedule).passed() {
-		return false // it fails alone, or when repeated
-	}
-	h := c.plan(n, p)
-	h.Command.Passing, h.Budget, h.Settings.Time = false, harness.Budget{Runs: 1}, 0
-	if h.Settings.Given("runs") {
-		h.Settings.Runs = 1
-	}
-	o := c.explore(n, h)
-	if o.Result.Verdict == search.Bug {
-		c.settle(n, p, o)
-	}
-	return o.Result.Verdict == search.Bug
 }

@@ -133,21 +133,17 @@ func (r *run) sayIfCold() {
 	}
 	if _, err := os.Stat(r.coldFile()); err == nil {
 		r.saidCold = true
-		say(r.stderr, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
+		r.remark(r.stderr, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
 	}
 }
 
 // close says how the run went, and returns its exit status.
 func (r *run) close(t tally, failed, interrupted bool) int {
-	out := r.stdout
-	if r.line.on("json") {
-		out = r.stderr
-	}
 	if t.checked() > t.sequential && !r.line.on("race") {
-		say(out, "races on plain variables are found only with -race")
+		r.remark(r.stdout, "races on plain variables are found only with -race")
 	}
 	if t.total > 0 {
-		say(out, t.lines()...)
+		r.remark(r.stdout, t.lines()...)
 	}
 	switch {
 	case interrupted && t.total == 0:
@@ -175,6 +171,18 @@ func (r *run) close(t tally, failed, interrupted bool) int {
 		say(r.stderr, "nothing was checked: no tests ran; name packages that have some, as in heddle test ./..., and check -run and -skip")
 	}
 	return notChecked
+}
+
+// remark says what is no error. Under -json the standard output is for events, and
+// tools such as gotestsum take a line of the standard error for one unless it has this mark.
+func (r *run) remark(w io.Writer, lines ...string) {
+	for _, line := range lines {
+		if r.line.on("json") {
+			_, _ = fmt.Fprintln(r.stderr, "# heddle:", line)
+		} else {
+			say(w, line)
+		}
+	}
 }
 
 func say(w io.Writer, lines ...string) {

@@ -2,6 +2,7 @@ package launch
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -61,13 +62,18 @@ func (t *tally) add(r record.Record) {
 		if slices.Contains(r.Faults, text) {
 			continue
 		}
-		i := slices.IndexFunc(t.notes, func(n note) bool { return n.text == text })
+		i := slices.IndexFunc(t.notes, func(n note) bool { return words(n.text) == words(text) })
 		if i < 0 {
 			i, t.notes = len(t.notes), append(t.notes, note{text: text})
 		}
 		t.notes[i].tests = withNew(t.notes[i].tests, test)
 	}
 }
+
+// words returns a note without its figures, which differ from test to test.
+func words(text string) string { return figures.ReplaceAllString(text, " ") }
+
+var figures = regexp.MustCompile(` [\d,]+ `)
 
 // withNew appends item unless list has it, as it will under -count.
 func withNew(list []string, item string) []string {

@@ -247,3 +247,14 @@ func TestParallelTable(t *testing.T) {
 		})
 	}
 }
+
+// Alone, the second stage takes the same steps, and cannot fail.
+func TestStagesHidden(t *testing.T) {
+	strict := false
+	t.Run("first", func(*testing.T) { strict = true })
+	t.Run("second", func(t *testing.T) {
+		if n := add(false); strict {
+			wantTwo(t, n)
+		}
+	})
+}

@@ -74,6 +74,27 @@ func TestRepeated(t *testing.T) {
 	fork()
 }
 
+var turn int
+
+func TestEveryThirdRun(t *testing.T) {
+	if fork(); turn%3 == 2 {
+		t.Error("out of turn")
+	}
+	turn++
+}
+
+var rowHasRun bool
+
+func TestRepeatedRow(t *testing.T) {
+	t.Run("once", func(t *testing.T) {
+		if fork(); rowHasRun {
+			t.Error("ran twice")
+		}
+		rowHasRun = true
+	})
+	t.Run("socket", listen)
+}
+
 var (
 	startWorker sync.Once
 	jobs        = make(chan chan bool)
@@ -112,11 +133,22 @@ func TestAllocations(t *testing.T) {
 
 func TestExit(*testing.T) { os.Exit(3) }
 
+var lastHasRun bool
+
 func TestLast(t *testing.T) {
+	lastHasRun = true
 	var n atomic.Int32
 	go n.Add(1)
 	if n.Add(1) > 2 {
 		t.Error("too many")
+	}
+}
+
+func TestNeedsTheLast(t *testing.T) {
+	var n atomic.Int32
+	go n.Add(1)
+	if n.Add(1) == 2 && lastHasRun {
+		t.Error("overtaken")
 	}
 }
 
