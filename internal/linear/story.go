@@ -49,6 +49,11 @@ func (p *Program) Story() report.Story {
 	}
 	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
+		if i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == underWay && !c.op.MayWait }); i >= 0 && p.subject.Draw == nil {
+			if kind := p.run.Failure.Kind; kind == engine.Deadlock || kind == engine.Livelock {
+				sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.Name))
+			}
+		}
 	}
 	story.Explanation = strings.Join(sentences, " ")
 	return story

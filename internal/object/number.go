@@ -1,6 +1,7 @@
 package object
 
 import (
+	"math"
 	"reflect"
 	"strconv"
 )
@@ -38,7 +39,7 @@ func toNumber(v reflect.Value) (n int, ok bool) {
 	case v.CanInt():
 		n, ok = int(v.Int()), int64(int(v.Int())) == v.Int()
 	case v.CanUint():
-		n, ok = int(v.Uint()), uint64(int(v.Uint())) == v.Uint()
+		n, ok = int(v.Uint()), v.Uint() <= math.MaxInt
 	case v.CanFloat():
 		n, ok = int(v.Float()), float64(int(v.Float())) == v.Float()
 	case v.Kind() == reflect.String:
