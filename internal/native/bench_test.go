@@ -15,7 +15,7 @@ func roundTrip() float64 {
 		}
 	})
 	defer stop()
-	const trips = 1 << 19
+	const trips = 1 << 18
 	start := time.Now()
 	for range trips {
 		next()
@@ -36,8 +36,8 @@ func BenchmarkUnmodified(b *testing.B) {
 	for _, name := range []string{"W1", "W2", "W4"} {
 		b.Run(name, func(b *testing.B) {
 			var rs, schedules []float64
-			for range 9 {
-				rs, schedules = append(rs, roundTrip()), append(schedules, number(b, bench(b, name, "50ms"), "ns/op"))
+			for range 25 {
+				rs, schedules = append(rs, roundTrip()), append(schedules, number(b, bench(b, name, "20ms"), "ns/op"))
 			}
 			b.ReportMetric(slices.Min(schedules), "ns/op")
 			b.ReportMetric(slices.Min(rs), "ns/R")

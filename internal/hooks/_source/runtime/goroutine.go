@@ -66,11 +66,30 @@ func (gp *g) heddleOutTo(next *heddleThread) {
 // context, because channel operations order the sleeper as well as the caller.
 func (gp *g) heddleSwitch(next *g) {
 	gp.heddle.link.gp.set(next)
-	gp.coroarg = &gp.heddle.link
-	mcall(coroswitch_m)
+	mcall(heddleResume)
 	if gp.heddle.killer != nil {
 		heddleDie()
 	}
+}
+
+// heddleResume runs the goroutine in gp's link. A switch is most of a step's cost,
+// and this one needs less than a coroutine's: no other thread competes for the
+// link, and neither goroutine is locked to a thread or in a synctest bubble.
+func heddleResume(gp *g) {
+	gp.waitreason = waitReasonCoroutine
+	if traceEnabled() || goroutineProfile.active || !gp.atomicstatus.CompareAndSwap(_Grunning, _Gwaiting) {
+		gp.coroarg = &gp.heddle.link
+		coroswitch_m(gp)
+	}
+	next, mp := gp.heddle.link.gp.ptr(), gp.m
+	setMNoWB(&gp.m, nil)
+	setMNoWB(&next.m, mp)
+	setGNoWB(&mp.curg, next)
+	if !next.atomicstatus.CompareAndSwap(_Gwaiting, _Grunning) { // the collector is scanning it
+		casgstatus(next, _Gwaiting, _Grunnable)
+		casgstatus(next, _Grunnable, _Grunning)
+	}
+	gogo(&next.sched)
 }
 
 func heddleSwitchFromEngine(next *heddleThread) {

@@ -26,8 +26,7 @@ func heddleAtomic(op uint16, addr unsafe.Pointer) {
 	gp.heddleSwapContext()
 	if next != t {
 		gp.heddle.link.gp.set(next.g)
-		gp.coroarg = &gp.heddle.link
-		mcall(coroswitch_m)
+		mcall(heddleResume)
 		if gp.heddle.killer != nil {
 			heddleDie()
 		}
