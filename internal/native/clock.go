@@ -189,7 +189,7 @@ func (m *Machine) windDown() {
 			c.stop(t)
 		}
 	}
-	m.run.Touch(op.TimerStop, c.object())
+	m.run.Changed(op.TimerStop, c.object())
 	m.arm()
 }
 

@@ -162,7 +162,7 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 	m := g.m
 	if finished {
 		m.locks.forget(mutex, false)
-		m.run.Touch(op.Unlock, mutex)
+		m.run.Changed(op.Unlock, mutex)
 		return stepped
 	}
 	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).

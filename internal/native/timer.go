@@ -113,7 +113,7 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 // watch is called when a goroutine looks at t's channel.
 func (m *Machine) watch(t *timer) {
 	if c := &m.clock; t.dormant {
-		m.run.Touch(op.TimerSet, c.object())
+		m.run.Changed(op.TimerSet, c.object())
 		c.set(t, t.nextTick(c.now))
 		m.arm()
 	}

@@ -73,22 +73,21 @@ func (gp *g) heddleSwitch(next *g) {
 }
 
 // heddleResume runs the goroutine in gp's link. A switch is most of a step's cost,
-// and this one needs less than a coroutine's: no other thread competes for the
-// link, and neither goroutine is locked to a thread or in a synctest bubble.
+// and most of a coroutine's switch is its atomics. But only the collector, the
+// tracer and the goroutine profile change the status of another thread's
+// goroutine, and none of them can start without stopping this thread first.
 func heddleResume(gp *g) {
-	gp.waitreason = waitReasonCoroutine
-	if traceEnabled() || goroutineProfile.active || !gp.atomicstatus.CompareAndSwap(_Grunning, _Gwaiting) {
+	if gcphase != _GCoff || traceEnabled() || traceShuttingDown() || goroutineProfile.active {
 		gp.coroarg = &gp.heddle.link
-		coroswitch_m(gp)
+		coroswitch_m(gp) // does not return
 	}
 	next, mp := gp.heddle.link.gp.ptr(), gp.m
+	gp.waitreason = waitReasonCoroutine
+	*(*uint32)(unsafe.Pointer(&gp.atomicstatus)) = _Gwaiting
+	*(*uint32)(unsafe.Pointer(&next.atomicstatus)) = _Grunning
 	setMNoWB(&gp.m, nil)
 	setMNoWB(&next.m, mp)
 	setGNoWB(&mp.curg, next)
-	if !next.atomicstatus.CompareAndSwap(_Gwaiting, _Grunning) { // the collector is scanning it
-		casgstatus(next, _Gwaiting, _Grunnable)
-		casgstatus(next, _Grunnable, _Grunning)
-	}
 	gogo(&next.sched)
 }
 

@@ -227,6 +227,11 @@ func TestLocks(t *testing.T) {
 				check(set.Load())
 			})
 		}},
+		{"Once within Once", "deadlock", func(fixed bool) {
+			var outer, inner sync.Once
+			inner.Do(func() {})
+			parallel(2, func(int) { outer.Do(func() { pick(fixed, &inner, &outer).Do(func() {}) }) })
+		}},
 		{"Map", "assertion", func(fixed bool) {
 			var m sync.Map
 			var winners atomic.Int32
