@@ -41,14 +41,34 @@ func heddleLeave()
 
 //go:linkname heddleAbandon runtime.heddleAbandon
 func heddleAbandon(what string)
+
+//go:linkname heddleInRun runtime.heddleInRun
+func heddleInRun() bool
+
+//go:linkname heddleNotice runtime.heddleNotice
+func heddleNotice(event uint8) bool
 `
 
-// answers are the results of heddleEnter. Package native has the same.
-const answers = `
+// constants are the results of heddleEnter, and the events of heddleNotice.
+// Package native has the same.
+const constants = `
 const (
 	heddleOutside = iota // the hooks were off, and still are
 	heddleStepped
 	heddleQuiet // the standard library's own business, which takes no step
+)
+
+const (
+	heddleUsesFile = iota
+	heddleSetsFinalizer
+	heddleWatchesMemory
+	heddleCollects
+	heddleCountsGoroutines
+	heddleRangesSyncMap
+	heddleFailsTest
+	heddleEntersBubble
+	heddleWaitsInBubble
+	heddleLeavesBubble
 )
 `
 
@@ -58,10 +78,7 @@ func addedFiles(importPath string, race bool) map[string]string {
 	if _, patched := anchors[importPath]; !patched {
 		return nil
 	}
-	files := map[string]string{}
-	if importPath != "testing" {
-		files["generated.go"] = generated(importPath)
-	}
+	files := map[string]string{"generated.go": generated(importPath)}
 	folder := path.Join("_source", importPath)
 	entries, _ := source.ReadDir(folder) // not every package has a folder
 	for _, entry := range entries {
@@ -78,7 +95,7 @@ func generated(importPath string) string {
 	if importPath != "runtime" {
 		text += "\nimport \"unsafe\"\n" + links
 	}
-	text += answers + "\n"
+	text += constants + "\n"
 	for _, name := range slices.Sorted(maps.Keys(ops)) {
 		text += fmt.Sprintf("const heddleOp%s = %d\n", name, uint16(ops[name]))
 	}

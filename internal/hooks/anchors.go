@@ -4,11 +4,26 @@ import "slices"
 
 // anchors holds the anchors of each package, by import path.
 var anchors = map[string][]anchor{
-	"runtime":       slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, outsideAnchors),
+	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, threadAnchors),
+
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
 	"sync":          syncAnchors,
-	"testing":       testingAnchors,
+	"testing":       slices.Concat(verdictAnchors, testingAnchors),
+
+	"internal/runtime/maps": mapAnchors,
+	"hash/maphash":          {{Name: "MakeSeed", Prologue: "if s := heddleStartUpDraw(); s != 0 { return Seed{s: s} }"}},
+	// Read keeps the rest of a number for the next call, which may be in the next run.
+	"math/rand": {{Name: "runtimeSource.read", Prologue: "if heddleInRun() { return read(p, fs, new(int64), new(int8)) }"}},
+
+	"crypto/internal/fips140/drbg": {{Name: "Read", Prologue: "if testingReader == nil && heddleFill(b) { return }"}},
+
+	// These are all the ways to a system call. Other systems go through cgocall.
+	"syscall": {
+		{Name: "Syscall", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
+		{Name: "Syscall6", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
+		{Name: "RawSyscall6", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
+	},
 
 	"net": {
 		abandons("socket", "opens a socket"),
@@ -20,12 +35,12 @@ var anchors = map[string][]anchor{
 		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() { heddleAbandon("waits for input") }`},
 		{Name: "FD.writeLock", Prologue: `if !fd.isFile { heddleAbandon("writes to a socket") }`},
 	},
-	"os": append([]anchor{
+	"os": slices.Concat([]anchor{
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
 		abandons("Pipe", "opens a pipe of the operating system"),
 		abandons("StartProcess", "starts a process"),
 		muted("nextRandom"), // temporary names must differ from run to run
-	}, outputAnchors...),
+	}, outputAnchors, fileAnchors()),
 	"os/signal": {abandons("Notify", "waits for signals")},
 }
 
@@ -33,12 +48,17 @@ var goroutineAnchors = []anchor{
 	{Name: "g", Fields: "heddle heddleState"},
 	{Name: "newproc", Prologue: "if getg().heddle.on && heddleGo(fn, sys.GetCallerPC()) { return }"},
 	{Name: "Gosched", Prologue: "if getg().heddle.on && heddleGosched(sys.GetCallerPC()) { return }"},
-	{Name: "coroswitch", Prologue: "if getg().heddle.thread != nil { heddlePull(c); return }"},
+	{Name: "coro", Fields: "heddleOwned bool"},
+	{Name: "newcoro", Rename: "heddleNewcoro"},
+	{Name: "corostart", Prologue: "if getg().heddle.killer != nil { heddleDie() }"},
+	{Name: "coroswitch", Prologue: "if getg().heddle.thread != nil { heddlePull(c); return }; c.heddleOwned = false"},
 	{Name: "coroexit", Prologue: "if getg().heddle.thread != nil { heddleHandOver(c) }"},
 	{Name: "NumGoroutine", Prologue: "if n := heddleNumGoroutine(); n > 0 { return n }"},
 	{Name: "tracebackothers", Prologue: "if me.heddle.on { heddleTraceback(me); return }"},
-	// An allocation may start a collection, which starts workers and waits for them.
-	muted("gcBgMarkStartWorkers"),
+	{Name: "Stack", Prologue: "if all { heddleNotice(heddleCountsGoroutines) }"},
+	{Name: "newstack", Prologue: "heddleCheckStack()"},
+	{Name: "synctestRun", Prologue: "if heddleBubble(f) { return }"},
+	{Name: "synctestWait", Prologue: "if heddleNotice(heddleWaitsInBubble) { return }"},
 }
 
 var channelAnchors = []anchor{
@@ -64,8 +84,9 @@ var waitAnchors = []anchor{
 
 var timeAnchors = []anchor{
 	{Name: "timer", Fields: "heddle unsafe.Pointer"},
-	{Name: "time_runtimeNow", Prologue: "if wall, mono := heddleNow(); mono != 0 { return wall / 1e9, int32(wall % 1e9), mono }"},
-	{Name: "time_runtimeNano", Prologue: "if _, mono := heddleNow(); mono != 0 { return mono }"},
+	{Name: "time_runtimeNow", Prologue: "if wall, mono := heddleNow(); wall != 0 { return wall / 1e9, int32(wall % 1e9), mono }"},
+	{Name: "time_runtimeNano", Prologue: "if now := heddleNano(heddleNow()); now != 0 { return now }"},
+	{Name: "nanotime", Symbol: "runtime.heddleNanotime"}, // for the packages that reach it by linkname
 	{Name: "timeSleep", Prologue: "if heddleSleep(ns) { return }"},
 	{Name: "newTimer", Prologue: "if t := heddleNewTimer(&when, period, f, arg, c); t != nil { return t }"},
 	{Name: "stopTimer", Prologue: "if pending, ok := heddleSetTimer(t, 0, 0); ok { return pending }"},
@@ -78,24 +99,59 @@ var randomAnchors = []anchor{
 	// them by linkname are to get the run's stream.
 	{Name: "cheaprand", Symbol: "runtime.heddleCheaprand"},
 	{Name: "cheaprandn", Symbol: "runtime.heddleCheaprandn"},
+	{Name: "maps_rand", Prologue: "return heddleMapSeed"},
 	// The keys of the hash functions are drawn between these two calls.
 	{Name: "cpuinit", Prologue: "heddleFixedKeys = true"},
 	{Name: "mrandinit", Prologue: "if heddleFixedKeys { heddleFixedKeys = false }"},
 	{Name: "bootstrapRand", Prologue: "if heddleFixedKeys { return heddleNextKey() }"},
 }
 
-var outsideAnchors = []anchor{
-	abandons("LockOSThread", "locks a goroutine to its thread"),
-	abandons("GC", "runs the garbage collector"),
-	abandons("synctestRun", "uses testing/synctest"),
+var mapAnchors = []anchor{
+	{Name: "Iter.Init", Prologue: "if it.heddleSort(typ, m) { return }; offsets := heddleOffsetsFor(m); rand := offsets.next"},
+	{Name: "Iter.Next", Prologue: "if it.dirIdx == heddleSorted { it.heddleNext(); return }"},
+	{Name: "runtime_mapassign", Prologue: "heddleAssign(typ, key)"},
+	{Name: "runtime_mapassign_fast64ptr", Prologue: "heddleAssignPointer(typ, key)"},
+}
+
+var memoryAnchors = []anchor{
+	// An allocation may start a collection, which starts workers and waits for them.
+	muted("gcBgMarkStartWorkers"),
+	{Name: "GC", Prologue: "if heddleNotice(heddleCollects) { return }"},
+	{Name: "SetFinalizer", Prologue: "if finalizer != nil && heddleNotice(heddleSetsFinalizer) { return }"},
+	{Name: "AddCleanup", Prologue: "if heddleNotice(heddleSetsFinalizer) { return Cleanup{} }"},
+	notices("internal_weak_runtime_registerWeakPointer", "heddleWatchesMemory"),
+	notices("ReadMemStats", "heddleWatchesMemory"),
+}
+
+var threadAnchors = []anchor{
+	{Name: "LockOSThread", Prologue: "if gp := getg(); gp.heddle.on { gp.heddle.pins++; return }"},
+	{Name: "UnlockOSThread", Prologue: "if gp := getg(); gp.heddle.on && gp.heddle.pins > 0 { gp.heddle.pins--; return }"},
+	{Name: "cgocall", Prologue: "heddleUseThread()"},
 	// A goroutine with frames of C on its stack can neither be switched nor ended.
 	muted("cgocallbackg1"),
+}
+
+// verdictAnchors, of package testing, are for what ends a test or a bubble.
+var verdictAnchors = []anchor{
+	notices("common.Fail", "heddleFailsTest"),
+	{Name: "testingSynctestTest", Prologue: "if t.heddle != nil { return t.heddleBubble(f) }"},
+}
+
+func fileAnchors() (all []anchor) {
+	for _, name := range []string{
+		"OpenFile", "openDir", "Stat", "Lstat", "Mkdir", "Remove", "RemoveAll", "Rename", "Link", "Symlink", "Readlink", "Truncate",
+		"File.Read", "File.ReadAt", "File.Write", "File.WriteAt", "File.Seek", "File.Stat", "File.Truncate", "File.Close",
+	} {
+		all = append(all, notices(name, "heddleUsesFile"))
+	}
+	return all
 }
 
 var mutexAnchors = []anchor{
 	steps("Mutex.Lock", "heddleOpLock", "m", "m", "0"),
 	steps("Mutex.TryLock", "heddleOpTryLock", "m", "m", "0"),
 	steps("Mutex.Unlock", "heddleOpUnlock", "m", "m", "0"),
+	{Name: "HashTrieMap.initSlow", Prologue: "runtime_rand := ht.heddleSeed"},
 }
 
 var syncAnchors = []anchor{
@@ -108,6 +164,7 @@ var syncAnchors = []anchor{
 	steps("WaitGroup.Add", "heddleOpGroupAdd", "wg", "&wg.state", "delta"),
 	steps("WaitGroup.Wait", "heddleOpGroupWait", "wg", "&wg.state", "0"),
 	muted("copyChecker.check"),
+	notices("Map.Range", "heddleRangesSyncMap"),
 	{Name: "Once.Do", Prologue: "if o.heddleDo(f) { return }"},
 	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndLasting(heddleLasting(nil)); g() } }"},
 	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndLasting(heddleLasting(nil)); return g() } }"},
@@ -122,6 +179,11 @@ var syncAnchors = []anchor{
 func steps(name, op, object, word, argument string) anchor {
 	call := "heddleEnter(" + op + ", unsafe.Pointer(" + object + "), unsafe.Pointer(" + word + "), " + argument + ")"
 	return anchor{Name: name, Prologue: "if " + call + " != heddleOutside { defer heddleLeave() }"}
+}
+
+// notices tells the run of each call of a function.
+func notices(name, event string) anchor {
+	return anchor{Name: name, Prologue: "heddleNotice(" + event + ")"}
 }
 
 // muted runs a function with the hooks off.

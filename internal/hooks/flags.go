@@ -14,6 +14,7 @@ var uninstrumented = []string{
 	module + "internal/engine",
 	module + "internal/strategy",
 	module + "internal/exhaustive",
+	module + "internal/fuzz",
 	module + "internal/native",
 	module + "internal/gotest",
 }

@@ -26,7 +26,8 @@ const revision = 1
 type anchor struct {
 	// Name is a function, a method as "Type.Method", or a struct type.
 	Name string
-	// Prologue is put after a function's opening brace.
+	// Prologue is put after a function's opening brace, and after the prologues
+	// of earlier anchors.
 	Prologue string
 	// Rename is a function's new name, so that an added file can wrap it.
 	Rename string
@@ -39,6 +40,8 @@ type anchor struct {
 	Fields string
 	// Since and Before limit the anchor to some releases, such as "go1.27".
 	Since, Before string
+	// With limits the anchor to the systems for which the package has this file.
+	With string
 }
 
 // Supported returns an error unless goVersion, as printed by "go env

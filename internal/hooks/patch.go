@@ -67,7 +67,10 @@ func patchFiles(c Compilation, dir string) ([]string, error) {
 	}
 	pending, calls := map[string]anchor{}, map[string]string{}
 	for _, a := range anchors[c.ImportPath] {
-		if r := release(c.GoVersion); r >= a.Since && (a.Before == "" || r < a.Before) {
+		if a.appliesTo(c) {
+			if earlier := pending[a.Name].Prologue; earlier != "" {
+				a.Prologue = earlier + "; " + a.Prologue
+			}
 			pending[a.Name], calls[a.Name] = a, a.Calls
 		}
 	}
@@ -99,6 +102,12 @@ func patchFiles(c Compilation, dir string) ([]string, error) {
 			c.ImportPath, c.GoVersion, strings.Join(names, ", "))
 	}
 	return files, nil
+}
+
+func (a anchor) appliesTo(c Compilation) bool {
+	r := release(c.GoVersion)
+	return r >= a.Since && (a.Before == "" || r < a.Before) &&
+		(a.With == "" || slices.ContainsFunc(c.Files, func(file string) bool { return filepath.Base(file) == a.With }))
 }
 
 // writeAs writes text to file, so that the compiler takes it to stand in name.

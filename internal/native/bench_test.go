@@ -29,7 +29,7 @@ func roundTrip() float64 {
 //
 //	go test -run '^$' -bench Unmodified -benchtime 1x ./internal/native
 func BenchmarkUnmodified(b *testing.B) {
-	binary := buildHooked(b, nil)
+	binary := build(b, "hooked", nil)
 	bench := func(b *testing.B, name, length string) string {
 		return mustRun(b, []string{"GOMAXPROCS=1"}, binary, "-test.run=^$", "-test.bench=^Benchmark"+name+"$", "-test.benchtime="+length)
 	}

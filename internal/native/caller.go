@@ -22,17 +22,19 @@ type frame struct {
 type caller uint8
 
 const (
-	between  caller = iota // acts for whoever called it, as sync.Map does
-	user                   // all but the standard library, and the parts of that which tests synchronize with
-	tester                 // package testing
-	library                // the rest of the standard library
-	chance                 // math/rand
-	mapOrder               // the start of a range over a map
-	seeder                 // makes seeds that must differ from each other
+	between caller = iota // acts for whoever called it, as sync.Map does
+	user                  // all but the standard library, and the parts of that which tests synchronize with
+	tester                // package testing
+	logger                // log and log/slog
+	mirror                // package reflect, which ranges over maps for its caller and locks for itself
+	system                // package syscall, which keeps the environment
+	chance                // math/rand
+	seeder                // hash/maphash
+	library               // the rest of the standard library
 )
 
-// steps reports whether the caller's locks and atomics are steps.
-func (c caller) steps() bool { return c == user }
+// steps reports whether the locks and atomics of the function whose frame is f are steps.
+func (g *goroutine) steps(f *frame) bool { return g.lasting == 0 && g.m.callers.of(f) == user }
 
 // callerCache remembers the kind of each return address. It is direct-mapped.
 type callerCache [1024]struct {
@@ -45,6 +47,16 @@ type callerCache [1024]struct {
 func (c *callerCache) of(f *frame) caller {
 	for ; f != nil; f = f.caller {
 		if kind := c.at(f.pc); kind != between {
+			return kind
+		}
+	}
+	return user
+}
+
+// behind is of, looking through package reflect.
+func (c *callerCache) behind(f *frame) caller {
+	for ; f != nil; f = f.caller {
+		if kind := c.at(f.pc); kind != between && kind != mirror {
 			return kind
 		}
 	}
@@ -90,11 +102,9 @@ func classify(function, pkg string) caller {
 	switch pkg {
 	case "":
 		return user
-	case "runtime", "sync", "sync/atomic", "iter":
-		return between
-	case "internal/sync":
-		if strings.HasSuffix(function, ".initSlow") {
-			return library // a sync.Map may be a global
+	case "runtime", "sync", "sync/atomic", "iter", "maps", "slices", "weak", "internal/runtime/maps", "internal/sync":
+		if strings.HasSuffix(function, ".initSlow") || strings.HasSuffix(function, ".pinSlow") {
+			return library // the set-up of a sync.Map or a sync.Pool, which may be a global
 		}
 		return between
 	case "time":
@@ -107,10 +117,12 @@ func classify(function, pkg string) caller {
 		return chance
 	case "hash/maphash":
 		return seeder
-	case "internal/runtime/maps":
-		if strings.HasSuffix(function, "(*Iter).Init") {
-			return mapOrder
-		}
+	case "log", "log/slog":
+		return logger
+	case "syscall":
+		return system
+	case "reflect":
+		return mirror
 	}
 	if slices.ContainsFunc(synchronizing, func(tree string) bool { return strings.HasPrefix(pkg+"/", tree+"/") }) {
 		return user

@@ -12,7 +12,7 @@ import (
 
 func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 	r := g.m.run
-	if g.g.Daemon() { // the clock sends within its own step
+	if g.m.firing { // a timer sends within the step that fires it
 		r.Touch(o, c)
 		return
 	}
@@ -25,6 +25,9 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 		return
 	}
 	state := g.inspect(o, c)
+	if state&closed != 0 {
+		r.Detail(1, 0)
+	}
 	if o == op.Receive && state&closed != 0 || o != op.Close && !block && state&canProceed == 0 {
 		r.Fruitless()
 	}
@@ -42,7 +45,9 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	switch {
 	case t != nil && t.run == g.run:
 		g.timers = append(g.timers, t)
-		g.m.watch(t)
+		if g.m.watch(t) {
+			state, _, _ = rt.inspect(c, false)
+		}
 	case t != nil && state&canProceed == 0:
 		g.openWorld, g.m.outside.realTimer = true, true
 	case foreign:
@@ -125,7 +130,4 @@ func onBlock(g *goroutine) *goroutine {
 	return &g.m.driver
 }
 
-func onWake(g, other *goroutine) {
-	other.blocked = false
-	g.m.run.Wake(other.g)
-}
+func onWake(g, other *goroutine) { g.m.wake(other) }

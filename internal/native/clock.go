@@ -3,7 +3,6 @@ package native
 import (
 	"slices"
 	"time"
-	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/op"
@@ -17,34 +16,21 @@ const (
 	// epoch is the date at which every run starts: 1 January 2026, UTC.
 	epoch = 1_767_225_600 * int64(time.Second)
 
-	// A far deadline passes after a step for each stepTime until it, or after a
-	// step that changes nothing for each spinTime.
+	// A far deadline passes after a step for each stepTime until it.
 	stepTime = int64(time.Microsecond)
-	spinTime = int64(100 * time.Microsecond)
 	minSteps = 3 * engine.DefaultPatience // so that a starved goroutine has had its turn
-	minSpins = 1000
 	maxSteps = engine.DefaultLimit / 2
 
 	// Each reading of the clock moves it: by a nanosecond, so that times differ,
 	// and after pollReads readings by stepTime, so that a loop that polls it ends.
 	pollReads = 256
-
-	// After goroutine 0 has ended, lingerFires timers may still fire, within
-	// lingerTime: enough to see a slow worker get stuck, too little for a guard.
-	lingerTime  = int64(time.Second)
-	lingerFires = 16
-
-	// A test that waits through so many firings of timers that come and go, and
-	// has no deadline of its own, is deadlocked beside a background loop.
-	idleFires = 100_000
 )
 
 type clock struct {
-	origin int64 // the monotonic time at which each run starts
-	now    int64
-	rested int64 // now, as it was when last no goroutine could run
-	timers queue
-	serial uint64
+	agenda
+	origin  int64 // the monotonic time at which each run starts
+	rested  int64 // now, as it was when last no goroutine could run
+	bubbles []*bubble
 
 	daemon  *goroutine
 	near    bool // the daemon is armed with no alarm
@@ -53,31 +39,34 @@ type clock struct {
 	reads   int   // since then
 	skipped int64 // time that polling has been given since a timer last fired
 
-	end       int64  // when the last timer may fire, once goroutine 0 has ended; 0 before
-	fires     int    // since goroutine 0 last was not stuck, or since it ended
-	firstFire uint64 // serial, as it was at the first of them
+	vigil
+	ending
 }
 
 func (c *clock) reset() {
 	clear(c.timers)
-	*c = clock{origin: c.origin, now: c.origin, rested: c.origin, timers: c.timers[:0]}
+	origin, timers := c.origin, c.timers[:0]
+	*c = clock{}
+	c.origin, c.now, c.rested, c.timers = origin, origin, origin, timers
 }
-
-// object is what the steps that involve time act on.
-func (c *clock) object() unsafe.Pointer { return unsafe.Pointer(&c.now) }
 
 func onNow(g *goroutine, f *frame) (wall, mono int64) {
 	m, c := g.m, &g.m.clock
-	if f != nil && m.callers.of(f).steps() {
+	if g.bubble != nil {
+		return g.bubble.now, 0
+	}
+	if f != nil && g.steps(f) {
 		g.step(op.Now, c.object())
 		tick := stepTime
+		// Two readings do not commute. Polling is left to count as a spin.
 		if c.reads++; c.reads <= pollReads {
-			// Two readings do not commute. Polling is left to count as a spin.
 			tick = 1
 			m.run.Changed(op.Now, c.object())
+		} else {
+			m.run.Global()
 		}
 		c.now, c.rested = later(c.now, tick), later(c.rested, tick)
-		if c.reads == pollReads || !c.near && len(c.timers) > 0 && c.timers[0].when <= c.now {
+		if c.reads == pollReads || !c.near && c.due() {
 			m.arm()
 		}
 	}
@@ -97,13 +86,14 @@ func (m *Machine) isNear(t *timer) bool {
 // arm tells the engine when the clock may take its next step.
 func (m *Machine) arm() {
 	c, r := &m.clock, m.run
-	alarm, wanted := engine.Alarm{Steps: engine.Never, Quiet: engine.Never}, false
+	alarm := engine.Alarm{Steps: engine.Never, Quiet: engine.Never}
+	wanted := slices.ContainsFunc(c.bubbles, (*bubble).needsClock) || m.mayNeedEpilogue()
 	c.near = false
 	if t := m.nextTimer(); t != nil {
-		wanted, c.near = true, m.isNear(t)
-		busy := min(max((t.when-c.now)/stepTime, minSteps), maxSteps)
-		alarm.Steps = max(int(busy)-(r.Steps-c.movedAt), 1)
-		alarm.Quiet = int(min(max((t.when-c.now)/spinTime, minSpins), maxSteps))
+		if wanted = true; c.phase != epilogue {
+			busy := min(max((t.when-c.now)/stepTime, minSteps), maxSteps)
+			c.near, alarm.Steps = m.isNear(t), max(int(busy)-(r.Steps-c.movedAt), 1)
+		}
 	}
 	if c.polled() {
 		wanted, alarm.Quiet = true, pollReads
@@ -125,30 +115,28 @@ func (m *Machine) arm() {
 	}
 }
 
-func (c *clock) polled() bool { return c.reads >= pollReads && c.end == 0 }
+func (c *clock) polled() bool { return c.reads >= pollReads && c.phase == underway }
 
 // nextTimer returns the timer that is to fire next, if any is.
 func (m *Machine) nextTimer() *timer {
 	c := &m.clock
-	if len(c.timers) == 0 {
+	switch {
+	case len(c.timers) == 0:
 		c.movedAt = m.run.Steps
 		return nil
-	}
-	t := c.timers[0]
-	if c.end != 0 && (t.when >= c.end || c.fires >= lingerFires) {
+	case c.phase == stopped, c.phase == over, c.phase == lingering && (c.timers[0].when >= c.end || c.spent >= lingerFires):
 		return nil
 	}
-	if c.fires >= idleFires && !slices.ContainsFunc(c.timers, func(t *timer) bool { return t.period == 0 && t.serial <= c.firstFire }) {
-		return nil
-	}
-	return t
+	return c.timers[0]
 }
 
 // keepTime is the clock's goroutine. It never leaves the engine but to fire a timer.
 func keepTime() {
 	g, _ := rt.enter()
 	for m := g.m; ; {
-		m.advance()
+		if !m.serveBubble() {
+			m.advance()
+		}
 		m.arm()
 		g.pass(g.engine().Next())
 	}
@@ -156,60 +144,20 @@ func keepTime() {
 
 // advance is one step of the clock.
 func (m *Machine) advance() {
-	c, all := &m.clock, m.run.Goroutines()
-	rested := !c.near || !slices.ContainsFunc(all, func(g *engine.G) bool { return g.Enabled() && !g.Daemon() })
-	if c.end == 0 && !all[0].Stuck() || c.fires == 0 {
-		c.fires, c.firstFire = 0, c.serial
-	}
-	c.fires++
-
+	c := &m.clock
+	rested := !c.near || !slices.ContainsFunc(m.run.Goroutines(), func(g *engine.G) bool { return g.Enabled() && !g.Daemon() })
 	t, stride := m.nextTimer(), min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
 	switch {
-	case c.polled() && !c.near && (len(c.timers) == 0 || c.timers[0].when-c.now > stride):
+	case c.polled() && !c.near && (t == nil || t.when-c.now > stride):
 		c.now, c.skipped = later(c.now, stride), c.skipped+stride
-	case t != nil:
+	case c.phase != underway:
+		m.advanceAfterEnd(t)
+	case t != nil && m.keepVigil():
 		c.skipped = 0
-		m.fire()
+		m.fire(m.earliest(&c.agenda))
 	}
 	c.reads, c.movedAt = 0, m.run.Steps
 	if rested {
 		c.rested = c.now
-	}
-}
-
-// windDown is called as goroutine 0 ends. Tickers stop, and the rest linger.
-func (m *Machine) windDown() {
-	c := &m.clock
-	c.end, c.fires = later(c.now, lingerTime), 0
-	if c.daemon == nil {
-		return
-	}
-	for _, t := range slices.Clone(c.timers) {
-		if t.period > 0 {
-			c.stop(t)
-		}
-	}
-	m.run.Changed(op.TimerStop, c.object())
-	m.arm()
-}
-
-// excuseSleepers marks the goroutines that time could still wake, which are no
-// leaks. A sleeper or a function that is yet to be called could wake anyone.
-func (m *Machine) excuseSleepers() {
-	c := &m.clock
-	if c.daemon == nil || c.end == 0 {
-		return
-	}
-	anyone := slices.ContainsFunc(c.timers, func(t *timer) bool { return t.channel == nil })
-	all := m.goroutines[:len(m.run.Goroutines())]
-	for _, g := range all {
-		for _, t := range g.timers {
-			if g.blocked && (t.period > 0 || t.index != 0) {
-				g.g.Timed, anyone = true, anyone || t.period == 0
-			}
-		}
-	}
-	for _, g := range all {
-		g.g.Timed = g.g.Timed || anyone
 	}
 }

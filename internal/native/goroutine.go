@@ -12,9 +12,13 @@ import (
 
 // goroutine joins a real goroutine to the engine's.
 type goroutine struct {
-	// The runtime reads these two, and follows real into the iterators of iter.Pull.
-	real realG // nil once it has ended
-	run  uint64
+	// The runtime knows these, and follows real into the iterators of iter.Pull.
+	real     realG // nil once it has ended
+	run      uint64
+	driver   *goroutine
+	overflow uintptr // where its stack grew too large
+	lasting  int32   // it is in set-up that outlives the run
+	alert    bool    // of the driver: each step has to call check
 
 	m *Machine
 	g *engine.G
@@ -28,6 +32,11 @@ type goroutine struct {
 	claim    unsafe.Pointer // the word of the RWMutex that it is in the middle of locking
 	cond     *notifyList    // the Cond of which it has a ticket
 	alarm    timer          // for time.Sleep
+	bubble   *bubble
+
+	site  uintptr // the function that it was started with
+	polls int     // how often a timer has woken it
+	still bool    // no wait of its has ended since the clock set this
 
 	// Its last operation on channels.
 	blocked   bool
@@ -44,9 +53,13 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 	timers := g.timers[:0]
 	*g = goroutine{}
 	g.run, g.m, g.g, g.lineage, g.timers = m.id, m, eg, lineage, timers
+	g.driver = &m.driver
 	m.live++
 	return g
 }
+
+// all returns the run's goroutines by ID.
+func (m *Machine) all() []*goroutine { return m.goroutines[:len(m.run.Goroutines())] }
 
 // of returns who is to run when the engine has answered eg.
 func (m *Machine) of(eg *engine.G) *goroutine {
@@ -58,7 +71,7 @@ func (m *Machine) of(eg *engine.G) *goroutine {
 
 // engine returns the run, for a call that ends the step in progress.
 func (g *goroutine) engine() *engine.Run {
-	if g.m.alert {
+	if g.m.driver.alert {
 		g.m.check()
 	}
 	return g.m.run
@@ -76,7 +89,7 @@ func (g *goroutine) step(o op.Op, addr unsafe.Pointer) { g.pass(g.engine().Step(
 func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 	g.waitsOn, g.waitsFor = word, c
 	g.pass(g.engine().Await(o, word, c))
-	g.waitsOn = nil
+	g.waitsOn, g.still = nil, false
 }
 
 // fail ends the run with a failure, and does not return.
@@ -108,25 +121,24 @@ func (g *goroutine) end() {
 	}
 	rt.enter()
 	m := g.m
-	if g.g.ID == 0 {
+	if m.live--; g.g.ID == 0 {
 		m.windDown()
 	}
 	next := g.engine().Exit()
 	g.real = nil
-	m.live--
 	rt.exit(m.of(next))
 }
 
 func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 	g.children++
 	child := g.m.adopt(g.m.run.Spawn(site), rng.Mix(g.lineage, g.children))
-	child.real = real
+	child.real, child.site, child.bubble = real, site, g.bubble
 	return child
 }
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
-	if !m.callers.of(f).steps() {
+	if !g.steps(f) {
 		return g
 	}
 	return m.of(g.engine().Step(o, addr))

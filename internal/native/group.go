@@ -55,6 +55,9 @@ func (g *goroutine) groupWait(state unsafe.Pointer) {
 	waits := load(counter) != 0
 	if waits {
 		s.waiting = append(s.waiting, counter)
+	} else {
+		// Had it come before the last Done, a later Add would be a misuse.
+		g.m.run.Touch(op.GroupWait, counter)
 	}
 	g.await(op.GroupWait, counter, op.Condition{Test: op.NoneSet, Value: ^uint32(0)})
 	if waits {

@@ -11,15 +11,15 @@ import (
 )
 
 // The machine works only in a binary that heddle test built, so its tests are in
-// testdata/hooked, and those here build and run that.
+// testdata, and those here build and run them.
 
-// buildHooked returns the path of that binary. Env and flags are for its build.
-func buildHooked(tb testing.TB, env []string, flags ...string) string {
+// build returns the path of the test binary for a folder of testdata. Env and flags are for its build.
+func build(tb testing.TB, folder string, env []string, flags ...string) string {
 	tb.Helper()
 	dir := tb.TempDir()
-	heddle, binary := filepath.Join(dir, "heddle.exe"), filepath.Join(dir, "hooked.exe")
+	heddle, binary := filepath.Join(dir, "heddle.exe"), filepath.Join(dir, folder+".exe")
 	mustRun(tb, nil, "go", "build", "-o", heddle, "../../cmd/heddle")
-	mustRun(tb, env, heddle, append(append([]string{"test", "-c", "-vet=off", "-o", binary}, flags...), "./testdata/hooked")...)
+	mustRun(tb, env, heddle, append(append([]string{"test", "-c", "-vet=off", "-o", binary}, flags...), "./testdata/"+folder)...)
 	return binary
 }
 
@@ -61,7 +61,7 @@ func TestHooked(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds the standard library")
 	}
-	binary := buildHooked(t, nil)
+	binary := build(t, "hooked", nil)
 	t.Run("suite", func(t *testing.T) {
 		if out := mustRun(t, nil, binary, "-test.v", "-test.timeout=2m"); !strings.Contains(out, "--- PASS: TestLocks/order") {
 			t.Errorf("the twins did not run:\n%s", out)
@@ -85,7 +85,7 @@ func TestHooked(t *testing.T) {
 			if !long() {
 				t.Skip("builds the standard library again: set HEDDLE_LONG=1")
 			}
-			binary := buildHooked(t, nil, flag)
+			binary := build(t, "hooked", nil, flag)
 			if got, _ := digests(t, binary); got != want {
 				t.Errorf("digest %s, want %s", got, want)
 			}

@@ -96,7 +96,11 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	if !reader && lock != word {
 		busy |= rwReaders
 	}
-	steps := m.callers.of(f).steps() || slices.Contains(l.contended, word)
+	steps := g.steps(f) || slices.Contains(l.contended, word)
+	if !steps && !reader {
+		g.lockQuietly(f, word)
+		steps = slices.Contains(l.contended, word)
+	}
 	if load(word)&busy != 0 {
 		switch ours := l.holds(word); {
 		case ours && !steps:
@@ -121,6 +125,19 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	}
 }
 
+// lockQuietly comes before a lock of the standard library's own is taken. Some
+// guard the program's state all the same. The rest must leave no mark, since
+// whether they are taken depends on earlier runs and on the collector.
+func (g *goroutine) lockQuietly(f *frame, word unsafe.Pointer) {
+	switch kind := g.m.callers.of(f); {
+	case g.lasting > 0:
+	case kind == logger:
+		g.step(op.IO, word)
+	case kind == chance, kind == system:
+		g.m.run.Global()
+	}
+}
+
 // onDrain is reached by a writer that has claimed an RWMutex and finds readers.
 func onDrain(g *goroutine, semaphore *uint32) {
 	word, l := g.claim, &g.m.locks
@@ -138,7 +155,7 @@ func onDrain(g *goroutine, semaphore *uint32) {
 func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	l, reader := &g.m.locks, o == op.RUnlock
 	i := l.find(word, reader)
-	steps := i >= 0 && !l.held[i].quiet || slices.Contains(l.contended, word) || g.m.callers.of(f).steps()
+	steps := i >= 0 && !l.held[i].quiet || slices.Contains(l.contended, word) || g.steps(f)
 	if steps {
 		g.step(o, word)
 	}
@@ -166,16 +183,19 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 		return stepped
 	}
 	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).
-	if c := m.callers.of(f); !c.steps() && c != tester {
+	if c := m.callers.of(f); c != user && c != tester {
 		return quiet
 	}
 	if load(mutex)&mutexLocked != 0 && !m.locks.holds(mutex) && m.outside.exist() {
 		g.abandon(sharedLock)
 	}
-	g.await(op.Once, mutex, op.Condition{Test: op.NoneSet, Value: mutexLocked})
-	if *done != 0 {
+	steps := g.lasting == 0 || load(mutex)&mutexLocked != 0
+	if steps {
+		g.await(op.Once, mutex, op.Condition{Test: op.NoneSet, Value: mutexLocked})
+	}
+	if *done != 0 && steps {
 		m.run.Fruitless()
-	} else {
+	} else if *done == 0 {
 		m.locks.held = append(m.locks.held, hold{lock: mutex, word: mutex})
 	}
 	return stepped

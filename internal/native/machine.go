@@ -4,12 +4,15 @@
 package native
 
 import (
+	"fmt"
+	"path/filepath"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/stack"
 	"github.com/heddle-go/heddle/internal/watchdog"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -29,18 +32,21 @@ type Machine struct {
 	goroutines []*goroutine // by ID
 	live       int
 	blocking   bool // the current goroutine has come to wait on a channel
+	firing     bool // a timer is sending, or starting its function
 
-	alert bool        // each step has to call check
-	lost  atomic.Bool // the watchdog has given the search up
+	lost atomic.Bool // the watchdog has given the search up
 
-	callers  callerCache
-	locks    locks
-	groups   groups
-	pools    pools
-	clock    clock
-	outside  outside
-	races    races
-	hashSeed uint64
+	callers     callerCache
+	locks       locks
+	groups      groups
+	pools       pools
+	clock       clock
+	outside     outside
+	races       races
+	assignments assignments
+	salt        uint64
+
+	memoryWatched bool // by a finalizer, a cleanup, a weak pointer or ReadMemStats
 }
 
 var (
@@ -54,7 +60,6 @@ func New() *Machine {
 	m.driver.m = m
 	if Hooked() == nil {
 		installOnce.Do(install)
-		m.alert = detector.count != nil
 		m.clock.origin = rt.nanotime()
 	}
 	return m
@@ -66,7 +71,8 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 // Execute implements engine.Machine.
 func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.run, m.id, m.live = r, lastRun.Add(1), 0
-	m.hashSeed, m.outside = r.Salt(), outside{graced: m.outside.graced}
+	m.salt, m.outside, m.memoryWatched = r.Salt(), outside{graced: m.outside.graced}, false
+	m.driver.alert = detector.count != nil
 	m.clock.reset()
 	m.races.begin()
 	rt.attach(&m.driver)
@@ -79,8 +85,8 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 		}
 	}
 
+	m.takeBackEpilogue()
 	m.blameOutsiders()
-	m.excuseSleepers()
 	m.tearDown()
 	m.races.end()
 	m.id = 0
@@ -92,27 +98,42 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 // tearDown ends the goroutines that remain, and undoes what they would otherwise
 // leave held for the runs to come.
 func (m *Machine) tearDown() {
-	for _, g := range m.goroutines[:len(m.run.Goroutines())] {
+	for _, g := range m.all() {
 		if g.real != nil {
 			rt.kill(g)
 			g.real = nil
 			g.leaveCond()
 		}
 	}
-	rt.join()
+	rt.finish()
 	m.locks.releaseAll()
 	m.groups.restore(m.run.Abandoned == nil)
 	m.pools.empty()
+	m.assignments.forget()
 }
 
-// check does what few steps need: it ends a run that has raced or is given up.
+// check does what few steps need: it ends a run that has raced, has overflowed
+// a stack or is given up.
 func (m *Machine) check() {
 	if m.lost.Load() {
 		m.run.Abandon(engine.Abandoned{Reason: "a goroutine stalled"})
 	}
+	if pc := m.of(m.run.Current()).overflow; pc != 0 {
+		m.run.Fail(engine.Panic, overflowMessage(pc))
+	}
 	if report, raced := m.races.poll(); raced {
 		m.run.Fail(engine.Race, report)
 	}
+}
+
+// overflowMessage names the function that recurses: one of the caller's if its
+// frames are still there, and otherwise the one at pc.
+func overflowMessage(pc uintptr) string {
+	message := "stack overflow: a goroutine's stack grew past 32 MiB"
+	if file, line := stack.UserLine(append(stack.Current(), stack.Frames([]uintptr{pc})...)); file != "" {
+		message += fmt.Sprintf(" at %s:%d", filepath.Base(file), line)
+	}
+	return message
 }
 
 // Supervise implements engine.Machine.
@@ -120,7 +141,7 @@ func (m *Machine) Supervise(search func()) *engine.Abandoned {
 	why := watchdog.Watch(search, m.position)
 	if why != nil {
 		m.lost.Store(true)
-		m.alert = true
+		m.driver.alert = true
 		return why
 	}
 	m.races.close()

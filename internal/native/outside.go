@@ -82,7 +82,7 @@ func (m *Machine) blameOutsiders() {
 // from outside or, in a deadlock, might yet be.
 func (m *Machine) awaitingOutside() *goroutine {
 	deadlock := m.run.Failure.Kind == engine.Deadlock
-	for _, g := range m.goroutines[:len(m.run.Goroutines())] {
+	for _, g := range m.all() {
 		if g.g.Stuck() && (deadlock && g.blocked && g.openWorld || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn))) {
 			return g
 		}

@@ -19,7 +19,7 @@ func (p pools) empty() {
 // onPool is Get if put is nil, and otherwise Put. It reports whether the real pool is to be left out.
 func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, handled bool) {
 	m := g.m
-	if !m.callers.of(f).steps() {
+	if !g.steps(f) {
 		// To the race detector a reused buffer orders its two users, so a call
 		// of fmt in each of two goroutines would hide their races, at random.
 		return nil, detector.count != nil

@@ -12,7 +12,7 @@ import (
 // This file and _source/runtime/port.go of package hooks declare the same
 // variables, which the linker makes one. In an ordinary build they stay zero.
 // Whoever changes either file raises the protocol in both.
-const protocol = 1
+const protocol = 2
 
 //go:linkname runtimeProtocol heddle.protocol
 var runtimeProtocol int
@@ -59,6 +59,43 @@ const (
 	outsiderWaits
 )
 
+// event is something rare that a goroutine is about to do.
+type event uint8
+
+const (
+	usesFile event = iota
+	setsFinalizer
+	watchesMemory
+	collects
+	countsGoroutines
+	rangesSyncMap
+	failsTest
+	entersBubble
+	waitsInBubble
+	leavesBubble
+)
+
+// use is what a random number is drawn for.
+type use uint8
+
+const (
+	forCaller use = iota // the frame tells
+	forHash
+	forOrder
+	forSecret
+	forTrie
+)
+
+// mapSeed is the seed of every map.
+const mapSeed = 0x243f6a88
+
+// mapKey is a key of a map that is being put in order.
+type mapKey struct {
+	hash      uintptr
+	_         int32
+	addressed bool // its hash depends on an address
+}
+
 // hooks is what the runtime calls. It does so with the hooks off, and in the
 // engine's race context. A hook that returns a goroutine is switched to it.
 type hooks struct {
@@ -77,7 +114,10 @@ type hooks struct {
 	sleep      func(g *goroutine, duration int64) *goroutine
 	newTimer   func(g *goroutine, real realTimer, c unsafe.Pointer) *timer
 	setTimer   func(g *goroutine, t *timer, when, period int64) bool
-	random     func(g *goroutine, f *frame) uint64
+	random     func(g *goroutine, f *frame, u use) uint64
+	assign     func(g *goroutine, hash uintptr)
+	order      func(g *goroutine, keys []mapKey, draw uint64)
+	notice     func(g *goroutine, f *frame, e event) (handled bool)
 	goroutines func(g *goroutine) int
 	fail       func(g *goroutine, message string, exitCode int)
 	abandon    func(g *goroutine, what string)
@@ -91,7 +131,8 @@ func install() {
 		begin: begin, spawn: onSpawn, atomic: onAtomic, sync: onSync, drain: onDrain, pool: onPool,
 		yield: onYield, channel: onChannel, choose: onSelect, block: onBlock, wake: onWake,
 		now: onNow, sleep: onSleep, newTimer: onNewTimer, setTimer: onSetTimer,
-		random: onRandom, goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
+		random: onRandom, assign: onAssign, order: onOrder, notice: onNotice,
+		goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
 	}
 }
 
@@ -110,7 +151,8 @@ var rt struct {
 	switchTo func(next *goroutine)
 	exit     func(next *goroutine) // ends the caller
 	kill     func(g *goroutine)    // ends g without its deferred calls
-	join     func()                // orders the goroutines that have ended before the caller
+	finish   func()                // ends the run's iterators, and orders its goroutines before the caller
+	follow   func(g *goroutine)    // orders g, unless nil, and the goroutines that have ended before the caller
 	inspect  func(c unsafe.Pointer, send bool) (state channelState, madeIn uint64, t *timer)
 	fire     func(t realTimer, late int64)
 	nanotime func() int64

@@ -4,7 +4,7 @@ import "unsafe"
 
 func makechan(t *chantype, size int) *hchan {
 	c := heddleMakechan(t, size)
-	if gp := getg(); gp.heddle.on && gp.heddle.lasting == 0 {
+	if gp := getg(); gp.heddle.on && gp.heddle.thread.lasting == 0 {
 		c.heddleRun = gp.heddle.thread.run
 	}
 	return c

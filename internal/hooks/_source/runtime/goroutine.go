@@ -8,18 +8,20 @@ import (
 
 // heddleState is what a goroutine has for being part of a run.
 type heddleState struct {
-	on      bool  // its operations go to the engine
-	engine  bool  // it is in the engine, and has swapped race contexts
-	parked  bool  // it waits on channels, and only the engine may wake it
-	lasting int32 // it is in set-up that outlives the run
-	thread  *heddleThread
-	race    uintptr // the race context that it is not using
-	start   func()
+	on     bool  // its operations go to the engine
+	engine bool  // it is in the engine, and has swapped race contexts
+	parked bool  // it waits on channels, and only the engine may wake it
+	pins   int32 // how many calls of LockOSThread it has yet to undo
+	thread *heddleThread
+	race   uintptr // the race context that it is not using
+	start  func()
 
 	caller *g            // the goroutine that resumed this one with iter.Pull
 	killer *g            // set when it is to end as soon as it is resumed
 	woken  atomic.Uint32 // by a goroutine outside the run
 	link   coro
+
+	iterators *heddleIterator // of the run that it drives
 }
 
 // heddleStack is the size that goroutines start with. The engine runs on their
@@ -166,7 +168,11 @@ func heddleCreate(t *heddleThread, f func()) {
 //go:yeswritebarrierrec
 func heddleGo(fn *funcval, pc uintptr) bool {
 	gp := getg()
-	if !gp.heddleActive() || gp.heddle.lasting > 0 || heddleInRuntime(pc) {
+	if !gp.heddleActive() || heddleInRuntime(pc) {
+		return false
+	}
+	if gp.heddle.thread.lasting > 0 {
+		gp.heddle.on = false // the rest of the set-up may well wait for this goroutine
 		return false
 	}
 	if fn == nil {
@@ -252,41 +258,20 @@ func heddleDie() {
 	heddleEnd(gp.heddle.killer)
 }
 
+func heddleFinish() {
+	heddleKillIterators()
+	heddleJoin()
+}
+
+// heddleJoin orders the goroutines that have ended before the caller.
 func heddleJoin() {
 	if raceenabled {
 		raceacquire(unsafe.Pointer(&heddleEnded))
 	}
 }
 
-// heddlePull is coroswitch for a goroutine of a run. To the engine an iterator
-// of iter.Pull and its caller are one goroutine.
-func heddlePull(c *coro) {
-	gp := getg()
-	heddleHandOver(c)
-	gp.coroarg = c
-	mcall(coroswitch_m)
-	if gp.heddle.killer != nil {
-		heddleDie()
-	}
-}
-
-func heddleHandOver(c *coro) {
-	gp, next := getg(), c.gp.ptr()
-	if next == nil {
-		return
-	}
-	from, to := &gp.heddle, &next.heddle
-	to.on, to.engine, to.lasting, to.thread, to.race = from.on, from.engine, from.lasting, from.thread, from.race
-	to.thread.g = next
-	from.on, from.engine, from.lasting, from.thread = false, false, 0, nil
-	if from.caller == next {
-		from.caller = nil
-	} else {
-		to.caller = gp
-	}
-}
-
 func heddleNumGoroutine() (n int) {
+	heddleNotice(heddleCountsGoroutines)
 	if gp := getg(); gp.heddleActive() {
 		n = heddleOn.goroutines(gp.heddleIn())
 		gp.heddleOut()
@@ -313,25 +298,26 @@ func heddleOutsiders(visit func(start uintptr)) {
 	})
 }
 
-// heddleLasting begins set-up that outlives the run, if once is nil or a global:
-// the goroutines, channels and timers that it makes are outside the run.
+// heddleNotice tells the run of an event, and reports whether the run has dealt with it.
 //
-//go:linkname heddleLasting
-func heddleLasting(once unsafe.Pointer) bool {
-	gp, addr, d := getg(), uintptr(once), &firstmoduledata
-	global := addr == 0 || d.noptrdata <= addr && addr < d.enoptrdata || d.data <= addr && addr < d.edata ||
-		d.bss <= addr && addr < d.ebss || d.noptrbss <= addr && addr < d.enoptrbss
-	if !global || !gp.heddle.on {
-		return false
+//go:linkname heddleNotice
+//go:noinline
+func heddleNotice(event uint8) (handled bool) {
+	if gp := getg(); gp.heddleActive() {
+		handled = heddleOn.notice(gp.heddleIn(), heddleCaller(getfp()), event)
+		gp.heddleOut()
 	}
-	gp.heddle.lasting++
-	return true
+	return handled
 }
 
-//go:linkname heddleEndLasting
-func heddleEndLasting(began bool) {
-	if began {
-		getg().heddle.lasting--
+// heddleUseThread comes before a system call or a call of C, whose arguments may
+// point into the stack. So the stack may grow only if it does not return.
+//
+//go:linkname heddleUseThread
+//go:nosplit
+func heddleUseThread() {
+	if gp := getg(); gp.heddle.pins > 0 && gp.heddle.on && gp.m.locks == 0 {
+		heddleAbandon("calls the system from a goroutine that is locked to its thread")
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 // linker makes one. Whoever changes either raises heddleProtocol in both.
 
 //go:linkname heddleProtocol heddle.protocol
-var heddleProtocol = 1
+var heddleProtocol = 2
 
 // heddleIntruded is the last run that a goroutine outside it was seen to touch.
 //
@@ -18,8 +18,12 @@ var heddleIntruded atomic.Uint64
 
 // heddleThread is native's record of a goroutine, of which this is the start.
 type heddleThread struct {
-	g   *g
-	run uint64 // never 0
+	g        *g
+	run      uint64 // never 0
+	driver   *heddleThread
+	overflow uintptr // where its stack grew too large
+	lasting  int32   // it is in set-up that outlives the run
+	alert    bool    // of a driver: each step has more to check
 }
 
 // heddleTimer is the start of native's record of a timer.
@@ -45,7 +49,10 @@ var heddleOn struct {
 	sleep      func(t *heddleThread, duration int64) *heddleThread
 	newTimer   func(t *heddleThread, real *timer, c *hchan) *heddleTimer
 	setTimer   func(t *heddleThread, timer *heddleTimer, when, period int64) bool
-	random     func(t *heddleThread, frame unsafe.Pointer) uint64
+	random     func(t *heddleThread, frame unsafe.Pointer, use uint8) uint64
+	assign     func(t *heddleThread, hash uintptr)
+	order      func(t *heddleThread, keys []heddleKey, draw uint64)
+	notice     func(t *heddleThread, frame unsafe.Pointer, event uint8) bool
 	goroutines func(t *heddleThread) int
 	fail       func(t *heddleThread, message string, code int)
 	abandon    func(t *heddleThread, what string)
@@ -66,7 +73,8 @@ var heddleDo = struct {
 	switchTo   func(next *heddleThread)
 	exit       func(next *heddleThread)
 	kill       func(t *heddleThread)
-	join       func()
+	finish     func()
+	follow     func(t *heddleThread)
 	inspect    func(c *hchan, send bool) (state uint8, run uint64, timer *heddleTimer)
 	fire       func(real *timer, late int64)
 	nanotime   func() int64
@@ -74,6 +82,6 @@ var heddleDo = struct {
 	goid       func(t *heddleThread) uint64
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
-	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleJoin,
+	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
 	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid,
 }

@@ -6,35 +6,85 @@ import _ "unsafe" // for linkname
 // They decide the order of a map, so they must be the same in every process.
 var (
 	heddleFixedKeys bool
-	heddleKey       uint64
+	heddleLastKey   uint64
 )
 
 func heddleNextKey() uint64 {
-	heddleKey = heddleKey*6364136223846793005 + 1442695040888963407
-	return heddleKey ^ heddleKey>>29
+	heddleLastKey = heddleLastKey*6364136223846793005 + 1442695040888963407
+	return heddleLastKey ^ heddleLastKey>>29
 }
+
+// What a number is drawn for. Package native has the same.
+const (
+	heddleForCaller = iota // the frame tells
+	heddleForHash
+	heddleForOrder
+	heddleForSecret
+	heddleForTrie
+)
 
 //go:noinline
 //go:yeswritebarrierrec
 func heddleRand() uint64 {
 	gp := getg()
-	x := heddleOn.random(gp.heddleIn(), heddleCaller(getfp()))
+	x := heddleOn.random(gp.heddleIn(), heddleCaller(getfp()), heddleForCaller)
 	gp.heddleOut()
 	return x
 }
 
+// heddleDraw is for a goroutine whose hooks are active.
+//
+//go:noinline
+func heddleDraw(use uint8) uint64 {
+	gp := getg()
+	x := heddleOn.random(gp.heddleIn(), heddleCaller(getfp()), use)
+	gp.heddleOut()
+	return x
+}
+
+// heddleStartingUp reports whether the caller runs the initializers and TestMain.
+func heddleStartingUp() bool { return getg().goid == 1 }
+
+// heddleStartUpDraw returns 0 unless the caller is starting the program up. The
+// seed of a global hash table must be the same in every process.
+//
+//go:linkname heddleStartUpDraw
+func heddleStartUpDraw() uint64 {
+	if heddleStartingUp() {
+		return heddleNextKey()
+	}
+	return 0
+}
+
 //go:linkname heddleLinkedCheaprand runtime.cheaprand
 func heddleLinkedCheaprand() uint32 {
-	gp := getg()
-	if !gp.heddleActive() {
-		return cheaprand()
+	if getg().heddleActive() {
+		return uint32(heddleDraw(heddleForHash))
 	}
-	x := heddleOn.random(gp.heddleIn(), nil)
-	gp.heddleOut()
-	return uint32(x)
+	if x := heddleStartUpDraw(); x != 0 {
+		return uint32(x)
+	}
+	return cheaprand()
 }
 
 //go:linkname heddleLinkedCheaprandn runtime.cheaprandn
 func heddleLinkedCheaprandn(n uint32) uint32 {
 	return uint32(uint64(heddleLinkedCheaprand()) * uint64(n) >> 32)
+}
+
+// heddleFill is crypto/rand for a goroutine of a run, and reports whether the caller is one.
+//
+//go:linkname heddleFill
+func heddleFill(b []byte) bool {
+	if gp := getg(); !gp.heddleActive() || gp.heddle.thread.lasting > 0 {
+		return false
+	}
+	var x uint64
+	for i := range b {
+		if i%8 == 0 {
+			x = heddleDraw(heddleForSecret)
+		}
+		b[i], x = byte(x), x>>8
+	}
+	return true
 }

@@ -5,7 +5,8 @@ import "unsafe"
 // heddleRealTimer stands for the timers that were made outside any run.
 var heddleRealTimer heddleTimer
 
-// heddleNow returns the run's time, or zeros outside a run.
+// heddleNow returns the run's time, or zeros outside a run. A bubble of
+// testing/synctest has no monotonic time.
 //
 //go:noinline
 func heddleNow() (wall, mono int64) {
@@ -14,6 +15,25 @@ func heddleNow() (wall, mono int64) {
 		gp.heddleOut()
 	}
 	return wall, mono
+}
+
+// heddleNano returns the reading that timers are set by.
+func heddleNano(wall, mono int64) int64 {
+	if mono == 0 {
+		return wall
+	}
+	return mono
+}
+
+//go:linkname heddleLinkedNanotime runtime.nanotime
+//go:nosplit
+func heddleLinkedNanotime() int64 {
+	if getg().heddle.on {
+		if now := heddleNano(heddleNow()); now != 0 {
+			return now
+		}
+	}
+	return nanotime()
 }
 
 func heddleSleep(duration int64) bool {
@@ -32,8 +52,8 @@ func heddleNewTimer(when *int64, period int64, f func(any, uintptr, int64), arg 
 	if !gp.heddleActive() {
 		return nil
 	}
-	if gp.heddle.lasting > 0 {
-		_, now := heddleOn.now(gp.heddleIn(), nil)
+	if gp.heddle.thread.lasting > 0 {
+		now := heddleNano(heddleOn.now(gp.heddleIn(), nil))
 		gp.heddleOut()
 		*when = nanotime() + min(*when-now, maxWhen/2)
 		return nil
@@ -71,7 +91,7 @@ func heddleSetTimer(t *timeTimer, when, period int64) (pending, ok bool) {
 	return t.isChan && timerchandrain(t.hchan()) || pending, true
 }
 
-// heddleFire is called by the clock, from the engine.
+// heddleFire is called from the engine.
 func heddleFire(t *timer, late int64) {
 	gp := getg()
 	gp.heddleOut()
@@ -80,4 +100,25 @@ func heddleFire(t *timer, late int64) {
 	}
 	t.f(t.arg, 0, late)
 	gp.heddleIn()
+}
+
+// heddleBubble is synctestRun for a goroutine of a run, and reports whether the caller is one.
+func heddleBubble(f func()) bool {
+	if !heddleNotice(heddleEntersBubble) {
+		return false
+	}
+	defer heddleNotice(heddleLeavesBubble)
+	f()
+	return true
+}
+
+// heddleFollow orders all that t has done, or if t is nil all that the goroutines
+// that have ended did, before what the caller does once it leaves the engine.
+func heddleFollow(t *heddleThread) {
+	if raceenabled {
+		if t != nil {
+			racereleasemergeg(t.g, unsafe.Pointer(&heddleEnded))
+		}
+		raceacquirectx(getg().heddle.race, unsafe.Pointer(&heddleEnded))
+	}
 }

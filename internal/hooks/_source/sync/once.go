@@ -2,14 +2,11 @@ package sync
 
 import "unsafe"
 
-//go:linkname heddleInRun runtime.heddleInRun
-func heddleInRun() bool
-
 //go:linkname heddleLasting runtime.heddleLasting
-func heddleLasting(once unsafe.Pointer) bool
+func heddleLasting(once unsafe.Pointer) (_ unsafe.Pointer, began bool)
 
 //go:linkname heddleEndLasting runtime.heddleEndLasting
-func heddleEndLasting(began bool)
+func heddleEndLasting(once unsafe.Pointer, began bool)
 
 // heddleDo is Do for a goroutine of a run, and reports whether the caller is one.
 //

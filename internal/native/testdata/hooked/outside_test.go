@@ -13,7 +13,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/gotest"
@@ -32,15 +31,12 @@ func TestUncontrolled(t *testing.T) {
 	timer := time.NewTimer(time.Hour)
 	defer timer.Stop()
 	for want, body := range map[string]func(){
-		"network":           func() { net.Listen("tcp", "127.0.0.1:0") },
-		"process":           func() { exec.Command(os.Args[0], "-test.list=none").Run() },
-		"pipe":              func() { os.Pipe() },
-		"signals":           func() { signal.Notify(make(chan os.Signal, 1), os.Interrupt) },
-		"thread":            func() { runtime.LockOSThread() },
-		"garbage collector": func() { runtime.GC() },
-		"synctest":          func() { synctest.Test(t, func(*testing.T) {}) },
-		"resets a timer":    func() { timer.Reset(time.Hour) },
-		"a timer outside":   func() { <-timer.C },
+		"network":         func() { net.Listen("tcp", "127.0.0.1:0") },
+		"process":         func() { exec.Command(os.Args[0], "-test.list=none").Run() },
+		"pipe":            func() { os.Pipe() },
+		"signals":         func() { signal.Notify(make(chan os.Signal, 1), os.Interrupt) },
+		"resets a timer":  func() { timer.Reset(time.Hour) },
+		"a timer outside": func() { <-timer.C },
 	} {
 		wantAbandoned(t, want, body)
 	}

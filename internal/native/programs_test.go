@@ -1,0 +1,103 @@
+package native
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// A verdict is the part of a JSON line that these tests read.
+type verdict struct {
+	Test, Verdict, Kind, Seed, Reason string
+	Schedules                         int
+}
+
+// verdicts runs the tests of binary that match pattern, and returns what became of their subtests.
+func verdicts(t *testing.T, binary, pattern string, env ...string) (all []verdict, output string) {
+	t.Helper()
+	file := filepath.Join(t.TempDir(), "verdicts.json")
+	env = append([]string{"HEDDLE_JSON=" + file, "HEDDLE_SAVE=false", "HEDDLE_WORKERS=1", "HEDDLE_TIME=10m", "HEDDLE_SEED=1"}, env...)
+	output, _ = run(env, binary, "-test.run="+pattern, "-test.v")
+	text, _ := os.ReadFile(file)
+	for line := range strings.Lines(string(text)) {
+		var v verdict
+		if err := json.Unmarshal([]byte(line), &v); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(v.Test, "/") {
+			all = append(all, v)
+		}
+	}
+	if want := strings.Count(output, "    --- "); len(all) == 0 || len(all) != want {
+		t.Fatalf("%d verdicts for %d subtests:\n%s", len(all), want, output)
+	}
+	return all, output
+}
+
+func wantBug(t *testing.T, v verdict) bool {
+	t.Helper()
+	_, name, _ := strings.Cut(v.Test, "/")
+	found := v.Verdict == "bug" && strings.HasPrefix(name, v.Kind+"-")
+	if !found {
+		t.Errorf("%+v", v)
+	}
+	return found
+}
+
+func TestPrograms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds the standard library")
+	}
+	checkPrograms(t, build(t, "programs", nil))
+}
+
+func checkPrograms(t *testing.T, binary string) {
+	t.Run("buggy", func(t *testing.T) {
+		all, _ := verdicts(t, binary, "TestBuggy", "HEDDLE_RUNS=5000")
+		for _, v := range all {
+			if !wantBug(t, v) {
+				continue
+			}
+			again, _ := verdicts(t, binary, "TestBuggy/^"+strings.TrimPrefix(v.Test, "TestBuggy/")+"$", "HEDDLE_SEED="+v.Seed, "HEDDLE_RUNS=1")
+			if wantBug(t, again[0]) && again[0].Schedules != 1 {
+				t.Errorf("%s: the seed fails on schedule %d", v.Test, again[0].Schedules)
+			}
+		}
+	})
+	t.Run("fixed", func(t *testing.T) {
+		runs := "HEDDLE_RUNS=100"
+		if long() {
+			runs = "HEDDLE_RUNS=3000"
+		}
+		all, output := verdicts(t, binary, "TestFixed", runs)
+		for _, v := range all {
+			if v.Verdict != "complete" && v.Verdict != "incomplete" {
+				t.Errorf("%+v", v)
+			}
+		}
+		if t.Failed() || strings.Contains(output, "not deterministic") {
+			t.Error(output)
+		}
+	})
+	t.Run("dpor", func(t *testing.T) {
+		all, output := verdicts(t, binary, "TestBuggy", "HEDDLE_STRATEGY=dpor", "HEDDLE_RUNS=5000")
+		for _, v := range all {
+			// It does not vary random values, and must say so.
+			if !strings.Contains(v.Test, "-drawn-from-") {
+				wantBug(t, v)
+			} else if v.Verdict != "bug" {
+				find(t, "(?m)"+v.Test+"\n.*complete: .*one sequence of random values", output)
+			}
+		}
+	})
+	t.Run("unchecked", func(t *testing.T) {
+		all, output := verdicts(t, binary, "TestUnchecked")
+		for _, v := range all {
+			if v.Verdict != "unchecked" || !strings.Contains(v.Reason, "process_test.go:") || strings.Contains(output, "FAIL") {
+				t.Errorf("%+v\n%s", v, output)
+			}
+		}
+	})
+}
