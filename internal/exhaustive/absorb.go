@@ -16,20 +16,33 @@ func (e *Explorer) absorb(cutShort bool) {
 			n++
 		}
 		if events[0].Step > 0 {
-			e.addStep(events[:n], cutShort && n == len(events))
+			e.addStep(events[:n], e.yieldsNext(events[0].Goroutine, events[n:]), cutShort && n == len(events))
 		}
 		events = events[n:]
 	}
 	e.run.Events = e.run.Events[:0]
 }
 
+// yieldsNext reports whether the next step of a goroutine is a yield, given the events that have followed.
+func (e *Explorer) yieldsNext(id int32, later []engine.Event) bool {
+	for i := range later {
+		if ev := &later[i]; ev.Goroutine == id {
+			return ev.Op == op.Yield
+		}
+	}
+	return e.run.Goroutines()[id].Pending().Op == op.Yield
+}
+
 // addStep takes in one step, which is the first of events.
-func (e *Explorer) addStep(events []engine.Event, last bool) {
+func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
 	o, ev := &e.order, &events[0]
 	s := step{goroutine: ev.Goroutine, node: e.picked}
 	e.picked = none
 	paid := e.measure(events)
 	f, fresh := &o.footprint, int32(ev.Step) >= e.branched
+	if beforeYield {
+		f.add(access{plainMemory, writes})
+	}
 	if last {
 		f.global = true
 		e.expand(s.node)

@@ -19,7 +19,7 @@ func (m mode) conflicts(other mode) bool { return m != other || m == writes }
 
 // The objects that no run numbers. The engine's own count from 1.
 const (
-	// plainMemory is written by every yield, since yields mark plain accesses.
+	// plainMemory is written on either side of a yield, since yields mark plain accesses.
 	plainMemory = -iota
 	// history is read by the start of a call and counted by its return: only
 	// the order of one call's return and another's start matters.

@@ -46,6 +46,12 @@ type memory struct {
 	plain   int            // marked by yields
 }
 
+// usePlain is what a goroutine does on either side of a yield.
+func (m *memory) usePlain(t *thread) {
+	m.plain++
+	t.note(m.plain)
+}
+
 // outcome sums up a run: who failed after seeing what, or else what everybody
 // saw and where they stopped, and which calls returned before which began.
 func (m *memory) outcome(r *engine.Run, failed int) uint64 {
@@ -181,6 +187,7 @@ func (m *interpreter) step(i int, in *instruction) (next *engine.G, stepped bool
 	case op.Select:
 		word = &m.channels[in.cases[0].channel].closed
 	case op.Yield:
+		m.usePlain(&m.threads[i])
 	default:
 		return nil, false
 	}
@@ -235,8 +242,7 @@ func (m *interpreter) execute(i int) bool {
 	case op.GroupWait:
 		k.waits = false
 	case op.Yield:
-		m.plain++
-		t.note(m.plain)
+		m.usePlain(t)
 	case op.Send, op.Receive, op.Close, op.Len, op.Select:
 		return m.communicate(i, in)
 	}

@@ -107,9 +107,9 @@ func (w *world) run(i, end int) {
 		case op.Return:
 			w.machine.Return(in.object)
 		case op.Yield:
+			w.usePlain(t)
 			sched.Yield(w.s)
-			w.plain++
-			t.note(w.plain)
+			w.usePlain(t)
 		case op.Load, op.Store, op.Swap, op.CAS, op.Add:
 			w.atomic(t, in)
 		case op.Lock, op.TryLock, op.Unlock, op.RLock, op.TryRLock, op.RUnlock:
