@@ -35,7 +35,8 @@ type Spec[S any] struct {
 	// Key splits the object into parts that do not affect each other, such as
 	// the keys of a map. Each is then judged alone, starting from Init.
 	Key func(history.Call) int
-	// Describe shows a state in the picture of a history. The default is fmt.Sprint.
+	// Describe shows a state in the picture of a history. The default writes it
+	// much as Go source would, cut short.
 	Describe func(S) string
 
 	partition func([]porcupine.Operation) [][]porcupine.Operation // of a porcupine model

@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/anishathalye/porcupine"
+
 	"github.com/heddle-go/heddle/history"
 	"github.com/heddle-go/heddle/internal/linear"
 	"github.com/heddle-go/heddle/internal/watchdog"
@@ -20,7 +22,8 @@ var ErrWouldWait = errors.New("checks.WouldWait was called, but not by a checks.
 // A reference is the judge that expects what a plain Go type returns.
 type reference struct {
 	linear.Judge
-	calls atomic.Uint64 // counts starts and ends, so it is odd during one
+	calls   atomic.Uint64 // counts starts and ends, so it is odd during one
+	stalled bool
 }
 
 func byReference(build func() any, methods []*method) (linear.Judge, error) {
@@ -65,22 +68,39 @@ func (r *reference) guard(op linear.Op) linear.Op {
 	return op
 }
 
-// Check implements linear.Judge. A reference runs outside the machine, where
-// nothing else would notice that it waits for good.
-func (r *reference) Check(h history.History, limit time.Duration) (verdict model.Verdict) {
+// Check implements linear.Judge.
+func (r *reference) Check(h history.History, limit time.Duration) model.Verdict {
+	verdict := model.Undecided // if the reference ends its goroutine
+	r.watch(func() { verdict = r.Judge.Check(h, limit) })
+	return verdict
+}
+
+// Picture implements linear.Judge.
+func (r *reference) Picture(describe func(history.Operation) string) porcupine.Model {
+	m := r.Judge.Picture(describe)
+	step := m.Step
+	m.Step = func(state, call, result any) (ok bool, next any) {
+		r.watch(func() { ok, next = step(state, call, result) })
+		return ok, next
+	}
+	return m
+}
+
+// watch calls f, and panics if a call of the reference does not return. Those are
+// made outside the machine, where nothing else would notice.
+func (r *reference) watch(f func()) {
 	var panicked any
-	stalled := watchdog.Watch(func() {
+	r.stalled = r.stalled || nil != watchdog.Watch(func() {
 		defer func() { panicked = recover() }()
-		verdict = r.Judge.Check(h, limit)
+		f()
 	}, func() (watchdog.Position, bool) {
 		calls := r.calls.Load()
 		return watchdog.Position{Run: calls}, calls%2 == 1
 	})
-	if stalled != nil {
+	if r.stalled {
 		panic("a call of the reference did not return; where it would wait, it must call checks.WouldWait")
 	}
 	if panicked != nil {
 		panic(panicked)
 	}
-	return verdict
 }
