@@ -1,0 +1,85 @@
+package report_test
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/engine"
+)
+
+// The golden reports of the two ways in are what their test binaries print. Each
+// is replayed from the seed that it ends with, so no strategy has a say in it.
+var goldenTests = map[way][]string{
+	goTest: {"Linearizability", "HostileKeys", "HostileState", "HostilePanic"},
+	heddleTest: {
+		"Linearizability", "Assertion", "AssertionInMap", "AssertionAfterTimeout", "AssertionInSubtests", "AssertionHalfDone",
+		"AssertionHostile", "Panic", "PanicClosedTwice", "Deadlock", "DeadlockOnChannels", "DeadlockInPipe", "Livelock",
+		"Blocking", "Leak", "LeakAfterCancel", "Race",
+	},
+}
+
+// seedOf returns the seed of a report, or nothing.
+func seedOf(report string) string {
+	_, rest, _ := strings.Cut(report, "-heddle.seed=")
+	seed, _, _ := strings.Cut(rest, "\n")
+	return strings.TrimSpace(seed)
+}
+
+// goldenSeed returns the seed of the golden report of a test.
+func (w way) goldenSeed(test string) string {
+	golden, _ := os.ReadFile(filepath.Join(w.dir(), test+".txt")) // there is none before the first -update
+	return seedOf(string(golden))
+}
+
+// printed runs a test, and returns its report without the indent of package testing.
+func (w way) printed(t *testing.T, binary, test, seed string) string {
+	t.Helper()
+	env := []string{"HEDDLE_SEED=" + seed, "GORACE=suppress_equal_stacks=0 suppress_equal_addresses=0"}
+	if w.hooked {
+		env = append(env, `HEDDLE_COMMAND=["heddle","test"]`, "HEDDLE_STEPS=30000")
+	}
+	out, failed := run(t, w.command([]string{binary, "-test.run=^Test" + test + "$"}, env...))
+	match := regexp.MustCompile(`(?ms)^( +)heddle: .*^ +Replay: [^\n]*`).FindStringSubmatch(out)
+	if !failed || match == nil {
+		t.Fatalf("no failure was reported:\n%s", out)
+	}
+	text := regexp.MustCompile(`(?m)^`+match[1]).ReplaceAllString(match[0], "")
+	// How many steps the standard library takes is not part of what is compared.
+	return regexp.MustCompile(`(shrunk to|stopped after) [\d,]+ steps`).ReplaceAllString(text, "$1 N steps")
+}
+
+func TestGoldenWays(t *testing.T) {
+	for _, w := range ways {
+		for _, test := range goldenTests[w] {
+			t.Run(w.name+"/"+test, func(t *testing.T) {
+				var flags []string
+				if test == "Race" {
+					needLong(t)
+					flags = []string{"-race"}
+				}
+				binary := w.binary(t, flags...)
+				got := w.printed(t, binary, test, w.goldenSeed(test))
+				if *update { // a seed that no longer fits has started a search
+					got = w.printed(t, binary, test, seedOf(got))
+				}
+				compare(t, filepath.Join(w.name, test), got)
+			})
+		}
+	}
+}
+
+// Only heddle test has the race detector see a schedule.
+func TestEveryKindHasGoldenReports(t *testing.T) {
+	for _, kind := range engine.Kinds() {
+		if _, ok := failures[string(kind)]; !ok && kind != engine.Race {
+			t.Errorf("package sched has no golden report of kind %s", kind)
+		}
+		if !slices.ContainsFunc(goldenTests[heddleTest], func(test string) bool { return strings.EqualFold(test, string(kind)) }) {
+			t.Errorf("heddle test has no golden report of kind %s", kind)
+		}
+	}
+}
