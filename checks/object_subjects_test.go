@@ -103,7 +103,10 @@ func (g *spinGate) Acquire(s sched.Scheduler) {
 // A leakyGate can lose a permit.
 type leakyGate struct{ spinGate }
 
-func (g *leakyGate) Release(s sched.Scheduler) { g.permits.Store(s, g.permits.Load(s)+1) }
+func (g *leakyGate) Release(s sched.Scheduler) {
+	n := g.permits.Load(s)
+	g.permits.CompareAndSwap(s, n, n+1)
+}
 
 type plainGate int
 
