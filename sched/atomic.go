@@ -169,10 +169,7 @@ func (x *Pointer[T]) Load(s Scheduler) *T {
 
 // Store sets the value.
 func (x *Pointer[T]) Store(s Scheduler, v *T) {
-	if s != nil {
-		s.Step(op.Store|op.Pointer, unsafe.Pointer(x))
-	}
-	atomic.StorePointer(&x.v, unsafe.Pointer(v))
+	storePointer(s, &x.v, unsafe.Pointer(v), Scheduler.Step, atomic.StorePointer)
 }
 
 // Swap sets the value and returns the one before.
@@ -185,8 +182,27 @@ func (x *Pointer[T]) Swap(s Scheduler, v *T) *T {
 
 // CompareAndSwap sets the value to v if it is old, and reports whether it did.
 func (x *Pointer[T]) CompareAndSwap(s Scheduler, old, v *T) bool {
+	return casPointer(s, &x.v, unsafe.Pointer(old), unsafe.Pointer(v), Scheduler.Step, atomic.CompareAndSwapPointer)
+}
+
+// Writing a pointer is a call, for the collector's sake, and two calls are past the
+// inliner's budget unless they are calls of parameters.
+
+type (
+	word = unsafe.Pointer
+	step = func(Scheduler, Op, word)
+)
+
+func storePointer(s Scheduler, at *word, v word, step step, store func(*word, word)) {
 	if s != nil {
-		s.Step(op.CAS|op.Pointer, unsafe.Pointer(x))
+		step(s, op.Store|op.Pointer, word(at))
 	}
-	return atomic.CompareAndSwapPointer(&x.v, unsafe.Pointer(old), unsafe.Pointer(v))
+	store(at, v)
+}
+
+func casPointer(s Scheduler, at *word, old, v word, step step, cas func(*word, word, word) bool) bool {
+	if s != nil {
+		step(s, op.CAS|op.Pointer, word(at))
+	}
+	return cas(at, old, v)
 }

@@ -19,13 +19,7 @@ type Mutex struct {
 func (m *Mutex) word() *lockWord { return (*lockWord)(unsafe.Pointer(m)) }
 
 // Lock waits until m is free, and takes it.
-func (m *Mutex) Lock(s Scheduler) {
-	if s != nil {
-		m.word().lock(s)
-		return
-	}
-	m.real.Lock()
-}
+func (m *Mutex) Lock(s Scheduler) { either(s, m, lockScheduled, lockReal) }
 
 // TryLock takes m if it is free, and reports whether it did.
 func (m *Mutex) TryLock(s Scheduler) bool {
@@ -36,13 +30,22 @@ func (m *Mutex) TryLock(s Scheduler) bool {
 }
 
 // Unlock frees m, which must be locked.
-func (m *Mutex) Unlock(s Scheduler) {
+func (m *Mutex) Unlock(s Scheduler) { either(s, m, unlockScheduled, unlockReal) }
+
+// either lets Lock and Unlock be inlined, and the real lock's fast path with them:
+// the inliner charges far less for a call of a parameter than for any other.
+func either(s Scheduler, m *Mutex, scheduled func(*Mutex, Scheduler), real func(*Mutex)) {
 	if s != nil {
-		m.word().unlock(s)
-		return
+		scheduled(m, s)
+	} else {
+		real(m)
 	}
-	m.real.Unlock()
 }
+
+func lockScheduled(m *Mutex, s Scheduler)   { m.word().lock(s) }
+func unlockScheduled(m *Mutex, s Scheduler) { m.word().unlock(s) }
+func lockReal(m *Mutex)                     { m.real.Lock() }
+func unlockReal(m *Mutex)                   { m.real.Unlock() }
 
 // RWMutex is a read-write lock. As with sync.RWMutex, a waiting writer keeps
 // new readers out, so a goroutine must not take the read lock twice.

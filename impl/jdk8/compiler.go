@@ -1,7 +1,12 @@
 package jdk8
 
-// The two functions here steer the compiler on the read paths. Neither changes
-// what the code does.
+import "github.com/heddle-go/heddle/sched"
+
+// What is here steers the compiler. None of it changes what the code does.
+
+// A mutex is a sched.Mutex whose methods are compiled in this package. Generic code
+// is compiled in the package that uses it, and can inline only what this one has.
+type mutex struct{ sched.Mutex }
 
 // notInlined returns f. It lets one function literal be compiled twice:
 //

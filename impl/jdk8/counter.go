@@ -38,8 +38,9 @@ type probe uint32
 
 func (p *probe) move() { *p = (*p*1664525 + 1013904223) ^ *p>>16 }
 
-// add adds delta. Until the first collision it knows the new total, and returns it.
-func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (total int64, known bool) {
+// add adds delta, and returns what the word that it added to now holds. Until the
+// first collision that is the whole count.
+func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (part int64, whole bool) {
 	table := c.cells.Load(s)
 	if table == nil {
 		old := c.base.Load(s)
@@ -49,17 +50,16 @@ func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (total int64, 
 	}
 	if table == nil || s != nil { // what a pool holds would not replay
 		p := probe(hash)
-		c.addToCell(s, table, delta, &p)
-		return 0, false
+		return c.addToCell(s, table, delta, &p), false
 	}
 	p := table.probes.Get().(*probe)
-	c.addToCell(s, table, delta, p)
+	part = c.addToCell(s, table, delta, p)
 	table.probes.Put(p)
-	return 0, false
+	return part, false
 }
 
 // addToCell adds delta to the cell of p, or to another if that one is contended.
-func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p *probe) {
+func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p *probe) (part int64) {
 	for collisions := 0; ; table = c.cells.Load(s) {
 		var target *cell
 		if table != nil {
@@ -69,12 +69,11 @@ func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p 
 			target = c.makeCell(s, *p)
 		}
 		if target == nil { // rather than wait for the flag
-			c.base.Add(s, delta)
-			return
+			return c.base.Add(s, delta)
 		}
 		old := target.Load(s)
 		if target.CompareAndSwap(s, old, old+delta) {
-			return
+			return old + delta
 		}
 		collisions++
 		if collisions > 1 && table != nil && len(table.slots) < c.maxCells {

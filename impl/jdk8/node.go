@@ -16,7 +16,7 @@ type node[K comparable, V any] struct {
 	value value[V]
 	// The lock of a bin is the lock of its first node. It guards every change to
 	// the bin and its nodes, except filling a bin that is empty.
-	lock sched.Mutex
+	lock mutex
 }
 
 // The hashes of the markers.

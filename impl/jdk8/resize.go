@@ -118,52 +118,54 @@ func (m *Map[K, V]) claim(bins int) (low, high int) {
 	}
 }
 
-func (m *Map[K, V]) moveBins(t *table[K, V], low, high int, forward *forwarding[K, V]) {
-	for i := high - 1; i >= low; i-- {
-		if i%batchBins == batchBins-1 {
-			m.fetch(t.bins[max(i+1-batchBins, low) : i+1])
-		}
-		m.moveBin(t, i, forward)
-	}
-}
-
 // sweep looks at every bin once more: t is given up only when seen to be empty.
 func (m *Map[K, V]) sweep(t *table[K, V], forward *forwarding[K, V]) {
-	for i := range t.bins {
-		if t.bins[i].Load(m.sched) != &forward.node {
-			m.moveBin(t, i, forward)
+	s, bins := m.sched, t.bins
+	for i := range bins {
+		if bins[i].Load(s) != &forward.node {
+			m.moveBins(t, i, i+1, forward)
 		}
 	}
 }
 
-// moveBin moves bin i of t to the next table, unless that has been done.
-func (m *Map[K, V]) moveBin(t *table[K, V], i int, forward *forwarding[K, V]) {
-	s, b, bins := m.sched, &t.bins[i], len(t.bins)
-	for {
+// moveBins moves the bins of t from low up to high to the next table, but for
+// those that have been moved.
+func (m *Map[K, V]) moveBins(t *table[K, V], low, high int, forward *forwarding[K, V]) {
+	s, bins := m.sched, len(t.bins)
+	for i := high - 1; i >= low; {
+		if bins > cachedBins && i%batchBins == batchBins-1 {
+			m.fetch(t.bins[max(i+1-batchBins, low) : i+1])
+		}
+		b := &t.bins[i]
 		switch head := b.Load(s); {
 		case head == nil:
 			if b.CompareAndSwap(s, nil, &forward.node) {
-				return
+				i--
 			}
 		case head.hash == hashForwarding:
-			return
+			i--
 		case m.lockBin(b, head):
-			var low, high *node[K, V]
+			var halves [2]*node[K, V]
 			if head.hash == hashTreeBin {
-				low, high = m.splitTreeBin(head.asTreeBin(), int32(bins))
+				halves[0], halves[1] = m.splitTreeBin(head.asTreeBin(), int32(bins))
+			} else if head.next.Load(s) == nil {
+				halves[head.half(int32(bins))] = head
 			} else {
-				low, high = m.splitChain(head, int32(bins))
+				halves[0], halves[1] = m.splitChain(head, int32(bins))
 			}
 			// The only way to these two bins is the forwarding node, so they are
 			// filled first and need no step.
-			forward.to.bins[i].Init(low)
-			forward.to.bins[i+bins].Init(high)
+			forward.to.bins[i].Init(halves[0])
+			forward.to.bins[i+bins].Init(halves[1])
 			b.Store(s, &forward.node)
 			head.lock.Unlock(s)
-			return
+			i--
 		}
 	}
 }
+
+// half says where n goes in a split by one bit of the hash: 0 is low, 1 is high.
+func (n *node[K, V]) half(bit int32) uint8 { return oneIf(n.hash&bit != 0) }
 
 // splitChain returns the entries of a locked chain whose hash has bit clear, and
 // those that have it set. Readers may be on the chain, so no link in it changes:
@@ -175,17 +177,10 @@ func (m *Map[K, V]) splitChain(head *node[K, V], bit int32) (low, high *node[K, 
 			run = n
 		}
 	}
-	if run.hash&bit == 0 {
-		low = run
-	} else {
-		high = run
-	}
+	var halves [2]*node[K, V]
+	halves[run.half(bit)] = run
 	for n := head; n != run; n = n.next.Load(s) {
-		if n.hash&bit == 0 {
-			low = m.prependCopy(n, low)
-		} else {
-			high = m.prependCopy(n, high)
-		}
+		halves[n.half(bit)] = m.prependCopy(n, halves[n.half(bit)])
 	}
-	return low, high
+	return halves[0], halves[1]
 }

@@ -42,7 +42,25 @@ func (m *Map[K, V]) Delete(key K) { m.LoadAndDelete(key) }
 
 // LoadAndDelete removes key, and returns its value if it had one.
 func (m *Map[K, V]) LoadAndDelete(key K) (value V, loaded bool) {
-	return m.update(key, func(present V, _ bool) (V, action) { return present, remove })
+	s, hash := m.sched, m.hash(key)
+	t, head := m.lockUnlessAbsent(hash, key)
+	if head == nil {
+		return value, false
+	}
+	if head.hash == hashTreeBin {
+		return m.write(t, head, hash, key, func(present V, _ bool) (V, action) { return present, remove })
+	}
+	// As in putInChain, the commonest case does without a decision.
+	link, n, _ := m.seek(t.binOf(hash), head, hash, key)
+	if n == nil {
+		head.lock.Unlock(s)
+		return value, false
+	}
+	value = n.value.load(s, m.storage)
+	link.Store(s, n.next.Load(s))
+	head.lock.Unlock(s)
+	m.count.add(s, -1, hash)
+	return value, true
 }
 
 // CompareAndDelete removes key if its value is old, and reports whether it did.
@@ -137,26 +155,37 @@ func (m *Map[K, V]) seek(b *bin[K, V], head *node[K, V], hash int32, key K) (lin
 // update lets decide change the entry of key, if there is one. It returns the
 // value that it found.
 func (m *Map[K, V]) update(key K, decide decision[V]) (present V, loaded bool) {
-	s, hash := m.sched, m.hash(key)
-	for t := m.table.Load(s); t != nil; {
+	hash := m.hash(key)
+	t, head := m.lockUnlessAbsent(hash, key)
+	if head == nil {
+		return present, false
+	}
+	return m.write(t, head, hash, key, func(present V, loaded bool) (V, action) {
+		if loaded {
+			return decide(present, true)
+		}
+		return present, leave
+	})
+}
+
+// lockUnlessAbsent locks the bin of key, and returns its table and its head. If it
+// sees beforehand that key is absent it locks nothing, and head is nil.
+func (m *Map[K, V]) lockUnlessAbsent(hash int32, key K) (t *table[K, V], head *node[K, V]) {
+	s := m.sched
+	for t = m.table.Load(s); t != nil; {
 		b := t.binOf(hash)
-		switch head := b.Load(s); {
+		switch head = b.Load(s); {
 		case head == nil:
-			return present, false
+			return nil, nil
 		case head.hash == hashForwarding:
 			t = m.helpResize(t, head.asForwarding())
-		case head.hash >= 0 && m.find(head, hash, key) == nil:
-			return present, false // locking would take the line from every reader's cache
+		case head.hash >= 0 && !head.holds(hash, key) && m.find(head, hash, key) == nil:
+			return nil, nil // locking would take the line from every reader's cache
 		case m.lockBin(b, head):
-			return m.write(t, head, hash, key, func(present V, loaded bool) (V, action) {
-				if loaded {
-					return decide(present, true)
-				}
-				return present, leave
-			})
+			return t, head
 		}
 	}
-	return present, false
+	return nil, nil
 }
 
 // write carries out a decision in the bin of t that starts at head, which the
@@ -207,20 +236,24 @@ func (m *Map[K, V]) writeChain(b *bin[K, V], head *node[K, V], hash int32, key K
 	return did
 }
 
-// crowded is the size of a bin that suggests that the table is full.
-const crowded = 3
+// sumsPerTable is how often the cells are summed while a table of bins takes as many
+// entries. A sum touches every writer's cell, so it cannot follow each insertion.
+const sumsPerTable = 16
 
 // inserted counts a new entry that has brought its bin in t to binSize, and
 // makes room if it is time to. No lock is held.
 func (m *Map[K, V]) inserted(t *table[K, V], hash int32, binSize int) {
-	total, known := m.count.add(m.sched, 1, hash)
+	count, whole := m.count.add(m.sched, 1, hash)
 	if binSize > m.sizes.Treeify {
 		m.treeify(t, hash)
 	}
-	switch {
-	case known:
-		m.growFor(total)
-	case binSize >= crowded: // a sum touches every writer's cell, so it needs a reason
-		m.growFor(m.count.sum(m.sched))
+	if !whole {
+		if period := max(len(t.bins)/sumsPerTable, 1); count&int64(period-1) != 0 {
+			return
+		}
+		count = m.count.sum(m.sched)
+	}
+	if count >= m.control.Load(m.sched) {
+		m.growFor(count)
 	}
 }
