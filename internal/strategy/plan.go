@@ -16,6 +16,7 @@ const (
 	PCT
 	POS
 	Burst
+	Handoff
 	kinds
 )
 
@@ -31,10 +32,11 @@ func (p Plan) Valid() bool { return p.Kind < kinds && p.Length >= 0 }
 
 // Set is one of each strategy, for reuse from run to run.
 type Set struct {
-	random random
-	pct    pct
-	pos    pos
-	burst  burst
+	random  random
+	pct     pct
+	pos     pos
+	burst   burst
+	handoff handoff
 }
 
 // Choose returns the plan of a schedule for the strategy with this name.
@@ -50,14 +52,14 @@ func Choose(name string, seed uint64, length int) Plan {
 	default:
 		p.Kind = mix[seed>>60]
 	}
-	if p.Kind == PCT || p.Kind == Burst {
+	if p.Kind != Random && p.Kind != POS {
 		p.Length = length
 	}
 	return p
 }
 
 // mix is how auto shares schedules between the strategies.
-var mix = [16]Kind{Random, Random, PCT, PCT, PCT, PCT, POS, POS, POS, POS, POS, POS, Burst, Burst, Burst, Burst}
+var mix = [16]Kind{Random, PCT, PCT, PCT, POS, POS, POS, POS, POS, Burst, Burst, Handoff, Handoff, Handoff, Handoff, Handoff}
 
 // Most schedules give up on a spinner, and on a starved goroutine, quickly. A
 // few wait long, so that bugs behind a long finite loop stay within reach.
@@ -85,6 +87,9 @@ func (s *Set) strategy(p Plan) sched.Strategy {
 	case Burst:
 		s.burst.length = p.Length
 		return &s.burst
+	case Handoff:
+		s.handoff.length = p.Length
+		return &s.handoff
 	}
 	return &s.random
 }
