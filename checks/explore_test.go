@@ -93,7 +93,7 @@ func TestExploreFindsEachKindAndPassesItsTwin(t *testing.T) {
 		t.Run(wanted, func(t *testing.T) {
 			explore := func(broken bool) func(testing.TB) {
 				return func(t testing.TB) {
-					checks.Explore(t, func(t testing.TB, s sched.Scheduler) { body(t, s, broken) }, checks.Setting("steps", "50000"))
+					checks.Explore(t, func(t testing.TB, s sched.Scheduler) { body(t, s, broken) }, checks.Setting("steps", "2000"))
 				}
 			}
 			expect.Failure(t, explore(true), wanted, "explore_test.go:", "Replay: go test")
@@ -155,7 +155,7 @@ func TestExploreNeverPassesWhatItDidNotCheck(t *testing.T) {
 		"unchecked: the body started no goroutine": explore(func(_ testing.TB, s sched.Scheduler) { new(sched.Int64).Add(s, 1) }),
 		"unmodified code needs `heddle test`": explore(func(_ testing.TB, s sched.Scheduler) {
 			var mu sync.Mutex
-			both(s, mu.Lock, func() { mu.TryLock() }) //nolint:staticcheck // only to use a lock that takes no step
+			both(s, mu.Lock, func() { mu.TryLock() }) // a lock that takes no step
 		}),
 		"not started with sched.Go": explore(func(_ testing.TB, s sched.Scheduler) {
 			var group sync.WaitGroup

@@ -8,7 +8,7 @@ import (
 
 // fairness keeps a strategy from starving a goroutine for ever. The run is cut
 // into windows of Config.Patience steps. After a window in which a goroutine
-// could have run and did not, the engine picks at random for a window.
+// could have run and did not, the engine picks at random for a shorter one.
 type fairness struct {
 	window       int
 	since, until int
@@ -25,7 +25,13 @@ type progress struct {
 	values    []uint64
 }
 
-const maxReprieves = 2
+const (
+	// fairSteps is what a fair window has for each goroutine.
+	fairSteps    = 64
+	maxReprieves = 2
+	// A run of fewer windows than this may have been kept in a loop by its strategy alone.
+	fewWindows = 100
+)
 
 // drainSteps is how long the goroutines that outlive goroutine 0 may go on.
 const drainSteps = 5_000
@@ -51,7 +57,11 @@ func (r *Run) checkpoint() {
 			r.end()
 			return
 		}
-		r.openWindow(!f.active && r.starved(f.since), r.cfg.Patience)
+		if !f.active && r.starved(f.since) {
+			r.openWindow(true, min(r.cfg.Patience, fairSteps*(len(r.ready)+len(r.aside))))
+		} else {
+			r.openWindow(false, r.cfg.Patience)
+		}
 	}
 	quiet := r.Steps-p.changed >= limit
 	switch {
@@ -61,8 +71,9 @@ func (r *Run) checkpoint() {
 		}
 	case !quiet && r.Steps < r.lastStep():
 	case quiet && r.ringFirstAlarm():
-	case r.starved(r.Steps-limit/2) && p.reprieves < maxReprieves:
-		// A script, or a limit below the patience, has kept fairness out.
+	case r.starved(r.Steps-limit/2) && p.reprieves < maxReprieves,
+		!quiet && p.reprieves == 0 && limit < fewWindows*r.cfg.Patience:
+		// A script, or a low limit, has kept fairness out.
 		p.reprieves++
 		p.changed = r.Steps
 		r.dropScript()

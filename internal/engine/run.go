@@ -48,7 +48,7 @@ type Config struct {
 	// re-reads what nobody has changed, before it is put aside. Zero means DefaultSpin.
 	Spin int
 	// Patience is how many steps a goroutine may be passed over before the
-	// engine takes over for as long, to be fair. Zero means DefaultPatience.
+	// engine takes over for a while, to be fair. Zero means DefaultPatience.
 	Patience int
 	// Limit is how many steps without progress make a livelock. A run that
 	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
