@@ -19,7 +19,7 @@ import (
 )
 
 type (
-	accountID struct{ branch, number int }
+	accountID struct{ branch, number int } //nolint:unused // Heddle must fill fields that are not exported
 	account   struct {
 		Owner string
 		Tags  []string

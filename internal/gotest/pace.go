@@ -55,6 +55,6 @@ func (a allowance) deadline(now, end time.Time, remaining int) time.Time {
 	if end.IsZero() {
 		return end
 	}
-	left, others := end.Sub(now), time.Duration(a.following+max(remaining-1, 0))
-	return now.Add(max(left-others*keptForEach, left/(others+1)))
+	left, others := end.Sub(now), a.following+max(remaining-1, 0)
+	return now.Add(max(left-time.Duration(others)*keptForEach, left/time.Duration(others+1)))
 }

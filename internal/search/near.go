@@ -1,6 +1,7 @@
 package search
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -13,7 +14,7 @@ import (
 
 const (
 	// The most that is spent near a saved schedule that no longer fits.
-	nearRuns  = 2_000
+	nearRuns  = 5_000
 	nearSteps = 20 * longRun
 	// nearShare divides the budget: stale files together get no more than that part.
 	nearShare = 4
@@ -54,9 +55,10 @@ func (s *searcher) searchNear(c Case) {
 // guesses where each of them ends in code that has gained or lost steps.
 type elastic struct {
 	engine.Serial
-	run      *engine.Run
-	segments []engine.Segment
-	had, has map[int32]int // the steps of each goroutine, in the schedule and in the code as it is
+	run        *engine.Run
+	segments   []engine.Segment
+	goroutines []int32
+	had, has   map[int32]int // the steps of each goroutine, in the schedule and in the code as it is
 
 	ends  []int // for each segment, how many steps its goroutine is to have taken
 	next  int
@@ -64,7 +66,8 @@ type elastic struct {
 }
 
 func newElastic(r *engine.Run, segments []engine.Segment) *elastic {
-	return &elastic{run: r, segments: segments, had: stepsOf(segments), taken: map[int32]int{}}
+	had := stepsOf(segments)
+	return &elastic{run: r, segments: segments, goroutines: slices.Sorted(maps.Keys(had)), had: had, taken: map[int32]int{}}
 }
 
 func stepsOf(segments []engine.Segment) map[int32]int {
@@ -90,6 +93,10 @@ func (e *elastic) Begin(seed uint64) {
 	finishing := [...]int{0, 0, 1, 2, 2}[stream.Intn(5)]
 	if seed == 0 {
 		shared, scattered, finishing = edit{}, false, 2
+	} else if n := int(seed / 4); seed%4 == 1 && len(e.goroutines) > 0 {
+		// The commonest edit is not left to chance: one goroutine moves by 1, 2, 3... steps.
+		scattered, finishing, only = false, n%2*2, e.goroutines[n/4%len(e.goroutines)]
+		shared = edit{shift: (1 - n&2) * (1 + n/4/len(e.goroutines))}
 	}
 	e.ends, e.next = e.ends[:0], 0
 	clear(e.taken)
