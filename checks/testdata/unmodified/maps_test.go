@@ -48,7 +48,7 @@ func TestRacyXsync(t *testing.T) {
 }
 
 type (
-	userID  struct{ region, number int }
+	userID  struct{ region, number int } //nolint:unused // Heddle must fill fields that are not exported
 	session struct{ Token string }
 )
 
