@@ -40,7 +40,12 @@ func (seg *segment[K, V]) each(f func(K, V) bool) bool {
 	}
 	bins := seg.table.Load(s).Bins
 	for i := range bins {
-		for e := bins[i].Load(s); e != nil; e = e.next {
+		head := bins[i].Load(s)
+		// As in lookup, an entry is not there until the count says so.
+		if head != nil && seg.isEmpty() {
+			return true
+		}
+		for e := head; e != nil; e = e.next {
 			if !f(e.key, *e.value.Load(s)) {
 				return false
 			}

@@ -38,8 +38,7 @@ func (m *Map[K, V]) ContainsValue(value V) (found bool) {
 
 func (seg *segment[K, V]) containsValue(value V) bool {
 	differs := func(_ K, held V) bool { return !compare.Equal(held, value) }
-	// As in lookup, an entry does not count until the count says so.
-	return !seg.each(differs) && !seg.isEmpty()
+	return !seg.each(differs)
 }
 
 // IsEmpty reports whether the map has no entry. It never waits. True means that
