@@ -9,10 +9,26 @@ import (
 
 // Sampling goes in batches. What a batch does depends only on the seed and its
 // number, so workers and shards divide a search by dividing the numbers.
+const batchRuns = 256
+
+// A single strategy gives each generated scenario scenarioRuns schedules. Auto
+// gives it a few, and more for each run of a new length: where the order of steps
+// changes no goroutine's path, there is seldom a bug.
 const (
-	batchRuns    = 256
-	scenarioRuns = 32
+	scenarioRuns     = 16
+	leastRuns        = 4
+	runsForNewLength = 2
+	mostRuns         = 32
 )
+
+// lengths is a set of the lengths of runs, in which some long ones are taken for others.
+type lengths [4]uint64
+
+func (l *lengths) add(steps int) (isNew bool) {
+	word, bit := &l[steps/64%len(l)], uint64(1)<<(steps%64)
+	isNew, *word = *word&bit == 0, *word|bit
+	return isNew
+}
 
 // origin is how a sampled schedule came about.
 type origin struct {
@@ -48,7 +64,7 @@ func (s *searcher) sample(share Share) {
 func (s *searcher) batch(number int64, runs int) bool {
 	seeds := rng.Stream(rng.Mix(s.cfg.Seed.number, uint64(number*int64(s.cfg.Shards)+int64(s.cfg.Shard))))
 	if !s.varied() {
-		return s.sampleScenario(&seeds, origin{}, runs, true)
+		return s.sampleScenario(&seeds, origin{}, runs, runs, true)
 	}
 	for first := true; runs > 0; first = false {
 		from := origin{scenarioSeed: seeds.Uint64() >> 32}
@@ -59,10 +75,13 @@ func (s *searcher) batch(number int64, runs int) bool {
 		}
 		before := s.Schedules
 		var goOn bool
-		if s.exhaustive() {
+		switch {
+		case s.exhaustive():
 			_, goOn = s.walk(exhaustive.New(s.exhaustiveOptions()), int64(runs), nil)
-		} else {
-			goOn = s.sampleScenario(&seeds, from, min(runs, scenarioRuns), first)
+		case s.cfg.Custom == nil && s.cfg.Strategy == "auto":
+			goOn = s.sampleScenario(&seeds, from, leastRuns, min(runs, mostRuns), first)
+		default:
+			goOn = s.sampleScenario(&seeds, from, scenarioRuns, min(runs, scenarioRuns), first)
 		}
 		if runs -= max(1, int(s.Schedules-before)); !goOn {
 			return false
@@ -71,11 +90,13 @@ func (s *searcher) batch(number int64, runs int) bool {
 	return true
 }
 
-// sampleScenario samples schedules of the scenario in use. With recheck, the
-// first is run twice to see that the program is deterministic.
-func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs int, recheck bool) bool {
+// sampleScenario samples schedules of the scenario in use: runs and those that
+// they earn, but no more than most. With recheck, the first is run twice to see
+// that the program is deterministic.
+func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int, recheck bool) bool {
 	length := s.warm.branches
-	for i := range runs {
+	var seen lengths
+	for i := 0; i < min(runs, most); i++ {
 		from.plan = strategy.Choose(s.cfg.Strategy, seeds.Uint64(), length)
 		cfg, known := s.plans.Config(from.plan), &from
 		if s.cfg.Custom != nil {
@@ -86,6 +107,9 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs int, rech
 		}
 		s.count(from.plan.Seed)
 		length = learn(length, s.run.Branches, i)
+		if seen.add(s.run.Steps) {
+			runs += runsForNewLength
+		}
 		if !s.judge(known) {
 			return false
 		}
