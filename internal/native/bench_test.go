@@ -2,26 +2,11 @@ package native
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 	"testing"
-	"time"
-)
 
-// roundTrip measures R, in nanoseconds.
-func roundTrip() float64 {
-	next, stop := iter.Pull(func(yield func(struct{}) bool) {
-		for yield(struct{}{}) {
-		}
-	})
-	defer stop()
-	const trips = 1 << 18
-	start := time.Now()
-	for range trips {
-		next()
-	}
-	return float64(time.Since(start)) / trips
-}
+	"github.com/heddle-go/heddle/internal/yardstick"
+)
 
 // BenchmarkUnmodified prints the cost of one schedule of unmodified code in R,
 // which it measures in this ordinary build, in turns with the hooked one. It
@@ -37,7 +22,7 @@ func BenchmarkUnmodified(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			var rs, schedules []float64
 			for range 25 {
-				rs, schedules = append(rs, roundTrip()), append(schedules, number(b, bench(b, name, "20ms"), "ns/op"))
+				rs, schedules = append(rs, yardstick.R()), append(schedules, number(b, bench(b, name, "20ms"), "ns/op"))
 			}
 			b.ReportMetric(slices.Min(schedules), "ns/op")
 			b.ReportMetric(slices.Min(rs), "ns/R")

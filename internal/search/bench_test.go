@@ -1,23 +1,14 @@
 package search_test
 
 import (
-	"iter"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/yardstick"
 	"github.com/heddle-go/heddle/sched"
 )
 
-func BenchmarkR(b *testing.B) {
-	next, stop := iter.Pull(func(yield func(struct{}) bool) {
-		for yield(struct{}{}) {
-		}
-	})
-	defer stop()
-	for range b.N {
-		next()
-	}
-}
+func BenchmarkR(b *testing.B) { yardstick.RoundTrips(b.N) }
 
 func three(s sched.Scheduler, f func()) {
 	a, b, c := sched.Go(s, f), sched.Go(s, f), sched.Go(s, f)
@@ -27,8 +18,9 @@ func three(s sched.Scheduler, f func()) {
 }
 
 func bench(b *testing.B, f func(s sched.Scheduler)) {
-	b.ReportAllocs()
-	explore(search.Config{Strategy: "random", Runs: int64(b.N)}, func(s sched.Scheduler, _ func(bool, string)) { f(s) })
+	yardstick.Report(b, 10_000, func(n int) {
+		explore(search.Config{Strategy: "random", Runs: int64(n)}, func(s sched.Scheduler, _ func(bool, string)) { f(s) })
+	})
 }
 
 func BenchmarkW1(b *testing.B) {
