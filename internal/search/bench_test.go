@@ -3,6 +3,7 @@ package search_test
 import (
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/yardstick"
 	"github.com/heddle-go/heddle/sched"
@@ -18,9 +19,9 @@ func three(s sched.Scheduler, f func()) {
 }
 
 func bench(b *testing.B, f func(s sched.Scheduler)) {
-	yardstick.Report(b, 10_000, func(n int) {
-		explore(search.Config{Strategy: "random", Runs: int64(n)}, func(s sched.Scheduler, _ func(bool, string)) { f(s) })
-	})
+	p := program{coro.New(), func(s sched.Scheduler, _ func(bool, string)) { f(s) }}
+	defer p.machine.Close()
+	yardstick.Report(b, 10_000, func(n int) { search.Run(p, search.Config{Strategy: "random", Runs: int64(n)}) })
 }
 
 func BenchmarkW1(b *testing.B) {
