@@ -3,12 +3,22 @@ package engine
 import (
 	"fmt"
 	"math/bits"
+	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/op"
 )
 
 // pick starts the next step, and returns its goroutine.
-func (r *Run) pick() *G {
+func (r *Run) pick() *G { return r.step(announced, nil) }
+
+// announced is the operation of a goroutine that has nothing more to say.
+const announced = ^op.Op(0)
+
+// step is Step and pick in one frame, which nearly every step passes through.
+func (r *Run) step(o op.Op, addr unsafe.Pointer) *G {
+	if g := r.current; o != announced && (r.unsettled || g.op != o || g.addr != addr || g.effect == unknown || g.turns >= g.allowed) {
+		r.prepare(g, o, addr)
+	}
 	var g *G
 	if r.Steps >= r.plainUntil || len(r.ready) == 0 {
 		if g = r.intervene(); r.over {
@@ -49,7 +59,11 @@ func (r *Run) pick() *G {
 	case g.effect == reads:
 		r.sawNothingNew(g, g.op, g.object)
 	case g.effect == writes && r.Steps < r.cfg.Limit && len(r.aside) == 0:
-		r.objects.all[g.object].seenBy, g.loop, r.progress.changed = 0, loop{}, r.Steps
+		// A test is cheaper than a store whose address comes late: loads may wait for that.
+		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.loop != (loop{}) {
+			obj.seenBy, g.loop = 0, loop{}
+		}
+		r.progress.changed = r.Steps
 	default:
 		r.begin(g, last)
 	}

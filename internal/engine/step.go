@@ -9,8 +9,10 @@ import (
 // Step says that the current goroutine is about to do o to the object at addr,
 // which is nil or not on a stack. It returns the goroutine that runs next, or
 // nil if the run is over. The caller does o once it has been returned.
-func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
-	g := r.current
+func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G { return r.step(o, addr) }
+
+// prepare ends the step of g that is in progress, and makes o its next.
+func (r *Run) prepare(g *G, o op.Op, addr unsafe.Pointer) {
 	r.settle()
 	if g.op != o || g.addr != addr || g.effect == unknown {
 		r.announce(g, o, addr)
@@ -18,7 +20,6 @@ func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
 	if g.turns >= g.allowed {
 		r.putAside(g)
 	}
-	return r.pick()
 }
 
 // Await is Step for an operation that can go ahead only while c holds of the
