@@ -8,6 +8,9 @@
 // scheduler is nil. Code that makes no scheduling point is never passed: its
 // test fails as unchecked, with the reason.
 //
+// Given the *testing.F of a fuzz test, a check is a target for go test -fuzz,
+// whose inputs choose both the scenario and the schedule.
+//
 // A check fails its test, and lets it go on, unless the verdict is complete or
 // incomplete. Importing the package gives the test binary the flags
 // -heddle.seed, -heddle.runs and the other settings.

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/heddle-go/heddle/internal/source"
 )
@@ -33,6 +34,11 @@ func (c *check) opening() string {
 			return ""
 		}
 		opening := excerpt(text, set.Position(call.Pos()).Offset, set.Position(call.Args[1].End()).Offset, "")
+		if _, fuzzing := c.t.(*testing.F); fuzzing { // the regression test is an ordinary one
+			name, rest, _ := strings.Cut(opening, "(")
+			_, rest, _ = strings.Cut(rest, ",")
+			opening = name + "(t," + rest
+		}
 		for _, option := range options {
 			opening += ",\n\t" + excerpt(text, set.Position(option.Pos()).Offset, set.Position(option.End()).Offset, "\t")
 		}

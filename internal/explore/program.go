@@ -34,13 +34,17 @@ type schedule struct {
 
 // New returns the program that runs body on machine, as part of the test t.
 func New(t testing.TB, body func(testing.TB, sched.Scheduler), machine engine.Machine) *Program {
-	p := &Program{t: tb{TB: t, machine: machine}, body: body, clean: !t.Failed()}
+	p := &Program{t: tb{machine: machine}, body: body}
+	p.Within(t)
 	p.main = func() {
 		defer p.t.cleanUp()
 		p.body(&p.t, machine.Scheduler())
 	}
 	return p
 }
+
+// Within makes the runs that follow part of t. Each input of a fuzz test has its own.
+func (p *Program) Within(t testing.TB) { p.t.TB, p.clean = t, !t.Failed() }
 
 // Run implements search.Program.
 func (p *Program) Run(r *engine.Run) {

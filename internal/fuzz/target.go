@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/explore"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/rng"
 	"github.com/heddle-go/heddle/internal/search"
@@ -92,7 +93,7 @@ func (t target) runCorpus() *harness.Outcome {
 		}
 		text, err := open(scenario)
 		if err == nil {
-			err = t.try(text, schedule)
+			err = t.tryIn(entry, text, schedule)
 		}
 		fail(entry, err)
 	})
@@ -100,9 +101,25 @@ func (t target) runCorpus() *harness.Outcome {
 		return t.conclude(nil, t.Tally, time.Since(began))
 	}
 	elapsed := time.Since(began)
-	o := harness.Search(*t.check)
+	o := t.search(*t.check)
 	o.Result.Schedules, o.Result.Steps, o.Result.Elapsed = o.Result.Schedules+t.Schedules, o.Result.Steps+t.Steps, o.Result.Elapsed+elapsed
 	return o
+}
+
+// tryIn runs an input as part of its own test: until that ends, f is not to be used.
+func (t target) tryIn(entry *testing.T, text, schedule []byte) error {
+	if body, ok := t.check.Program.(*explore.Program); ok {
+		body.Within(entry)
+	}
+	return t.try(text, schedule)
+}
+
+// search searches as part of the fuzz test, whatever its inputs have done to that.
+func (t target) search(c harness.Check) *harness.Outcome {
+	if body, ok := c.Program.(*explore.Program); ok {
+		body.Within(t.f)
+	}
+	return harness.Search(c)
 }
 
 func fail(entry *testing.T, err error) {
@@ -127,7 +144,7 @@ func (t target) work() {
 		// the one to keep, and the minimiser gives up if it passes.
 		if text, err := open(scenario); err == nil && !t.stalled {
 			t.seed = bytes.Equal(schedule, seedSchedule(scenario))
-			if err := t.try(text, schedule); err != nil {
+			if err := t.tryIn(entry, text, schedule); err != nil {
 				leave()
 				fail(entry, err)
 			}
@@ -139,7 +156,7 @@ func (t target) work() {
 func (t target) coordinate() *harness.Outcome {
 	trial := *t.check
 	trial.Config.Custom = engine.Serial{} // a bug that needs a preemption is the fuzzer's to find, and to keep
-	o := harness.Search(trial)
+	o := t.search(trial)
 	if v := o.Result.Verdict; o.Skipped || o.Interrupted || v == search.Bug || v == search.Unchecked {
 		return o
 	}
@@ -224,7 +241,7 @@ func (t target) conclude(trial *harness.Outcome, tally search.Tally, elapsed tim
 	switch {
 	case tally.Found != nil && !t.stalled:
 		c.Config.First, c.Config.Only = []search.Saved{{Name: "The input", Case: *tally.Found}}, true
-		if o = harness.Search(c); o.Result.Verdict == search.Incomplete || o.Result.Verdict == search.Complete {
+		if o = t.search(c); o.Result.Verdict == search.Incomplete || o.Result.Verdict == search.Complete {
 			o.Result.Verdict, o.Result.Cause = search.Unchecked, search.Unrepeatable
 			o.Result.Reason.Reason = "an input failed, and then passed when it ran again: the test depends on something other than its schedule"
 		}
