@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/native"
 	"github.com/heddle-go/heddle/internal/settings"
 )
 
@@ -110,6 +111,9 @@ func testWords(pkg string) []string {
 		return append(words, pkg)
 	}
 	words = []string{"go", "test"}
+	if native.Hooked() == nil { // built by heddle test -c, and started by something else
+		words[0] = "heddle"
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, s := range info.Settings {
 			switch s.Key {

@@ -50,6 +50,12 @@ func (s *searcher) open(text string) (token, error) {
 	return t, s.use(t.Scenario)
 }
 
+// heddleReplay is a place for a breakpoint: the warm-up is over, and the schedule of
+// a seed or a saved failure is next. The manual gives its name.
+//
+//go:noinline
+func heddleReplay() {}
+
 // runToken runs the schedule of t until it fails or runs the same way twice.
 func (s *searcher) runToken(t token, trace bool) *engine.Run {
 	var r *engine.Run
@@ -59,7 +65,9 @@ func (s *searcher) runToken(t token, trace bool) *engine.Run {
 			cfg = s.plans.Config(t.plan)
 		}
 		cfg.Trace, cfg.TraceTail = trace, max(t.Steps-traceTail, 0)
-		t.Schedule = cfg.Script
+		if t.Schedule = cfg.Script; trace {
+			heddleReplay()
+		}
 		if r = s.replay(t.Case, cfg); r.Failure != nil || r.Abandoned != nil || r.Fingerprint == last || r.Steps > longRun {
 			break
 		}
