@@ -25,18 +25,9 @@ const root = "../../.."
 // patience is only there to end a test that would hang.
 const patience = 5 * time.Minute
 
-var (
-	pages   string // the folder with a page for each failing test of testdata/reports/checked
-	browser context.Context
-)
+var browser context.Context
 
 func TestMain(m *testing.M) {
-	var err error
-	if pages, err = os.MkdirTemp("", "pages"); err != nil {
-		panic(err)
-	}
-	defer func() { _ = os.RemoveAll(pages) }()
-
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.WindowSize(1280, 900), chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
@@ -59,7 +50,7 @@ func TestMain(m *testing.M) {
 // write runs the go command in the repository, and returns the one page that it wrote.
 func write(t *testing.T, args ...string) string {
 	t.Helper()
-	folder := filepath.Join(pages, t.Name())
+	folder := t.TempDir()
 	cmd := exec.Command("go", args...)
 	cmd.Dir, cmd.Env = root, append(os.Environ(), "HEDDLE_HTML="+folder, "HEDDLE_SAVE=false", "HEDDLE_WORKERS=1", "GITHUB_ACTIONS=")
 	out, _ := cmd.CombinedOutput() // it fails on purpose

@@ -85,7 +85,14 @@ func (p *tab) pointAtCalls() (tooltips string) {
 		at := func(side string) float64 {
 			return number(p.eval(`document.getElementById('picture').getBoundingClientRect().`+side)) + number(p.inPicture(call+`.getBoundingClientRect().`+side)) + 8
 		}
-		p.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, at("left"), at("top")))
+		// The browser may drop a move that comes before it has drawn the frame.
+		p.inPicture(`document.querySelector('.tooltip').textContent = '', ` + call + `.dispatchEvent(new MouseEvent('mouseout'))`)
+		for tries := 0; p.inPicture(text(".tooltip")) == ""; tries++ {
+			if tries == 500 {
+				p.Fatalf("call %d has no tooltip", i)
+			}
+			p.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, at("left")+float64(tries%2), at("top")))
+		}
 		tooltips += p.inPicture(text(".tooltip")) + "\n"
 	}
 	return tooltips
@@ -94,7 +101,7 @@ func (p *tab) pointAtCalls() (tooltips string) {
 func TestPicture(t *testing.T) {
 	p := checked(t, "Linearizability", seed(t, "checked/Linearizability"))
 	p.contains("the picture", p.inPicture(text(".history-text")), "Next() = 1|Next() = 1")
-	p.contains("the tooltips", p.pointAtCalls(), "New state", "invalid op")
+	p.contains("the tooltips", p.pointAtCalls(), "New state", "Call: 0", "Call: 1")
 	fits := `[...document.querySelectorAll('.history-text')].every((e) => e.getBBox().width <= e.previousSibling.getBBox().width)`
 	if p.inPicture(fits) != "true" {
 		t.Error("a call is wider than its box")
@@ -175,7 +182,7 @@ func TestScreenshot(t *testing.T) {
 		t.Skip("run with -screenshot")
 	}
 	p := open(t, write(t, "run", "./cmd/heddle", "check", "-seed=1", "check-then-act"))
-	p.do(chromedp.EmulateViewport(1200, 800))
+	p.do(chromedp.EmulateViewport(1200, 830))
 	p.inPicture("0")
 	image, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
 	if err == nil {
