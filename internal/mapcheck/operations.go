@@ -36,7 +36,7 @@ const (
 	keyByKey = "may act on each key at a different moment, but within the call"
 )
 
-// operations is in an order that seeds rely on.
+// operations is in an order that seeds and stored fuzz inputs rely on: add at its end.
 var operations = []operation{
 	{"Load", "k", found, reads, true, ""},
 	{"Store", "kv", 0, inserts | changes, true, ""},
