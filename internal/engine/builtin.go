@@ -57,8 +57,10 @@ func (u *Uniform) Begin(seed uint64) {
 func (u *Uniform) Choose(n int) int { return u.Intn(n) }
 
 // Pick implements sched.Strategy.
-func (u *Uniform) Pick(ready []sched.Candidate, _ int) int {
-	i := u.next >> 32 * uint64(len(ready)) >> 32
+func (u *Uniform) Pick(ready []sched.Candidate, _ int) int { return u.draw(len(ready)) }
+
+func (u *Uniform) draw(n int) int {
+	i := u.next >> 32 * uint64(n) >> 32
 	u.next = u.next*0xd1342543de82ef95 + 1 // a multiplier of Steele and Vigna (2022)
 	return int(i)
 }

@@ -69,7 +69,7 @@ func (r *Run) Abandon(why Abandoned) {
 	r.end()
 }
 
-func (r *Run) end() { r.over, r.plainUntil = true, 0 }
+func (r *Run) end() { r.over, r.plainUntil, r.uniformUntil = true, 0, 0 }
 
 // finish ends a run in which nothing can run.
 func (r *Run) finish() {

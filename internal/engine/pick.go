@@ -20,29 +20,30 @@ func (r *Run) step(o op.Op, addr unsafe.Pointer) *G {
 		r.prepare(g, o, addr)
 	}
 	var g *G
-	if r.Steps >= r.plainUntil || len(r.ready) == 0 {
-		if g = r.intervene(); r.over {
-			return nil
+	if n := len(r.readyG); r.Steps < r.uniformUntil && n > 0 {
+		g = r.readyG[r.uniform.draw(n)]
+	} else {
+		if r.Steps >= r.plainUntil || n == 0 {
+			if g = r.intervene(); r.over {
+				return nil
+			}
 		}
-	}
-	if g == nil {
-		var i int
-		if u := r.uniform; u != nil {
-			i = u.Pick(r.ready, 0) // inlined
-		} else if i = r.cfg.Strategy.Pick(r.ready, int(r.current.index)); uint(i) >= uint(len(r.ready)) {
-			r.refuse("Pick", i, len(r.ready))
-			return nil
+		if g == nil {
+			i := r.cfg.Strategy.Pick(r.ready, int(r.current.index))
+			if uint(i) >= uint(len(r.readyG)) {
+				r.refuse("Pick", i, len(r.ready))
+				return nil
+			}
+			g = r.readyG[i]
 		}
-		g = r.readyG[i]
 	}
 
-	last := r.current
-	r.Steps++
+	last, steps := r.current, r.Steps+1
+	r.Steps, g.lastStep = steps, steps
 	r.Points++
-	if len(r.ready) > 1 {
+	if len(r.readyG) > 1 {
 		r.Branches++
 	}
-	g.lastStep = r.Steps
 	r.hash(g.signature)
 	if g == last {
 		r.Schedule.Segments[len(r.Schedule.Segments)-1].Steps++
@@ -58,12 +59,12 @@ func (r *Run) step(o op.Op, addr unsafe.Pointer) *G {
 	switch {
 	case g.effect == reads:
 		r.sawNothingNew(g, g.op, g.object)
-	case g.effect == writes && r.Steps < r.cfg.Limit && len(r.aside) == 0:
+	case g.effect == writes && steps < r.cfg.Limit && len(r.aside) == 0:
 		// A test is cheaper than a store whose address comes late: loads may wait for that.
-		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.loop != (loop{}) {
+		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.mark != 0 {
 			obj.seenBy, g.loop = 0, loop{}
 		}
-		r.progress.changed = r.Steps
+		r.progress.changed = steps
 	default:
 		r.begin(g, last)
 	}
@@ -112,6 +113,9 @@ func (r *Run) steer() {
 	r.plainUntil = r.checkAt
 	if r.over || r.solo != nil || r.fairness.active || !r.script.ended && len(r.cfg.Script.Segments) > 0 {
 		r.plainUntil = 0
+	}
+	if r.uniformUntil = 0; r.uniform != nil {
+		r.uniformUntil = r.plainUntil
 	}
 }
 

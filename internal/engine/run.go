@@ -95,18 +95,19 @@ type Run struct {
 	touched   []touch
 	event     int // its index in Events, or -1
 
-	over       bool
-	events     bool     // Events are kept
-	uniform    *Uniform // the strategy, if it is that
-	plainUntil int      // the step from which something other than the strategy may have a say
-	script     cursor
-	fairness   fairness
-	progress   progress
-	solo       *G  // a spinner inside a wait-free call, which now runs alone
-	checkAt    int // the step at which checkpoint is next due
-	data, salt rng.Stream
-	pinned     []pin
-	rewound    *Moment
+	over         bool
+	events       bool     // Events are kept
+	uniform      *Uniform // the strategy, if it is that
+	plainUntil   int      // the step from which something other than the strategy may have a say
+	uniformUntil int      // the same, or 0 if the strategy is another
+	script       cursor
+	fairness     fairness
+	progress     progress
+	solo         *G  // a spinner inside a wait-free call, which now runs alone
+	checkAt      int // the step at which checkpoint is next due
+	data, salt   rng.Stream
+	pinned       []pin
+	rewound      *Moment
 }
 
 // Outcome is what a run did.

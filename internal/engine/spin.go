@@ -23,7 +23,7 @@ func (g *G) bit() uint64 { return 1 << (g.ID & 63) }
 // doubling distances until it lies in the loop.
 type loop struct {
 	turns                int
-	mark, since, stretch int32
+	mark, since, stretch int32 // mark is 0 only in the zero loop
 }
 
 // noObject stands in a loop for a step that has none, such as a yield.
