@@ -63,6 +63,15 @@ func (c *callerCache) behind(f *frame) caller {
 	return user
 }
 
+// knowsUser reports whether f is known to return to the user's code. It can be inlined.
+func (c *callerCache) knowsUser(f *frame) bool {
+	if f == nil {
+		return false
+	}
+	entry := &c[f.pc%uintptr(len(c))]
+	return entry.pc == f.pc && entry.kind == user
+}
+
 func (c *callerCache) at(pc uintptr) caller {
 	entry := &c[pc%uintptr(len(c))]
 	if entry.pc != pc {

@@ -138,7 +138,7 @@ func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
-	if !g.steps(f) {
+	if (g.lasting != 0 || !m.callers.knowsUser(f)) && !g.steps(f) {
 		return g
 	}
 	return m.of(g.engine().Step(o, addr))
