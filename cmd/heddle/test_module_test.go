@@ -114,7 +114,7 @@ func TestTestify(t *testing.T) {
 		"TestCounters/TestRacy":  "assertion",
 		"TestCounters/TestSound": "clean",
 	})
-	u.sees(p.stdout, "expected: 2", "failed at testify_test.go:")
+	u.sees(p.stdout, "Not equal:", "failed at testify_test.go:")
 	u.replays(u.line(all, "TestRequire/racy"), "")
 	u.replays(u.line(all, "TestCounters/TestRacy"), "")
 }

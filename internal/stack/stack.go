@@ -4,6 +4,7 @@ package stack
 import (
 	"reflect"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -63,10 +64,16 @@ func (f Frame) Standard() bool {
 	if goroot != "" {
 		return strings.HasPrefix(f.File, goroot)
 	}
-	// A module's path may lack a dot too, so only the packages that take steps are listed.
 	first, _, _ := strings.Cut(f.File, "/")
-	return strings.Contains(" bufio container context fmt io log math os reflect sort slices maps ", " "+first+" ")
+	return slices.Contains(standardFolders, first)
 }
+
+// standardFolders are those at the top of the standard library. That they lack a
+// dot is no sign, since a module's path may too.
+var standardFolders = strings.Fields(`archive bufio bytes cmp compress container context crypto database debug
+	embed encoding errors expvar flag fmt go hash html image index internal io iter log maps math mime net os path
+	plugin reflect regexp runtime slices sort strconv strings structs sync syscall testing text time unicode
+	unique unsafe uuid vendor weak`)
 
 // Frames resolves the program counters of runtime.Callers, innermost first.
 func Frames(pcs []uintptr) []Frame {

@@ -47,7 +47,7 @@ var bubbles = []program{
 		time.Sleep(5*ms - 1)
 		synctest.Wait()
 		want(t, ctx.Err(), nil)
-		time.Sleep(1)
+		time.Sleep(time.Nanosecond)
 		synctest.Wait()
 		want(t, ended && ticks == 2, true)
 		want(t, time.Since(start), 5*ms)

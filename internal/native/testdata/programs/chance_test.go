@@ -39,7 +39,7 @@ var chance = []program{
 	rarely("rand-v2", randv2.Int),
 	rarely("rand-read", func() int {
 		var b [3]byte
-		rand.Read(b[:])
+		rand.Read(b[:]) //nolint:staticcheck // old programs call it
 		return int(b[0])
 	}),
 	rarely("crypto-rand", func() int { return int(secret.Text()[0]) }),
