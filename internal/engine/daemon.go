@@ -37,6 +37,17 @@ func (r *Run) Arm(g *G, o op.Op, addr unsafe.Pointer, when Alarm) {
 	r.checkBy(r.due(g))
 }
 
+// Busy reports whether any goroutine but a daemon could take a step.
+func (r *Run) Busy() bool {
+	enabled := len(r.ready) + len(r.aside)
+	for _, g := range r.daemons {
+		if g.Enabled() {
+			enabled--
+		}
+	}
+	return enabled > 0
+}
+
 // Disarm keeps the daemon g from running.
 func (r *Run) Disarm(g *G) { r.disable(g, blocked) }
 

@@ -145,7 +145,7 @@ func keepTime() {
 // advance is one step of the clock.
 func (m *Machine) advance() {
 	c := &m.clock
-	rested := !c.near || !slices.ContainsFunc(m.run.Goroutines(), func(g *engine.G) bool { return g.Enabled() && !g.Daemon() })
+	rested := !c.near || !m.run.Busy()
 	t, stride := m.nextTimer(), min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
 	switch {
 	case c.polled() && !c.near && (t == nil || t.when-c.now > stride):

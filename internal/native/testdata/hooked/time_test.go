@@ -6,6 +6,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
 )
 
 const ms = time.Millisecond
@@ -179,4 +181,28 @@ func TestClock(t *testing.T) {
 			time.AfterFunc(10*time.Second, func() { panic("the guard fired") })
 		},
 	})
+}
+
+// A timer that fires must not look at every goroutine that the run has had, or this takes minutes.
+func TestManySleepersInTurn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts 200,000 goroutines")
+	}
+	const sleepers = 200_000
+	m, woken := machine(t), 0
+	var r engine.Run
+	r.Begin(engine.Config{})
+	m.Execute(&r, func() {
+		for range sleepers {
+			var wg sync.WaitGroup
+			wg.Go(func() {
+				time.Sleep(time.Microsecond)
+				woken++
+			})
+			wg.Wait()
+		}
+	})
+	if got := outcome(&r); got != "" || woken != sleepers {
+		t.Errorf("%d woke: %s", woken, got)
+	}
 }
