@@ -188,6 +188,7 @@ func TestFeaturesOfPackageTesting(t *testing.T) {
 		"Example":                      "clean",
 		"Example_racy":                 "assertion",
 		"Example_unordered":            "clean",
+		"Example_stack":                "unchecked ordinary",
 		"Example_wrong":                "assertion",
 		"FuzzAdd":                      `unchecked fuzz target .*features_test.go:\d+`,
 	})

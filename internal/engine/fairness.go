@@ -19,6 +19,7 @@ type fairness struct {
 // progress tells a livelock from a long run.
 type progress struct {
 	changed   int // the last step that changed anything
+	changes   int // how many steps have
 	novel     int // the last step that made a new value, watched only in long runs
 	drainEnd  int // the step at which a run whose goroutine 0 is done ends; 0 before
 	reprieves int // how often a livelock was put off because the run had not been fair
@@ -31,10 +32,15 @@ const (
 	maxReprieves = 2
 	// A run of fewer windows than this may have been kept in a loop by its strategy alone.
 	fewWindows = 100
+	// A run that has made this many changes is a stress test, whose finite loops may be
+	// longer than any limit. It is given up, but not called a livelock.
+	manyChanges = 100_000
 )
 
 // drainSteps is how long the goroutines that outlive goroutine 0 may go on.
 const drainSteps = 5_000
+
+func (p *progress) change(step int) { p.changed, p.changes = step, p.changes+1 }
 
 func (p *progress) reset() { *p = progress{} }
 
@@ -78,7 +84,7 @@ func (r *Run) checkpoint() {
 		p.changed = r.Steps
 		r.dropScript()
 		r.openWindow(true, limit)
-	case r.starved(r.Steps-limit/2) || !quiet && r.Steps-p.novel < limit:
+	case r.starved(r.Steps-limit/2) || !quiet && r.Steps-p.novel < limit || quiet && p.changes >= manyChanges:
 		r.Abandon(Abandoned{Reason: fmt.Sprintf("one schedule took more than %d steps (raise the setting steps if it is meant to)", r.Steps)})
 	case quiet:
 		r.failLivelock(fmt.Sprintf("nothing has changed in %d steps", limit))

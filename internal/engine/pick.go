@@ -64,7 +64,7 @@ func (r *Run) step(o op.Op, addr unsafe.Pointer) *G {
 		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.mark != 0 {
 			obj.seenBy, g.loop = 0, loop{}
 		}
-		r.progress.changed = steps
+		r.progress.change(steps)
 	default:
 		r.begin(g, last)
 	}

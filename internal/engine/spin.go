@@ -62,7 +62,7 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	if obj.waiters != nil {
 		r.recheck(obj)
 	}
-	r.progress.changed = r.Steps
+	r.progress.change(r.Steps)
 	if o >= op.Lock && o <= op.Drain {
 		// A loop that polls under a lock gets no further by locking it.
 		obj.seenBy = g.bit()

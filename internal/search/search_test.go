@@ -68,6 +68,24 @@ func TestLongLoopsAreNoLivelock(t *testing.T) {
 	}))
 }
 
+// Only the size of the work before it tells this loop from a livelock.
+func TestStressTestThatEndsInReadsIsNoLivelock(t *testing.T) {
+	for writes, want := range map[int]search.Verdict{10: search.Bug, 150_000: search.Unchecked} {
+		res := explore(search.Config{Limit: 200_000}, func(s sched.Scheduler, _ func(bool, string)) {
+			var n sched.Int64
+			for range writes {
+				n.Add(s, 1)
+			}
+			for range 300_000 {
+				n.Load(s)
+			}
+		})
+		if res.Verdict != want {
+			t.Errorf("after %d writes: %s", writes, describe(res))
+		}
+	}
+}
+
 func TestEndlessProgressIsUnchecked(t *testing.T) {
 	res := explore(search.Config{Limit: 20_000}, func(s sched.Scheduler, _ func(bool, string)) {
 		for n := new(sched.Int64); ; {

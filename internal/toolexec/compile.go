@@ -12,11 +12,19 @@ import (
 
 // revision is part of the tools' identity. Raise it when compile changes its
 // output for the same patches.
-const revision = 2
+const revision = 3
 
 // testMain is the import path under which the main package that go test
-// generates is compiled, so that the linker can be given another that calls it.
+// generates is compiled, so that the linker can be given another that imports it.
 const testMain = "heddle/testmain"
+
+// exportMain is added to that package, to make its main function the program's.
+const exportMain = `package main
+
+import _ "unsafe"
+
+//go:linkname main main.main
+`
 
 // compile runs the compiler for the go command.
 func compile(compiler tool, args []string) error {
@@ -44,6 +52,8 @@ func compile(compiler tool, args []string) error {
 	case isTestMain(c):
 		c.ImportPath, c.Flags = testMain, withFlagValue(c.Flags, "-p", testMain)
 		n.Flags = targetFlags(c.Flags)
+		export := filepath.Join(filepath.Dir(output), "heddle_main.go")
+		c.Files, err = slices.Concat(c.Files, []string{export}), os.WriteFile(export, []byte(exportMain), 0o666)
 	case covered(c):
 		c.Files, err = withPlainCounters(c.Files, filepath.Join(filepath.Dir(output), "counters"))
 	case ours:

@@ -15,7 +15,8 @@ import (
 // driver is the package that takes over a test binary.
 const driver = carried.Module + "/internal/gotest"
 
-// mainSource is the main package of every test binary.
+// mainSource is the main package of every test binary. The body of its main
+// function is the generated one, so stacks are as under go test.
 const mainSource = `package main
 
 import (
@@ -25,13 +26,10 @@ import (
 	_ "` + testMain + `"
 )
 
-//go:linkname runTests ` + testMain + `.main
-func runTests()
+func init() { gotest.Install() }
 
-func main() {
-	gotest.Install()
-	runTests()
-}
+//go:linkname main
+func main()
 `
 
 // link runs the linker for the go command. Heddle's packages are compiled only

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -196,6 +198,13 @@ func Example_unordered() {
 	// Unordered output:
 	// right
 	// left
+}
+
+// What it prints is true only in the ordinary way, in which the stack must be that of go test.
+func Example_stack() {
+	stack := string(debug.Stack())
+	fmt.Println(strings.Contains(stack, "testing.runExample"), strings.Contains(stack, "testmain.main"))
+	// Output: true false
 }
 
 func Example_wrong() {
