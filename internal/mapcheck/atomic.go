@@ -16,13 +16,11 @@ import (
 func (c *contracts) checkAtomic(h history.History, atomic atomicOps, limit time.Duration) model.Verdict {
 	c.split, c.args = c.split[:0], c.args[:0]
 	needed := false
-	// Beside a Clear that acts key by key there is no one moment to hold a call to.
-	weakClear := func(o *history.Operation) bool { return o.Call.Op == "Clear" && !atomic.include(o) }
 	for i := range h {
 		switch o := &h[i]; {
 		case !named(o.Call.Op).manyKeys():
 			c.split = append(c.split, *o)
-		case atomic.include(o) && !anyOverlaps(h, o, weakClear):
+		case atomic.include(o) && !anyOverlaps(h, o, atomic.weakClear):
 			c.split = append(c.split, *o)
 			// With nothing beside it, its weak contract was as strict as can be.
 			needed = needed || anyOverlaps(h, o, func(*history.Operation) bool { return true })
@@ -46,6 +44,12 @@ func (atomic atomicOps) include(o *history.Operation) bool {
 		name, onlyTrue := strings.CutSuffix(name, "=true")
 		return name == o.Call.Op && (o.Result.OK || !onlyTrue)
 	})
+}
+
+// weakClear reports whether o is a Clear that acts key by key. Beside one, there is
+// no one moment to hold a call to.
+func (atomic atomicOps) weakClear(o *history.Operation) bool {
+	return o.Call.Op == "Clear" && !atomic.include(o)
 }
 
 // takeApartClear keeps in one call the keys that no other call meanwhile is on.

@@ -56,7 +56,7 @@ func newContracts(d *dictionary, atomic []string) *contracts {
 func (c *contracts) Check(h history.History, limit time.Duration) model.Verdict {
 	c.findKeys(h)
 	verdict := c.checkWeak(h, limit)
-	if verdict == model.Linearizable && len(c.atomic) > 0 {
+	if verdict == model.Linearizable && len(c.atomic) > 0 && (!crowded(h) || !c.atInstants(h, limit)) {
 		verdict = c.checkAtomic(h, c.atomic, limit)
 	}
 	return verdict
