@@ -1,6 +1,7 @@
 package checks_test
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -40,6 +41,14 @@ func TestUnmodifiedSubjects(t *testing.T) {
 			}
 		})
 	}
+	// In xsync v4.5.0 a Clear that meets a resize does nothing. The twin is v4.5.1, above.
+	t.Run("a bug in a published map", func(t *testing.T) {
+		older := "-modfile=" + withModule(t, dir, "github.com/puzpuzpuz/xsync/v4@v4.5.0")
+		output, records := command(t, dir, []string{"HEDDLE_SEED=1", "HEDDLE_RUNS=200000"}, heddle, "test", older, "-run", "^TestXsync$")
+		if records[0].Verdict != search.Bug || !strings.Contains(output, "Clear()") {
+			t.Errorf("the lost Clear was not found:\n%s", output)
+		}
+	})
 	t.Run("go test", func(t *testing.T) {
 		output, records := command(t, dir, env, "go", "test", "-skip", "Racy.*Body")
 		for _, r := range records {
@@ -48,4 +57,20 @@ func TestUnmodifiedSubjects(t *testing.T) {
 			}
 		}
 	})
+}
+
+// withModule returns a copy of dir's go.mod that requires another version of a module.
+func withModule(t *testing.T, dir, version string) string {
+	t.Helper()
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS(dir)); err != nil {
+		t.Fatal(err)
+	}
+	file := filepath.Join(folder, "go.mod")
+	get := exec.Command("go", "get", "-modfile="+file, version)
+	get.Dir = dir
+	if out, err := get.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	return file
 }

@@ -4,7 +4,7 @@ go 1.26
 
 require (
 	github.com/heddle-go/heddle v0.0.0
-	github.com/puzpuzpuz/xsync/v4 v4.5.0
+	github.com/puzpuzpuz/xsync/v4 v4.5.1
 )
 
 require (
