@@ -40,6 +40,8 @@ func (e *Explorer) reverse(i, id int32) {
 	// The racing step counts only when it is alone: it may do something else
 	// once it has moved, and then conflict with the others.
 	switch {
+	case first == none && at.outgrows(id, &o.footprint):
+		e.expand(o.steps[i].node)
 	case first == none && (covered(id) || at.ready&bit(id) == 0):
 	case common:
 		at.share()
@@ -95,7 +97,9 @@ func (e *Explorer) raceWaiters() {
 	for _, g := range e.run.Goroutines() {
 		c, next := g.Awaits(), g.Pending()
 		if c.Test != op.Always && !latched(next.Op) && !sleeps(e.asleep, g.ID) {
-			e.raceWaiter(g.ID, next.Op, access{next.Object, writes}, c)
+			a, f := access{next.Object, writes}, &e.order.footprint
+			f.accesses, f.global = append(f.accesses[:0], a), false
+			e.raceWaiter(g.ID, next.Op, a, c)
 		}
 	}
 }

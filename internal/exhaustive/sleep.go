@@ -55,6 +55,24 @@ func (s *sleeper) wokenBy(f *footprint) bool {
 	return false
 }
 
+// outgrows reports whether a goroutine is asleep at n with a step that may have
+// conflicts there which it lacks later on, where its footprint is f. The branch
+// that put it to sleep has left those races to this one, which will not see them.
+func (n *node) outgrows(goroutine int32, f *footprint) bool {
+	i := slices.IndexFunc(n.asleep, func(s *sleeper) bool { return s.goroutine == goroutine })
+	if i == none || f.global {
+		return false
+	}
+	s := n.asleep[i]
+	if s.global {
+		return true
+	}
+	// With one object, a step that changes what it does conflicts with all its rivals.
+	return len(s.accesses) > 1 && !slices.EqualFunc(s.accesses, f.accesses, func(own, other access) bool {
+		return own.mode == other.mode && (own.object == other.object || min(own.object, other.object) > s.objects)
+	})
+}
+
 // recallSleepers sets who is asleep where the run leaves its prefix.
 func (e *Explorer) recallSleepers() {
 	e.asleep = nil
