@@ -48,7 +48,7 @@ func (a Abandoned) String() string {
 // run at the next step. It may be called after the run, by whatever judges it.
 func (r *Run) Fail(kind Kind, message string) {
 	f := Failure{Kind: kind, Message: message, Goroutine: -1}
-	if !r.over && r.Failure == nil {
+	if !r.over && r.Failure == nil && !r.current.daemon {
 		f.Goroutine, f.Stack = r.current.ID, callers()
 	}
 	r.fail(f)

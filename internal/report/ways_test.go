@@ -18,7 +18,7 @@ var goldenTests = map[way][]string{
 	heddleTest: {
 		"Linearizability", "Assertion", "AssertionInMap", "AssertionAfterTimeout", "AssertionInSubtests", "AssertionHalfDone",
 		"AssertionHostile", "Panic", "PanicClosedTwice", "Deadlock", "DeadlockOnChannels", "DeadlockInPipe", "Livelock",
-		"Blocking", "Leak", "LeakAfterCancel", "Race",
+		"DeadlockBesideTicker", "DeadlockOnPoller", "LivelockWithSleep", "Blocking", "Leak", "LeakAfterCancel", "Race",
 	},
 }
 

@@ -79,6 +79,26 @@ func New(finding *search.Finding, calls []Call) *Timeline {
 // Steps returns the interleaving with a row for every step that was traced.
 func (t *Timeline) Steps() []Row { return t.rows(true) }
 
+// telling returns the events that lead to the failure. A deadlock is noticed long
+// after it sets in if other goroutines loop on timers, and a few steps of those tell all.
+func (t *Timeline) telling() []engine.Event {
+	const loopSteps = 8
+	trace := &t.finding.Trace
+	if t.finding.Failure.Kind != engine.Deadlock {
+		return trace.Events
+	}
+	last := 0
+	for _, e := range trace.Events {
+		if g := trace.Goroutines[e.Goroutine]; !g.Daemon && (g.Done || g.Stuck) {
+			last = e.Step
+		}
+	}
+	if end := slices.IndexFunc(trace.Events, func(e engine.Event) bool { return e.Step > last+loopSteps }); end >= 0 {
+		return trace.Events[:end]
+	}
+	return trace.Events
+}
+
 // readEvents puts the start of a call before its first step, and folds into
 // each step what it did to other objects and goroutines.
 func (t *Timeline) readEvents() {
@@ -92,7 +112,7 @@ func (t *Timeline) readEvents() {
 		}
 		stale[e.Goroutine] = false
 	}
-	for _, raw := range t.finding.Trace.Events {
+	for _, raw := range t.telling() {
 		e := event{Event: raw, site: t.sites.in(t.finding.Trace.Goroutines[raw.Goroutine], raw.Stack)}
 		if strings.HasPrefix(e.site.actor.callee, "sync/atomic.(*Bool).") {
 			e.Op = op.Kind(e.Op) | op.Bool // the runtime sees only its word

@@ -219,3 +219,36 @@ func TestAssertionHostile(t *testing.T) {
 		t.Error(<-said)
 	})
 }
+
+func TestDeadlockBesideTicker(t *testing.T) {
+	go func() {
+		for range time.Tick(time.Second) {
+			runtime.Gosched()
+		}
+	}()
+	var mu sync.Mutex
+	cond := sync.NewCond(&mu)
+	cond.Signal()
+	mu.Lock()
+	defer mu.Unlock()
+	cond.Wait()
+}
+
+func TestLivelockWithSleep(t *testing.T) {
+	var ready, other atomic.Bool
+	go other.Store(true)
+	for !ready.Load() {
+		time.Sleep(time.Second)
+	}
+}
+
+func TestDeadlockOnPoller(t *testing.T) {
+	var ready atomic.Bool
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		for !ready.Load() {
+			time.Sleep(time.Second)
+		}
+	})
+	wg.Wait()
+}
