@@ -72,6 +72,13 @@ func TestGoldenWays(t *testing.T) {
 	}
 }
 
+func TestDeadlockWithNoTimerBlamesNone(t *testing.T) {
+	got := heddleTest.printed(t, heddleTest.binary(t), "DeadlockInBubble", "1")
+	if !strings.Contains(got, "goroutines of its bubble") || strings.Contains(got, "loops on a timer") {
+		t.Errorf("the report is:\n%s", got)
+	}
+}
+
 // Only heddle test has the race detector see a schedule.
 func TestEveryKindHasGoldenReports(t *testing.T) {
 	for _, kind := range engine.Kinds() {

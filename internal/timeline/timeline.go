@@ -79,12 +79,18 @@ func New(finding *search.Finding, calls []Call) *Timeline {
 // Steps returns the interleaving with a row for every step that was traced.
 func (t *Timeline) Steps() []Row { return t.rows(true) }
 
+// atStandstill reports whether the failure is a deadlock that no running goroutine
+// reported. Whoever is neither done nor stuck is then kept going by timers alone.
+func (t *Timeline) atStandstill() bool {
+	return t.finding.Failure.Kind == engine.Deadlock && t.finding.Failure.Goroutine < 0
+}
+
 // telling returns the events that lead to the failure. A deadlock is noticed long
 // after it sets in if other goroutines loop on timers, and a few steps of those tell all.
 func (t *Timeline) telling() []engine.Event {
 	const loopSteps = 8
 	trace := &t.finding.Trace
-	if t.finding.Failure.Kind != engine.Deadlock {
+	if !t.atStandstill() {
 		return trace.Events
 	}
 	last := 0

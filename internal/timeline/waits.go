@@ -151,7 +151,7 @@ func (t *Timeline) standingOf(held locks, id int32, holds []*event) (items []Rem
 		add("waits "+t.wait(end)+t.heldBy(held, end), end.site)
 	case end.Op == op.Start:
 		add("has not begun", end.site)
-	case t.finding.Failure.Kind == engine.Deadlock:
+	case t.atStandstill():
 		add("loops on a timer", end.site)
 	case t.finding.Failure.Kind == engine.Livelock, t.finding.Failure.Goroutine == id:
 		add("loops, and is about to "+t.action(end), end.site)
