@@ -106,7 +106,7 @@ func (e *Explorer) findPredecessors(ev *engine.Event, fresh bool) {
 		}
 		o.gates = o.appendBatch(o.gates, o.conflicting(a))
 		if fresh {
-			e.raceWaiter(ev.Goroutine, ev.Op, a, ev.Awaited)
+			e.raceWaiter(ev.Goroutine, ev.Op, a, ev.Awaited, &o.footprint)
 		}
 	}
 	o.predecessors = append(append(o.predecessors, o.gates...), o.lastGlobal)
@@ -135,7 +135,7 @@ func (e *Explorer) place(s *step, race bool) {
 			continue
 		}
 		if _, gate := slices.BinarySearch(o.gates, i); race && !gate {
-			e.reverse(i, s.goroutine)
+			e.reverse(i, s.goroutine, &o.footprint)
 		}
 		o.join(s, i, shared)
 		shared, s.latest = false, max(s.latest, i)

@@ -12,7 +12,7 @@ const maxGuide = 256
 // reverse sees to it that some run takes the next step of a goroutine before the
 // step i. Such a run starts at the node of i with the steps since that do not
 // follow i, and it is enough to try any that can come first among them.
-func (e *Explorer) reverse(i, id int32) {
+func (e *Explorer) reverse(i, id int32, next *footprint) {
 	o := &e.order
 	if o.steps[i].node == none {
 		return
@@ -40,7 +40,7 @@ func (e *Explorer) reverse(i, id int32) {
 	// The racing step counts only when it is alone: it may do something else
 	// once it has moved, and then conflict with the others.
 	switch {
-	case first == none && at.outgrows(id, &o.footprint):
+	case first == none && at.outgrows(id, next):
 		e.expand(o.steps[i].node)
 	case first == none && (covered(id) || at.ready&bit(id) == 0):
 	case common:
@@ -66,7 +66,7 @@ func (e *Explorer) guideFrom(i, j, id int32) (guide []uint64) {
 // raceWaiter reverses the races of a step that awaits c. It cannot go before the
 // step that let it, such as an unlock, so it races with the latest that it could
 // have gone before, such as the lock.
-func (e *Explorer) raceWaiter(id int32, kind op.Op, a access, c op.Condition) {
+func (e *Explorer) raceWaiter(id int32, kind op.Op, a access, c op.Condition, next *footprint) {
 	o := &e.order
 	o.rivals = o.rivals[:0]
 	for i, done := o.conflicting(a), false; i != 0 && !done; {
@@ -82,7 +82,7 @@ func (e *Explorer) raceWaiter(id int32, kind op.Op, a access, c op.Condition) {
 			case c.Accepts(u.word) && u.mode.conflicts(a.mode):
 				if done = true; !slices.ContainsFunc(o.rivals, func(later int32) bool { return o.before(u.step, later) }) {
 					o.rivals = append(o.rivals, u.step)
-					e.reverse(u.step, id)
+					e.reverse(u.step, id, next)
 				}
 			}
 		}
@@ -99,7 +99,7 @@ func (e *Explorer) raceWaiters() {
 		if c.Test != op.Always && !latched(next.Op) && !sleeps(e.asleep, g.ID) {
 			a, f := access{next.Object, writes}, &e.order.footprint
 			f.accesses, f.global = append(f.accesses[:0], a), false
-			e.raceWaiter(g.ID, next.Op, a, c)
+			e.raceWaiter(g.ID, next.Op, a, c, f)
 		}
 	}
 }
