@@ -28,6 +28,7 @@ type Failure struct {
 	Message   string
 	Goroutine int32     // the one at fault, or -1
 	Stack     []uintptr // where, for a failure that a running goroutine reported
+	Blocked   []int32   // of a deadlock that only some goroutines are in: those
 }
 
 // Abandoned says why a run could not be controlled to its end.
@@ -50,6 +51,15 @@ func (r *Run) Fail(kind Kind, message string) {
 	f := Failure{Kind: kind, Message: message, Goroutine: -1}
 	if !r.over && r.Failure == nil && !r.current.daemon {
 		f.Goroutine, f.Stack = r.current.ID, callers()
+	}
+	r.fail(f)
+}
+
+// FailBlocked is Fail for a deadlock of some goroutines, which nothing will wake.
+func (r *Run) FailBlocked(message string, blocked []*G) {
+	f := Failure{Kind: Deadlock, Message: message, Goroutine: r.current.ID, Stack: callers()}
+	for _, g := range blocked {
+		g.Timed, f.Blocked = false, append(f.Blocked, g.ID)
 	}
 	r.fail(f)
 }

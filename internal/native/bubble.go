@@ -50,16 +50,25 @@ func (g *goroutine) waitInBubble() bool {
 
 func (g *goroutine) leaveBubble() {
 	b, m := g.bubble, g.m
-	remains := func(other *goroutine) bool { return other != g && other.bubble == b && other.real != nil }
-	if slices.ContainsFunc(m.all(), remains) {
+	if g.othersInBubble() != nil {
 		g.waitInBubble()
 	}
-	if slices.ContainsFunc(m.all(), remains) {
-		g.fail(engine.Deadlock, "the function of synctest.Test has returned, and goroutines of its bubble remain blocked")
+	if blocked := g.othersInBubble(); blocked != nil {
+		g.engine().FailBlocked("the function of synctest.Test has returned, and goroutines of its bubble remain blocked", blocked)
+		g.pass(m.run.Next())
 	}
 	rt.follow(nil)
 	g.bubble = nil
 	m.clock.bubbles = slices.DeleteFunc(m.clock.bubbles, func(other *bubble) bool { return other == b })
+}
+
+func (g *goroutine) othersInBubble() (others []*engine.G) {
+	for _, other := range g.m.all() {
+		if other != g && other.bubble == g.bubble && other.real != nil {
+			others = append(others, other.g)
+		}
+	}
+	return others
 }
 
 func (b *bubble) needsClock() bool { return b.waiter != nil || len(b.timers) > 0 }

@@ -18,7 +18,8 @@ var goldenTests = map[way][]string{
 	heddleTest: {
 		"Linearizability", "Assertion", "AssertionInMap", "AssertionAfterTimeout", "AssertionInSubtests", "AssertionHalfDone",
 		"AssertionHostile", "Panic", "PanicClosedTwice", "Deadlock", "DeadlockOnChannels", "DeadlockInPipe", "Livelock",
-		"DeadlockBesideTicker", "DeadlockOnPoller", "LivelockWithSleep", "Blocking", "Leak", "LeakAfterCancel", "Race",
+		"DeadlockBesideTicker", "DeadlockOnPoller", "DeadlockInBubble", "DeadlockAsleepInBubble", "LivelockWithSleep",
+		"Blocking", "Leak", "LeakAfterCancel", "Race",
 	},
 }
 
@@ -69,13 +70,6 @@ func TestGoldenWays(t *testing.T) {
 				compare(t, filepath.Join(w.name, test), got)
 			})
 		}
-	}
-}
-
-func TestDeadlockWithNoTimerBlamesNone(t *testing.T) {
-	got := heddleTest.printed(t, heddleTest.binary(t), "DeadlockInBubble", "1")
-	if !strings.Contains(got, "goroutines of its bubble") || strings.Contains(got, "loops on a timer") {
-		t.Errorf("the report is:\n%s", got)
 	}
 }
 

@@ -34,6 +34,8 @@ func (t *Timeline) explainWaits() {
 	case len(t.ends) == 0:
 	case failure.Kind == engine.Leak && len(t.finding.Case.Leaked) > 0:
 		involved = t.finding.Case.Leaked
+	case failure.Blocked != nil:
+		involved = failure.Blocked
 	case failure.Goroutine >= 0:
 		involved = []int32{failure.Goroutine}
 	}

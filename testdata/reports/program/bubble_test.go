@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 )
 
 func TestDeadlockInBubble(t *testing.T) {
@@ -15,5 +16,17 @@ func TestDeadlockInBubble(t *testing.T) {
 		for range 12 {
 			n.Add(1)
 		}
+	})
+}
+
+// The goroutine outside the bubble waits too, and has no part in the deadlock.
+func TestDeadlockAsleepInBubble(t *testing.T) {
+	over := make(chan int)
+	defer close(over)
+	go func() { <-over }()
+	synctest.Test(t, func(*testing.T) {
+		go func() {
+			time.Sleep(time.Hour)
+		}()
 	})
 }
