@@ -27,12 +27,14 @@ type Machine struct {
 	careful  int // steps that are still checked for coming from outside the run
 	executed uint64
 	outsider atomic.Pointer[engine.Abandoned] // the first step that did
+	streak   engine.Streak
 }
 
 type mode uint8
 
 const (
 	fast        mode = iota
+	inStreak         // the run has yet to hear of the latest steps
 	careful          // each step is checked to come from the running goroutine
 	tearingDown      // goroutines unwind, and take no real steps
 	idle
@@ -78,17 +80,21 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 
 // Step implements sched.Scheduler.
 func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
-	if m.mode != fast && !m.admit(o, addr) {
+	var next *worker
+	switch {
+	case m.mode == inStreak && m.streak.Holds(o, addr):
+		next = (*worker)(m.streak.Step())
+	case m.mode != fast && !m.admit(o, addr):
 		return
-	}
-	var g *engine.G
-	if op.Waits(o) {
+	case op.Waits(o):
 		word, condition := op.Guard(o, addr)
-		g = m.run.Await(o, word, condition)
-	} else {
-		g = m.run.Step(o, addr)
+		next = m.workerOf(m.run.Await(o, word, condition))
+	default:
+		next = m.workerOf(m.run.Step(o, addr))
+		if op.Kind(o) == op.Add && m.mode == fast && m.run.BeginStreak(&m.streak) {
+			m.mode = inStreak
+		}
 	}
-	next := m.workerOf(g)
 	if next == m.running {
 		return
 	}
@@ -105,6 +111,9 @@ func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 // admit reports whether a step is one for the engine.
 func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 	switch m.mode {
+	case inStreak:
+		m.endStreak()
+		return true
 	case careful:
 		return m.fromInside()
 	case tearingDown:
@@ -117,7 +126,20 @@ func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 }
 
 // inside reports whether the caller is a goroutine of a run in progress.
-func (m *Machine) inside() bool { return m.mode == fast || m.mode == careful && m.fromInside() }
+func (m *Machine) inside() bool { return m.live() && (m.mode == fast || m.fromInside()) }
+
+// live reports whether a run is in progress, and brings it up to date.
+func (m *Machine) live() bool {
+	if m.mode == inStreak {
+		m.endStreak()
+	}
+	return m.mode < tearingDown
+}
+
+func (m *Machine) endStreak() {
+	m.run.EndStreak(&m.streak)
+	m.mode = fast
+}
 
 // Go implements sched.Scheduler.
 func (m *Machine) Go(f func()) sched.Task {
@@ -142,14 +164,14 @@ func (m *Machine) Rand() uint64 {
 
 // Invoke implements engine.Machine.
 func (m *Machine) Invoke(call int, waitFree bool) {
-	if m.mode < tearingDown {
+	if m.live() {
 		m.run.Invoke(call, waitFree)
 	}
 }
 
 // Return implements engine.Machine.
 func (m *Machine) Return(call int) {
-	if m.mode < tearingDown {
+	if m.live() {
 		m.run.Return(call)
 	}
 }
@@ -164,7 +186,7 @@ func (m *Machine) Fail(kind engine.Kind, message string) {
 // recovered turns a panic into the run's failure. It is called on the stack
 // that panicked.
 func (m *Machine) recovered(value any) {
-	if m.mode < tearingDown {
+	if m.live() {
 		m.run.Fail(engine.Panic, engine.PanicMessage(value))
 	}
 }
@@ -172,7 +194,7 @@ func (m *Machine) recovered(value any) {
 // exit ends the running goroutine, and returns who takes over.
 func (m *Machine) exit(w *worker) *worker {
 	w.started, w.body = false, nil
-	if m.mode >= tearingDown {
+	if !m.live() {
 		return &m.driver
 	}
 	w.done = 1

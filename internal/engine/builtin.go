@@ -44,13 +44,13 @@ func (Serial) Pick(ready []sched.Candidate, running int) int {
 // long. It switches so often that the engine calls it without an interface.
 type Uniform struct {
 	rng.Stream
-	next uint64 // drawn ahead, since the switch that follows a pick waits for them
+	dice
 }
 
 // Begin implements sched.Strategy.
 func (u *Uniform) Begin(seed uint64) {
 	u.Stream = rng.Stream(seed)
-	u.next = u.Uint64()
+	u.dice = dice(u.Uint64())
 }
 
 // Choose implements sched.Strategy.
@@ -59,8 +59,16 @@ func (u *Uniform) Choose(n int) int { return u.Intn(n) }
 // Pick implements sched.Strategy.
 func (u *Uniform) Pick(ready []sched.Candidate, _ int) int { return u.draw(len(ready)) }
 
-func (u *Uniform) draw(n int) int {
-	i := u.next >> 32 * uint64(n) >> 32
-	u.next = u.next*0xd1342543de82ef95 + 1 // a multiplier of Steele and Vigna (2022)
-	return int(i)
+// dice are random bits that are drawn ahead, since the switch that follows a pick waits for them.
+type dice uint64
+
+func (d *dice) draw(n int) int {
+	i := d.pick(n)
+	*d = d.rolled()
+	return i
 }
+
+func (d dice) pick(n int) int { return int(d >> 32 * dice(n) >> 32) }
+
+// rolled has a multiplier of Steele and Vigna (2022).
+func (d dice) rolled() dice { return d*0xd1342543de82ef95 + 1 }

@@ -101,9 +101,9 @@ func (r *Run) begin(g, last *G) {
 	}
 }
 
-func (r *Run) hash(v uint64) {
-	r.Fingerprint = (bits.RotateLeft64(r.Fingerprint, 23) ^ v + 1) * 0x9e3779b97f4a7c15
-}
+func (r *Run) hash(v uint64) { r.Fingerprint = hash(r.Fingerprint, v) }
+
+func hash(h, v uint64) uint64 { return (bits.RotateLeft64(h, 23) ^ v + 1) * 0x9e3779b97f4a7c15 }
 
 // preemptible reports whether a switch away from g would be against its will.
 func (g *G) preemptible() bool { return g.state == ready && g.op != op.Yield && !g.daemon }

@@ -131,8 +131,8 @@ func (x *runner) perform(start, end int) {
 		x.machine.Invoke(i, c.op.NeverWaits)
 		before := x.steps()
 		c.Result = c.op.Do(x.instance, c.Call.Args)
-		c.state, c.steps = returned, x.steps()-before
 		x.machine.Return(i)
+		c.state, c.steps = returned, x.steps()-before
 	}
 }
 
