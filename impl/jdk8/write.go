@@ -50,7 +50,7 @@ func (m *Map[K, V]) LoadAndDelete(key K) (value V, loaded bool) {
 	if head.hash == hashTreeBin {
 		return m.write(t, head, hash, key, func(present V, _ bool) (V, action) { return present, remove })
 	}
-	// As in putInChain, the commonest case does without a decision.
+	// As in put, the commonest case does without a decision.
 	link, n, _ := m.seek(t.binOf(hash), head, hash, key)
 	if n == nil {
 		head.lock.Unlock(s)
@@ -91,55 +91,73 @@ type decision[V any] func(present V, loaded bool) (V, action)
 
 // put inserts an entry for key, or does ifPresent to the one that it has. It
 // returns the value that it found.
+//
+// This is the commonest write, so it spells out lockBin and seek to save the calls.
+// In a chain it runs none of the caller's code, and needs no deferred unlock.
 func (m *Map[K, V]) put(key K, value V, ifPresent action) (present V, loaded bool) {
-	s, hash := m.sched, m.hash(key)
+	var hash int32
+	if m.hasher.IsWord() { // m.hash, without the call
+		hash = shorten(m.hasher.Word(key))
+	} else {
+		hash = m.hash(key)
+	}
+	s := m.sched
 	t := m.table.Load(s)
 	if t == nil {
 		t = m.makeTable(0)
 	}
 	for {
 		b := t.binOf(hash)
-		switch head := b.Load(s); {
+		head := b.Load(s)
+		switch {
 		case head == nil:
 			if b.CompareAndSwap(s, nil, m.newNode(hash, key, value)) {
 				m.inserted(t, hash, 1)
 				return present, false
 			}
+			continue
 		case head.hash == hashForwarding:
 			t = m.helpResize(t, head.asForwarding())
+			continue
 		case ifPresent == leave && head.holds(hash, key):
 			return head.value.load(s, m.storage), true
-		case !m.lockBin(b, head):
-		case head.hash != hashTreeBin:
-			return m.putInChain(t, head, hash, key, value, ifPresent)
-		default:
-			return m.write(t, head, hash, key, func(_ V, loaded bool) (V, action) {
-				if loaded {
-					return value, ifPresent
-				}
-				return value, overwrite
-			})
 		}
+		head.lock.Lock(s)
+		if b.Load(s) != head {
+			head.lock.Unlock(s)
+			continue
+		}
+		if head.hash == hashTreeBin {
+			return m.putInTreeBin(t, head, hash, key, value, ifPresent)
+		}
+		n, size := head, 1
+		for ; n.hash != hash || n.key != key; size++ {
+			next := n.next.Load(s)
+			if next == nil {
+				n.next.Store(s, m.newNode(hash, key, value))
+				head.lock.Unlock(s)
+				m.inserted(t, hash, size+1)
+				return present, false
+			}
+			n = next
+		}
+		present = n.value.load(s, m.storage)
+		if ifPresent == overwrite {
+			n.value.store(s, m.storage, value)
+		}
+		head.lock.Unlock(s)
+		return present, true
 	}
 }
 
-// putInChain is the commonest case of write. It runs none of the caller's code,
-// so it does without a decision and a deferred unlock.
-func (m *Map[K, V]) putInChain(t *table[K, V], head *node[K, V], hash int32, key K, value V, ifPresent action) (present V, loaded bool) {
-	s := m.sched
-	link, n, passed := m.seek(t.binOf(hash), head, hash, key)
-	if n == nil {
-		link.Store(s, m.newNode(hash, key, value))
-		head.lock.Unlock(s)
-		m.inserted(t, hash, passed+1)
-		return present, false
-	}
-	present = n.value.load(s, m.storage)
-	if ifPresent == overwrite {
-		n.value.store(s, m.storage, value)
-	}
-	head.lock.Unlock(s)
-	return present, true
+// putInTreeBin is the rest of put for a tree bin, which the caller has locked.
+func (m *Map[K, V]) putInTreeBin(t *table[K, V], head *node[K, V], hash int32, key K, value V, ifPresent action) (present V, loaded bool) {
+	return m.write(t, head, hash, key, func(_ V, loaded bool) (V, action) {
+		if loaded {
+			return value, ifPresent
+		}
+		return value, overwrite
+	})
 }
 
 // seek walks the chain of b from head to the node of key, or to nil at its end.
