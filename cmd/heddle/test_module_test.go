@@ -101,10 +101,15 @@ func TestWorkspace(t *testing.T) {
 	u.gets(all, counterVerdicts)
 }
 
+// online returns u with the machine's own source of modules.
+func (u user) online() user {
+	return u.with("GOPROXY=" + os.Getenv("GOPROXY"))
+}
+
 func TestTestify(t *testing.T) {
 	onlyInLongRun(t, "downloads testify")
 	u := newProgrammer(t, "testdata/testify")
-	u.with("GOPROXY="+os.Getenv("GOPROXY")).execute(0, "go", "mod", "download")
+	u.online().execute(0, "go", "mod", "download")
 	p, all := u.heddleTest(1, "-heddle.runs=300", "-heddle.save=false")
 	u.gets(all, map[string]string{
 		"TestRequire/racy":       "assertion",
@@ -139,7 +144,8 @@ func TestModuleThatImportsHeddle(t *testing.T) {
 	clone := u.clone()
 	u.write("go.mod", "module importer\n\ngo 1.26\n\nrequire github.com/heddle-go/heddle v0.0.0\n\nreplace github.com/heddle-go/heddle => ./clone\n")
 	u.write("go.sum", clone.read("go.sum"))
-	u.with("GOFLAGS=-mod=mod").execute(0, "go", "list", "-deps", "-test")
+	// Completing go.mod reads the whole module graph, which building Heddle does not fetch.
+	u.online().with("GOFLAGS=-mod=mod").execute(0, "go", "list", "-deps", "-test")
 	_, all := u.heddleTest(1, "-heddle.runs=500", "-heddle.save=false")
 	u.gets(all, map[string]string{
 		"TestSyncMap":       "clean",
