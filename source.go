@@ -6,7 +6,7 @@ package heddle
 import (
 	"embed"
 
-	"github.com/heddle-go/heddle/internal/carried"
+	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
 )
 
 // Only a package at the root of the module can embed both trees.
@@ -14,4 +14,4 @@ import (
 //go:embed sched internal
 var source embed.FS
 
-func init() { carried.Source = source }
+func init() { toolexec.Source = source }

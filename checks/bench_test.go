@@ -6,7 +6,7 @@ import (
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/jdk8"
-	"github.com/heddle-go/heddle/internal/yardstick"
+	"github.com/heddle-go/heddle/internal/dev/yardstick"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -22,14 +22,14 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/check/fuzz"
+	"github.com/heddle-go/heddle/internal/check/linear"
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/fuzz"
-	"github.com/heddle-go/heddle/internal/gotest"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/linear"
+	"github.com/heddle-go/heddle/internal/harness/gotest"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/report/source"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
-	"github.com/heddle-go/heddle/internal/source"
 )
 
 func init() { settings.Register() }

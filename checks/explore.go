@@ -3,7 +3,7 @@ package checks
 import (
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/explore"
+	bodycheck "github.com/heddle-go/heddle/internal/check/body"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -21,5 +21,5 @@ func Explore(t testing.TB, body func(t testing.TB, s sched.Scheduler), options .
 		c.refuse("the body is nil")
 	}
 	machine := harness.NewMachine()
-	c.search(machine, explore.New(t, body, machine))
+	c.search(machine, bodycheck.New(t, body, machine))
 }

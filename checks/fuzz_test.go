@@ -9,7 +9,7 @@ import (
 
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/examples/treiber"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -46,7 +46,7 @@ func FuzzBody(f *testing.F) {
 var targets = map[string]string{"FuzzStack": "linearizability", "FuzzMap": "linearizability", "FuzzBody": "assertion"}
 
 // target runs a fuzz test of this binary, or of another build of it, in dir.
-func target(t *testing.T, binary, dir string, isBroken bool, args ...string) (string, record.Record) {
+func target(t *testing.T, binary, dir string, isBroken bool, args ...string) (string, jsonline.Record) {
 	t.Helper()
 	var env []string
 	if isBroken {

@@ -3,9 +3,9 @@ package checks
 import (
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/check/linear"
+	"github.com/heddle-go/heddle/internal/check/mapcheck"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/linear"
-	"github.com/heddle-go/heddle/internal/mapcheck"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/jdk8"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/sched"
 )
 

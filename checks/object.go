@@ -4,9 +4,9 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/check/linear"
+	"github.com/heddle-go/heddle/internal/check/object"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/linear"
-	"github.com/heddle-go/heddle/internal/object"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )

@@ -4,10 +4,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/mapcheck"
-	"github.com/heddle-go/heddle/internal/object"
-	"github.com/heddle-go/heddle/internal/scenario"
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/check/mapcheck"
+	"github.com/heddle-go/heddle/internal/check/object"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/jdk8"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -40,7 +40,7 @@ func TestChild(t *testing.T) {
 
 // command returns what a command printed, and its JSON lines. It sees none of
 // this process's settings.
-func command(t *testing.T, dir string, env []string, words ...string) (output string, records []record.Record) {
+func command(t *testing.T, dir string, env []string, words ...string) (output string, records []jsonline.Record) {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), "verdicts.json")
 	cmd := exec.Command(words[0], words[1:]...)
@@ -54,19 +54,19 @@ func command(t *testing.T, dir string, env []string, words ...string) (output st
 		t.Fatalf("%q gave no verdict: %v\n%s", words, failed, out)
 	}
 	for line := range strings.Lines(string(lines)) {
-		var r record.Record
+		var r jsonline.Record
 		if err := json.Unmarshal([]byte(line), &r); err != nil {
 			t.Fatal(err)
 		}
 		records = append(records, r)
 	}
-	if passed := !slices.ContainsFunc(records, func(r record.Record) bool { return r.Verdict == "bug" || r.Verdict == "unchecked" }); passed != (failed == nil) {
+	if passed := !slices.ContainsFunc(records, func(r jsonline.Record) bool { return r.Verdict == "bug" || r.Verdict == "unchecked" }); passed != (failed == nil) {
 		t.Fatalf("%q ended with %v, which its verdicts do not explain:\n%s", words, failed, out)
 	}
 	return string(out), records
 }
 
-func child(t *testing.T, env []string, args ...string) (string, record.Record) {
+func child(t *testing.T, env []string, args ...string) (string, jsonline.Record) {
 	t.Helper()
 	output, records := command(t, "", env, append([]string{os.Args[0]}, args...)...)
 	return output, records[0]

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/source"
+	"github.com/heddle-go/heddle/internal/report/source"
 )
 
 // opening returns the call of the check as the test wrote it, without the

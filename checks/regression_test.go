@@ -11,10 +11,10 @@ import (
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/jdk8"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/catalog"
+	"github.com/heddle-go/heddle/internal/catalog/specimen"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/specimen"
-	"github.com/heddle-go/heddle/internal/subjects"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -27,7 +27,7 @@ import (
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/jdk8"
-	"github.com/heddle-go/heddle/internal/specimen"
+	"github.com/heddle-go/heddle/internal/catalog/specimen"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -37,15 +37,15 @@ func newMap(s sched.Scheduler) any { return specimen.LostInResize{Growing: speci
 `
 
 func TestPrintedScenarioCompilesAndFails(t *testing.T) {
-	builtIn := func(s subjects.Subject) func(testing.TB) {
+	builtIn := func(s catalog.Subject) func(testing.TB) {
 		return func(t testing.TB) {
 			machine := harness.NewMachine()
 			harness.Test(t, harness.Check{Machine: machine, Program: s.Start(machine)}, nil)
 		}
 	}
-	strict := subjects.Generations()[2]
+	strict := catalog.Generations()[2]
 	strict.Atomic = []string{"Len"}
-	lost, _ := subjects.Find("lost-in-resize")
+	lost, _ := catalog.Find("lost-in-resize")
 	options := []checks.Option{checks.NeverWaits("Store")}
 
 	source, failing := pastedFile, []func(testing.TB){

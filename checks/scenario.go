@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/history"
-	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
 // Call returns a call for [Before], [Goroutine] or [After]. Its arguments are

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/checks"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/sched"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/heddle-go/heddle/history"
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // FromPorcupine returns m as a spec. Its inputs are of type history.Call, and its
@@ -43,7 +43,7 @@ func (s *Spec[S]) Porcupine() porcupine.Model {
 			return ok, next
 		},
 		Equal:         func(a, b any) bool { return s.equal(stateOf[S](a), stateOf[S](b)) },
-		DescribeState: func(state any) string { return plain.Value(state) },
+		DescribeState: func(state any) string { return text.Value(state) },
 	}
 	if s.Describe != nil {
 		m.DescribeState = func(state any) string { return s.Describe(stateOf[S](state)) }

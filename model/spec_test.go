@@ -7,7 +7,7 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/heddle-go/heddle/history"
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // Locker is a lock that a [Cond] can release while it waits.

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // Parker puts a goroutine to sleep until another wakes it. It holds at most one

@@ -8,12 +8,12 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/heddle-go/heddle/internal/coro"
+	"github.com/heddle-go/heddle/internal/catalog"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
-	"github.com/heddle-go/heddle/internal/subjects"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 const checkUsage = `usage: heddle check [flags] [subject ...]
@@ -65,7 +65,7 @@ func runCheck(args []string, stdout, stderr io.Writer) int {
 		}
 		if o.Result.Verdict == search.Incomplete && s.Replay == "" {
 			for _, count := range program.Counts() {
-				say(stdout, fmt.Sprintf("%14s  %s", plain.Number(o.Counts[count.Name]), count.Name))
+				say(stdout, fmt.Sprintf("%14s  %s", text.Number(o.Counts[count.Name]), count.Name))
 			}
 		}
 		switch {
@@ -80,7 +80,7 @@ func runCheck(args []string, stdout, stderr io.Writer) int {
 	return status
 }
 
-func countsByName(program *subjects.Run) map[string]int64 {
+func countsByName(program *catalog.Run) map[string]int64 {
 	counts := map[string]int64{}
 	for _, count := range program.Counts() {
 		counts[count.Name] = count.N
@@ -121,13 +121,13 @@ func parseCheck(args []string) (flags settings.Values, names []string, err error
 // isValue reports whether arg can be meant as the value of the flag before it.
 // Otherwise "-json jdk8" would check every map, and write a file named jdk8.
 func isValue(arg string) bool {
-	_, isSubject := subjects.Find(arg)
+	_, isSubject := catalog.Find(arg)
 	name, isFlag := strings.CutPrefix(arg, "-")
 	return !isSubject && (!isFlag || name != "" && unicode.IsDigit(rune(name[0])))
 }
 
 // chooseSubjects returns the subjects with these names, or those that s implies.
-func chooseSubjects(names []string, s settings.Settings) ([]subjects.Subject, error) {
+func chooseSubjects(names []string, s settings.Settings) ([]catalog.Subject, error) {
 	if s.Replay != "" {
 		failure, err := harness.Replayed(s)
 		if err != nil {
@@ -141,13 +141,13 @@ func chooseSubjects(names []string, s settings.Settings) ([]subjects.Subject, er
 		}
 		names = []string{failure.Test}
 	}
-	all := subjects.All()
+	all := catalog.All()
 	if len(names) == 0 {
-		return slices.DeleteFunc(all, func(s subjects.Subject) bool { return !s.Shipped }), nil
+		return slices.DeleteFunc(all, func(s catalog.Subject) bool { return !s.Shipped }), nil
 	}
-	var chosen []subjects.Subject
+	var chosen []catalog.Subject
 	for i, name := range names {
-		subject, ok := subjects.Find(name)
+		subject, ok := catalog.Find(name)
 		if !ok {
 			var choices []string
 			for _, s := range all {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 func TestCheckReachesDeepCodeOfEveryMap(t *testing.T) {
@@ -25,7 +25,7 @@ func TestCheckReachesDeepCodeOfEveryMap(t *testing.T) {
 			t.Errorf("got %+v", r)
 		}
 		for what, n := range r.Counts {
-			if u.sees(p.stdout, plain.Number(n)+" "+what); n == 0 {
+			if u.sees(p.stdout, text.Number(n)+" "+what); n == 0 {
 				t.Errorf("%s: no %s", name, what)
 			}
 		}

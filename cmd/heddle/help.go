@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 )
 
 const helpUsage = `usage: heddle help [command]

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/heddle-go/heddle/internal/subjects"
+	"github.com/heddle-go/heddle/internal/catalog"
 )
 
 const listUsage = `usage: heddle list
@@ -18,10 +18,10 @@ func runList(args []string, stdout, stderr io.Writer) int {
 		return refuse(stderr, fmt.Errorf("list takes no arguments, but got %.80q", args[0]))
 	}
 	width := 0
-	for _, s := range subjects.All() {
+	for _, s := range catalog.All() {
 		width = max(width, len(s.Name))
 	}
-	for _, s := range subjects.All() {
+	for _, s := range catalog.All() {
 		about := s.About
 		if s.Broken {
 			about = "broken on purpose: " + about

@@ -9,7 +9,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // The exit statuses.
@@ -78,7 +78,7 @@ func unknown(what, name string, choices []string) error {
 
 // refuse reports bad usage in one line.
 func refuse(stderr io.Writer, err error) int {
-	say(stderr, "heddle: "+plain.Line(err.Error()))
+	say(stderr, "heddle: "+text.Line(err.Error()))
 	return statusTrouble
 }
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/record"
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 )
 
 // installed is the command, built as a user builds it, in a folder that has nothing else.
@@ -82,16 +82,16 @@ func (u user) paste(status int, lines string) printed {
 }
 
 // check runs heddle check, and returns its JSON lines as well.
-func (u user) check(status int, args ...string) (printed, []record.Record) {
+func (u user) check(status int, args ...string) (printed, []jsonline.Record) {
 	u.Helper()
 	return u.recorded(status, append([]string{"check"}, args...))
 }
 
-func (u user) recorded(status int, args []string) (printed, []record.Record) {
+func (u user) recorded(status int, args []string) (printed, []jsonline.Record) {
 	u.Helper()
 	name := filepath.Join(u.TempDir(), "lines.json")
 	p := u.with("HEDDLE_JSON="+name).heddle(status, args...)
-	records, err := record.Read(name)
+	records, err := jsonline.Read(name)
 	if err != nil || len(records) == 0 {
 		u.Fatalf("%q wrote no JSON line: %v", args, err)
 	}

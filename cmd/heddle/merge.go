@@ -7,9 +7,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/plain"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 const mergeUsage = `usage: heddle merge [-json] FILE...
@@ -42,7 +42,7 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 	if len(records) == 0 {
 		return statusTrouble
 	}
-	merged := record.Merge(records)
+	merged := jsonline.Merge(records)
 	verdicts, faulty := map[search.Verdict]int{}, 0
 	for _, m := range merged {
 		if verdicts[m.Verdict]++; len(m.Faults) > 0 {
@@ -55,11 +55,11 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 		}
 	}
 	if !asJSON {
-		say(stdout, fmt.Sprintf("heddle: %s: %d bug, %d complete, %d incomplete, %d unchecked", plain.Count(len(merged), "test"),
+		say(stdout, fmt.Sprintf("heddle: %s: %d bug, %d complete, %d incomplete, %d unchecked", text.Count(len(merged), "test"),
 			verdicts[search.Bug], verdicts[search.Complete], verdicts[search.Incomplete], verdicts[search.Unchecked]))
 	}
 	if faulty > 0 {
-		say(stderr, fmt.Sprintf("heddle: the shards of %s do not make one whole search", plain.Count(faulty, "test")))
+		say(stderr, fmt.Sprintf("heddle: the shards of %s do not make one whole search", text.Count(faulty, "test")))
 	}
 	switch {
 	case verdicts[search.Bug] > 0:
@@ -72,10 +72,10 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 
 // readShards returns what can be read of files, so that a shard that was cut off
 // hides no bug of another, and reports whether that is all of them.
-func readShards(files []string, stderr io.Writer) (records []record.Record, sound bool) {
+func readShards(files []string, stderr io.Writer) (records []jsonline.Record, sound bool) {
 	sound = true
 	for _, name := range files {
-		more, err := record.Read(name)
+		more, err := jsonline.Read(name)
 		if err == nil && len(more) == 0 {
 			err = fmt.Errorf("%s has no JSON line: its shard checked nothing", name)
 		}
@@ -87,10 +87,10 @@ func readShards(files []string, stderr io.Writer) (records []record.Record, soun
 	return records, sound
 }
 
-func describeMerged(m record.Merged) string {
-	head := fmt.Sprintf("%-10s %s: %s", m.Verdict, strings.TrimSpace(m.Package+" "+m.Test), plain.Count(m.Schedules, "schedule"))
+func describeMerged(m jsonline.Merged) string {
+	head := fmt.Sprintf("%-10s %s: %s", m.Verdict, strings.TrimSpace(m.Package+" "+m.Test), text.Count(m.Schedules, "schedule"))
 	if m.Shards > 1 {
-		head += " from a search in " + plain.Count(m.Shards, "shard")
+		head += " from a search in " + text.Count(m.Shards, "shard")
 	}
 	var details []string
 	switch m.Verdict {
@@ -107,11 +107,11 @@ func describeMerged(m record.Merged) string {
 	for _, fault := range m.Faults {
 		details = append(details, "Fault: "+fault)
 	}
-	text := plain.Line(head)
+	s := text.Line(head)
 	for _, line := range append(details, m.Notes...) {
 		if line != "" {
-			text += "\n    " + plain.Inert(plain.Line(line))
+			s += "\n    " + text.Inert(text.Line(line))
 		}
 	}
-	return text
+	return s
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 )
 
 // manualsShards returns the commands with which the manual splits a search and merges it.
@@ -26,7 +26,7 @@ func TestMergeWantsEveryShardOnce(t *testing.T) {
 	u.sees(u.heddle(2, "merge", "shard-0.json", "shard-1.json", "shard-1.json").stdout, "shard 1/2 is there 2 times")
 
 	lines := u.heddle(2, "merge", "-json", "shard-1.json").stdout
-	if records, err := record.Parse("merged", []byte(lines)); err != nil || len(records) != 1 || records[0].Schedules != 2000 {
+	if records, err := jsonline.Parse("merged", []byte(lines)); err != nil || len(records) != 1 || records[0].Schedules != 2000 {
 		t.Errorf("got %+v, %v", records, err)
 	}
 	u.write("merged.json", lines)

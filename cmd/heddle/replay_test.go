@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 )
 
 // inPlainModule returns a user in a copy of testdata/plain.
@@ -24,7 +24,7 @@ func inPlainModule(t *testing.T) user {
 }
 
 // test runs heddle test on one test, and returns its JSON lines as well.
-func (u user) test(status int, name string, args ...string) (printed, []record.Record) {
+func (u user) test(status int, name string, args ...string) (printed, []jsonline.Record) {
 	u.Helper()
 	return u.recorded(status, append([]string{"test", "-run=^" + name + "$"}, args...))
 }
@@ -107,7 +107,7 @@ func TestShardsOfAnUnmodifiedTestCoverTheWhole(t *testing.T) {
 	_, whole := u.test(0, "TestSmall")
 	_, first := u.with("TEST_SHARD_INDEX=0", "TEST_TOTAL_SHARDS=2", "TEST_SHARD_STATUS_FILE=heard").test(0, "TestSmall")
 	_, second := u.with("JOB_COMPLETION_INDEX=1", "HEDDLE_SHARD=/2").test(0, "TestSmall")
-	m := record.Merge(append(first, second...))[0]
+	m := jsonline.Merge(append(first, second...))[0]
 	if u.read("heard"); m.Verdict != "complete" || m.Shards != 2 || m.Bounds != whole[0].Bounds || m.Schedules < whole[0].Schedules {
 		t.Errorf("merged %+v, want %+v", m, whole[0])
 	}

@@ -4,8 +4,8 @@ import (
 	"io"
 
 	_ "github.com/heddle-go/heddle" // the source that goes into test binaries
-	"github.com/heddle-go/heddle/internal/launch"
-	"github.com/heddle-go/heddle/internal/toolexec"
+	"github.com/heddle-go/heddle/internal/toolchain/launch"
+	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
 )
 
 const testUsage = `usage: heddle test [go test flags] [-heddle.NAME=VALUE ...] [packages]

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
@@ -47,14 +47,14 @@ func (u user) in(folder string) user {
 }
 
 // lines is JSON lines, in the order in which they were written.
-type lines []record.Record
+type lines []jsonline.Record
 
 // withLines runs a command, and returns the JSON lines that it wrote.
 func (u user) withLines(status int, name string, args ...string) (printed, lines) {
 	u.Helper()
 	file := filepath.Join(u.TempDir(), "lines.json")
 	p := u.with("HEDDLE_JSON="+file).execute(status, name, args...)
-	records, err := record.Read(file)
+	records, err := jsonline.Read(file)
 	if err != nil {
 		u.Fatalf("%q: %v\n%s%s", args, err, p.stdout, p.stderr)
 	}
@@ -67,9 +67,9 @@ func (u user) heddleTest(status int, args ...string) (printed, lines) {
 }
 
 // line returns the one line of a test.
-func (u user) line(all lines, test string) record.Record {
+func (u user) line(all lines, test string) jsonline.Record {
 	u.Helper()
-	found := slices.DeleteFunc(slices.Clone(all), func(r record.Record) bool { return r.Test != test })
+	found := slices.DeleteFunc(slices.Clone(all), func(r jsonline.Record) bool { return r.Test != test })
 	if len(found) != 1 {
 		u.Fatalf("%s has %d JSON lines in %+v", test, len(found), all)
 	}
@@ -101,7 +101,7 @@ func (u user) gets(all lines, verdicts map[string]string) {
 
 // replays checks that a bug's seed fails on the first schedule of a new process.
 // In a long run that is the printed line, and otherwise the binary that -o kept.
-func (u user) replays(bug record.Record, binary string) {
+func (u user) replays(bug jsonline.Record, binary string) {
 	u.Helper()
 	u = u.with("HEDDLE_SAVE=false")
 	var again lines
@@ -147,7 +147,7 @@ func TestTwins(t *testing.T) {
 					u.replays(u.line(all, buggy), filepath.Join(u.dir, "twins.exe"))
 				}
 				// A twin that is fixed by running its subtests in turn has one schedule.
-				if !slices.ContainsFunc(all, func(r record.Record) bool { return strings.HasPrefix(r.Test, fixed+"/") }) {
+				if !slices.ContainsFunc(all, func(r jsonline.Record) bool { return strings.HasPrefix(r.Test, fixed+"/") }) {
 					u.gets(all, map[string]string{fixed: "clean"})
 				}
 			}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/examples/bounded"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )

@@ -7,7 +7,7 @@ import (
 
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/examples/lru"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/sched"
 )
 

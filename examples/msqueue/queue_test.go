@@ -6,7 +6,7 @@ import (
 
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/examples/msqueue"
-	"github.com/heddle-go/heddle/internal/expect"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 )
 
 // With no spec, the queue is compared with itself in one goroutine.

@@ -3,7 +3,7 @@ package jdk6
 import (
 	"github.com/heddle-go/heddle/impl/internal/compare"
 	"github.com/heddle-go/heddle/impl/internal/segmented"
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 )
 
 // Len returns the number of entries. If writers keep disturbing it, it locks
@@ -78,7 +78,7 @@ func (m *Map[K, V]) modCounts() (pass segmented.Pass) {
 
 // lockAll goes in index order, so that two callers cannot deadlock.
 func (m *Map[K, V]) lockAll() {
-	m.counts.Add(deep.LockAll)
+	m.counts.Add(mapconfig.LockAll)
 	for i := range m.segments {
 		m.segments[i].mu.Lock(m.scheduler)
 	}

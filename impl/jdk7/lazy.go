@@ -1,6 +1,6 @@
 package jdk7
 
-import "github.com/heddle-go/heddle/internal/deep"
+import "github.com/heddle-go/heddle/internal/mapconfig"
 
 // ensureSegment returns segment i, and makes it if this is its first use.
 func (m *Map[K, V]) ensureSegment(i int) *segment[K, V] {
@@ -15,7 +15,7 @@ func (m *Map[K, V]) ensureSegment(i int) *segment[K, V] {
 	if !slot.CompareAndSwap(s, nil, seg) {
 		return slot.Load(s)
 	}
-	m.counts.Add(deep.LazySegment)
+	m.counts.Add(mapconfig.LazySegment)
 	return seg
 }
 

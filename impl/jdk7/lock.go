@@ -1,6 +1,6 @@
 package jdk7
 
-import "github.com/heddle-go/heddle/internal/deep"
+import "github.com/heddle-go/heddle/internal/mapconfig"
 
 // lock takes mu for a write to key. While mu is busy it walks the key's chain,
 // one entry for each try, which brings the chain into the cache and so shortens
@@ -11,7 +11,7 @@ func (seg *segment[K, V]) lock(hash uint32, key K, onAbsent func()) {
 	if seg.mu.TryLock(s) {
 		return
 	}
-	seg.counts.Add(deep.LockRetry)
+	seg.counts.Add(mapconfig.LockRetry)
 	head := seg.head(hash)
 	for !seg.tryWhileWalking(head, hash, key, onAbsent) {
 		locked, newHead := seg.tryWhileWatching(head, hash)

@@ -13,7 +13,6 @@ import (
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/internal/hasher"
 	"github.com/heddle-go/heddle/impl/internal/segmented"
-	"github.com/heddle-go/heddle/internal/deep"
 	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -35,7 +34,7 @@ type settings struct {
 	shape      segmented.Shape
 	lockTries  int
 	lenRetries int
-	counts     *deep.Counts
+	counts     *mapconfig.Counts
 }
 
 // New returns an empty map. It panics on an invalid option.

@@ -2,7 +2,7 @@ package jdk7
 
 import (
 	"github.com/heddle-go/heddle/impl/internal/segmented"
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -10,7 +10,7 @@ import (
 // held. No link in old changes, so its readers go on undisturbed.
 func (seg *segment[K, V]) rehash(old *segmented.Table[entry[K, V]], fresh *entry[K, V]) {
 	s := seg.scheduler
-	seg.counts.Add(deep.Rehash)
+	seg.counts.Add(mapconfig.Rehash)
 	length := len(old.Bins)
 	grown := segmented.NewTable[entry[K, V]](2 * length)
 	for i := range old.Bins {

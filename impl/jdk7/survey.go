@@ -3,7 +3,7 @@ package jdk7
 import (
 	"github.com/heddle-go/heddle/impl/internal/compare"
 	"github.com/heddle-go/heddle/impl/internal/segmented"
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 )
 
 // Len returns the number of entries. If writers keep disturbing it, it locks
@@ -79,7 +79,7 @@ func (m *Map[K, V]) modCounts() (pass segmented.Pass) {
 // lockAll makes the missing segments too, or a writer could make one and slip
 // past. It goes in index order, so that two callers cannot deadlock.
 func (m *Map[K, V]) lockAll() {
-	m.counts.Add(deep.LockAll)
+	m.counts.Add(mapconfig.LockAll)
 	for i := range m.segments {
 		m.ensureSegment(i).mu.Lock(m.scheduler)
 	}

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -12,7 +12,7 @@ import (
 // adds to a cell that its probe chooses, and the count is the sum of them all.
 type counter struct {
 	maxCells int // the table stops growing here: one cell for each CPU is enough
-	events   *deep.Counts
+	events   *mapconfig.Counts
 
 	base  sched.Int64
 	cells sched.Pointer[cellTable]
@@ -103,7 +103,7 @@ func (c *counter) makeCell(s sched.Scheduler, p probe) *cell {
 	if made == nil {
 		made = new(cell)
 		table.slot(p).Store(s, made)
-		c.events.Add(deep.CounterCell)
+		c.events.Add(mapconfig.CounterCell)
 	}
 	c.busy.Store(s, false)
 	return made

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -18,7 +18,6 @@ import (
 
 	"github.com/heddle-go/heddle/impl"
 	"github.com/heddle-go/heddle/impl/internal/hasher"
-	"github.com/heddle-go/heddle/internal/deep"
 	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -34,7 +33,7 @@ type Map[K comparable, V any] struct {
 	order      func(a, b K) int // nil if keys have no order
 	loadFactor float64
 	sizes      mapconfig.Sizes
-	events     *deep.Counts
+	events     *mapconfig.Counts
 
 	// The fields from here on change often. Those above, which every read needs,
 	// are more than a cache line away.

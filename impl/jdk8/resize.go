@@ -1,7 +1,7 @@
 package jdk8
 
 import (
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -55,7 +55,7 @@ func (m *Map[K, V]) startResize(t *table[K, V], threshold int64) {
 	if !m.control.CompareAndSwap(s, threshold, resizeStamp(bins)+noResizers+1) {
 		return
 	}
-	m.events.Add(deep.Resize)
+	m.events.Add(mapconfig.Resize)
 	forward := &forwarding[K, V]{to: newTable[K, V](2 * bins)}
 	forward.hash = hashForwarding
 	m.forward.Store(s, forward)
@@ -76,7 +76,7 @@ func (m *Map[K, V]) helpResize(t *table[K, V], forward *forwarding[K, V]) *table
 		}
 	}
 	if m.events != nil && !forward.helped.Swap(unshared, true) {
-		m.events.Add(deep.HelpedResize)
+		m.events.Add(mapconfig.HelpedResize)
 	}
 	m.transfer(t, forward)
 	return forward.to

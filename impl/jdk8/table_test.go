@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/impl"
-	"github.com/heddle-go/heddle/internal/deep"
 	"github.com/heddle-go/heddle/internal/mapconfig"
 )
 
@@ -18,7 +17,7 @@ func TestCapacityAndStoreAllSpareResizes(t *testing.T) {
 		entries := map[int]int{}
 		for size := 1; size < 200; size++ {
 			entries[size] = size
-			var events deep.Counts
+			var events mapconfig.Counts
 			m := New[int, int](impl.WithCapacity(size), impl.WithLoadFactor(factor), mapconfig.Counting(&events),
 				impl.WithHash(func(key int) uint64 { return uint64(key) }))
 			for key := range size {
@@ -26,7 +25,7 @@ func TestCapacityAndStoreAllSpareResizes(t *testing.T) {
 			}
 			Collect(maps.All(entries), impl.WithLoadFactor(factor), mapconfig.Counting(&events),
 				impl.WithHash(func(key int) uint64 { return uint64(key) }))
-			if n := events.Of(deep.Resize); n != 0 {
+			if n := events.Of(mapconfig.Resize); n != 0 {
 				t.Fatalf("%d entries at load factor %v took %d resizes", size, factor, n)
 			}
 		}

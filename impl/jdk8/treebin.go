@@ -1,7 +1,7 @@
 package jdk8
 
 import (
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -33,7 +33,7 @@ func (m *Map[K, V]) findInTreeBin(tb *treeBin[K, V], hash int32, key K) *node[K,
 		}
 		if !onList {
 			onList = true
-			m.events.Add(deep.ListRead)
+			m.events.Add(mapconfig.ListRead)
 		}
 		if n.holds(hash, key) {
 			return n
@@ -89,7 +89,7 @@ func (m *Map[K, V]) removeFromTreeBin(b *bin[K, V], tb *treeBin[K, V], n *treeNo
 	s := m.sched
 	if tb.size-1 <= m.sizes.Untreeify {
 		b.Store(s, m.chainWithout(tb, n)) // tb stays as it is, for the readers in it
-		m.events.Add(deep.TreeUndone)
+		m.events.Add(mapconfig.TreeUndone)
 		return
 	}
 	// Java unlinks before it locks. Then a reader on the list can miss the key,

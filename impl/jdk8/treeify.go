@@ -1,6 +1,6 @@
 package jdk8
 
-import "github.com/heddle-go/heddle/internal/deep"
+import "github.com/heddle-go/heddle/internal/mapconfig"
 
 // A bin changes its form by being copied. The old nodes stay as they are, for
 // the readers that are among them.
@@ -27,7 +27,7 @@ func (m *Map[K, V]) treeify(t *table[K, V], hash int32) {
 	}
 	if tb.size > m.sizes.Treeify {
 		b.Store(s, &tb.node)
-		m.events.Add(deep.TreeBuilt)
+		m.events.Add(mapconfig.TreeBuilt)
 	}
 }
 
@@ -73,7 +73,7 @@ func (m *Map[K, V]) binOfPart(tb *treeBin[K, V], part []*node[K, V]) (head *node
 		for _, n := range part {
 			head = m.prependCopy(n, head)
 		}
-		m.events.Add(deep.TreeUndone)
+		m.events.Add(mapconfig.TreeUndone)
 		return head
 	case len(part) == tb.size:
 		return &tb.node

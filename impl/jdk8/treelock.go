@@ -1,7 +1,7 @@
 package jdk8
 
 import (
-	"github.com/heddle-go/heddle/internal/deep"
+	"github.com/heddle-go/heddle/internal/mapconfig"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -41,14 +41,14 @@ func (l *treeLock) rUnlock(s sched.Scheduler) {
 }
 
 // lock waits for the readers to leave, and lets no new ones in meanwhile.
-func (l *treeLock) lock(s sched.Scheduler, events *deep.Counts) {
+func (l *treeLock) lock(s sched.Scheduler, events *mapconfig.Counts) {
 	if l.state.CompareAndSwap(s, 0, writer) {
 		return
 	}
 	l.state.Add(s, waiter)
 	// A wake-up may be left over from an earlier wait, so the state decides.
 	for !l.state.CompareAndSwap(s, waiter, writer) {
-		events.Add(deep.ParkedWriter)
+		events.Add(mapconfig.ParkedWriter)
 		l.parker.Park(s)
 	}
 }

@@ -3,8 +3,8 @@ package engine
 import (
 	"math"
 
-	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -1,6 +1,6 @@
 package engine
 
-import "github.com/heddle-go/heddle/internal/op"
+import "github.com/heddle-go/heddle/internal/engine/op"
 
 // Mark is the start or the end of a recorded call.
 type Mark struct {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // Alarm says when a daemon becomes a candidate: after Steps more steps, or

@@ -1,6 +1,6 @@
 package engine
 
-import "github.com/heddle-go/heddle/internal/op"
+import "github.com/heddle-go/heddle/internal/engine/op"
 
 // Global says that what the step in progress does depends on more than its
 // objects, such as on which goroutines can run. A reduced search then tries it

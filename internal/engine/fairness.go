@@ -3,7 +3,7 @@ package engine
 import (
 	"fmt"
 
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 )
 
 // fairness keeps a strategy from starving a goroutine for ever. The run is cut

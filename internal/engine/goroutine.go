@@ -4,8 +4,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/sched"
 )
 

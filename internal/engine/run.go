@@ -8,8 +8,8 @@
 package engine
 
 import (
-	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -76,6 +76,7 @@ const (
 type Run struct {
 	Outcome
 
+	result  result
 	cfg     Config
 	gs      []*G // by ID; the spare capacity holds goroutines to reuse
 	ready   []sched.Candidate
@@ -124,8 +125,6 @@ type Outcome struct {
 	Marks  []Mark
 	Events []Event
 
-	Failure   *Failure
-	Abandoned *Abandoned
 	// Settled is true if the run ended with goroutine 0 done and nothing able
 	// to run: the goroutines that remain are stuck for good.
 	Settled bool
@@ -164,6 +163,7 @@ func (r *Run) Begin(cfg Config) {
 	r.uniform, _ = cfg.Strategy.(*Uniform)
 	r.op, r.object, r.fruitless, r.touched, r.event = op.Start, 0, false, r.touched[:0], -1
 	r.over, r.solo, r.pinned, r.rewound = false, nil, nil, nil
+	r.result = result{}
 	r.script = cursor{}
 	r.fairness = fairness{until: cfg.Patience}
 	r.progress.reset()

@@ -1,6 +1,6 @@
 package engine
 
-import "github.com/heddle-go/heddle/internal/op"
+import "github.com/heddle-go/heddle/internal/engine/op"
 
 // A goroutine spins when it keeps yielding, or re-reading what nobody has
 // changed. It is then put aside: the strategy does not see it until something

@@ -3,7 +3,7 @@ package engine
 import (
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // Step says that the current goroutine is about to do o to the object at addr,

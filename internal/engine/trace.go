@@ -5,7 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/heddle-go/heddle/internal/op"
+	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // Event is a step, or something that a step did beside its operation.
@@ -77,6 +77,9 @@ type Goroutine struct {
 // Trace returns the record of a run that is over.
 func (r *Run) Trace() Trace {
 	end := r.rewound
+	if r.result.reportCounts() {
+		end = r.result.reportedAt // what follows a failure does not explain it
+	}
 	if end == nil {
 		end = r.Moment()
 	}
@@ -107,9 +110,6 @@ func (r *Run) Moment() *Moment {
 	}
 	return m
 }
-
-// Rewind makes the trace of a run that is over end at m, unless m is nil.
-func (r *Run) Rewind(m *Moment) { r.rewound = m }
 
 // Detail sets Before and After for the step in progress, if it is traced. For a
 // send or a receive, before is 1 if the channel is closed and empty. For a sleep

@@ -3,7 +3,7 @@ package harness
 import (
 	"time"
 
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 )
 
 // Budget is what a search may spend. Zero is no limit.

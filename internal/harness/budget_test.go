@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 )
 
 func TestBudget(t *testing.T) {

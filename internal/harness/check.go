@@ -12,14 +12,14 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/native"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/machine/coro"
+	"github.com/heddle-go/heddle/internal/machine/native"
 	"github.com/heddle-go/heddle/internal/report"
-	"github.com/heddle-go/heddle/internal/rng"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
 )
 
 // Check is one program to search.
@@ -122,7 +122,7 @@ func Conclude(c Check, result search.Result) *Outcome {
 
 func (c *Check) prepareFiles() error {
 	if name := c.Settings.JSON; name != "" {
-		if err := record.Prepare(fromStart(name)); err != nil {
+		if err := jsonline.Prepare(fromStart(name)); err != nil {
 			return fmt.Errorf("bad json %q: give a file that can be written: %w", name, err)
 		}
 	}
@@ -180,8 +180,8 @@ func (o *Outcome) search(cfg search.Config) {
 		if result.Finding == nil || result.Finding.Untraced {
 			return
 		}
-		if narrator, ok := c.Program.(report.Narrator); ok {
-			o.Story = narrator.Story()
+		if explainer, ok := c.Program.(report.Explainer); ok {
+			o.Explanation = explainer.Explanation()
 		}
 		if logger, ok := c.Program.(Logger); ok {
 			o.Log = logger.Log()

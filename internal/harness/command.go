@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/native"
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/machine/native"
 )
 
 // commandVariable holds, as JSON, the words that a replay line starts with under heddle test.

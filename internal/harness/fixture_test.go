@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 )
 
 // fixture is the test binary of testdata/fixture.
@@ -41,7 +41,7 @@ func newSession(t *testing.T) session {
 type ending struct {
 	status  int
 	output  string
-	records []record.Record
+	records []jsonline.Record
 }
 
 // command runs a test of the fixture. Each word is a flag or a variable.
@@ -85,7 +85,7 @@ func (s session) wait(cmd *exec.Cmd, status int) ending {
 	}
 	lines := filepath.Join(s.dir, "lines.json")
 	var err error
-	if e.records, err = record.Read(lines); err != nil && !os.IsNotExist(err) {
+	if e.records, err = jsonline.Read(lines); err != nil && !os.IsNotExist(err) {
 		s.Fatal(err)
 	}
 	_ = os.Remove(lines)
@@ -97,7 +97,7 @@ func (s session) run(status int, test string, words ...string) ending {
 	return s.wait(s.start(s.command(test, words...)), status)
 }
 
-func (e ending) last() record.Record { return e.records[len(e.records)-1] }
+func (e ending) last() jsonline.Record { return e.records[len(e.records)-1] }
 
 // says fails unless the output has text, wherever its lines were broken.
 func (s session) says(e ending, text string) {

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // InterruptedStatus is the exit status after Ctrl-C, as shells have it.
@@ -69,8 +69,8 @@ func (w *interruptWatch) stop() bool {
 
 // Leave ends a test binary whose search was interrupted. It prints the text
 // itself, since package testing would hold it back.
-func Leave(test, text string) {
-	_, _ = fmt.Fprintf(start.stdout, "\n%s was interrupted\n%s\n", plain.Line(test), text)
+func Leave(test, s string) {
+	_, _ = fmt.Fprintf(start.stdout, "\n%s was interrupted\n%s\n", text.Line(test), s)
 	unheard.Add(-1)
 	for end := time.Now().Add(leaveGrace); unheard.Load() > 0 && time.Now().Before(end); {
 		time.Sleep(10 * time.Millisecond)

@@ -6,14 +6,13 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/heddle-go/heddle/internal/page"
-	"github.com/heddle-go/heddle/internal/plain"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
+	"github.com/heddle-go/heddle/internal/harness/saved"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/report"
-	"github.com/heddle-go/heddle/internal/saved"
+	"github.com/heddle-go/heddle/internal/report/page"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
-	"github.com/heddle-go/heddle/internal/textfile"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // LedgerVariable names a file that gets every JSON line, whatever the setting json is.
@@ -66,7 +65,7 @@ func (o *Outcome) Publish() string {
 	c, res := &o.check, &o.Result
 	switch {
 	case o.Refused != nil:
-		return "heddle: " + plain.Line(o.Refused.Error())
+		return "heddle: " + text.Line(o.Refused.Error())
 	case o.Skipped && o.skipReason != "":
 		return "heddle: " + o.skipReason
 	case o.Skipped:
@@ -119,7 +118,7 @@ func (o *Outcome) writePage() {
 		return
 	}
 	name := fromStart(filepath.Join(folder, saved.FileName(o.Test)+"-"+o.failure().ID()+".html"))
-	if err := textfile.Write(name, page.HTML(&o.Report)); err != nil {
+	if err := text.WriteFile(name, page.HTML(&o.Report)); err != nil {
 		o.note("The page could not be written: %v.", err)
 		return
 	}
@@ -128,10 +127,10 @@ func (o *Outcome) writePage() {
 
 func (o *Outcome) writeRecord() {
 	s := o.check.Settings
-	r := record.New(o.Package, o.Test, o.Result)
-	r.Shard, r.Interrupted, r.Counts = record.FormatShard(s.Shard, s.Shards), o.Interrupted, o.Counts
+	r := jsonline.New(o.Package, o.Test, o.Result)
+	r.Shard, r.Interrupted, r.Counts = jsonline.FormatShard(s.Shard, s.Shards), o.Interrupted, o.Counts
 	if r.Verdict == search.Bug {
-		r.File, r.Replay = &o.Saved, plain.Command(o.Replay)
+		r.File, r.Replay = &o.Saved, text.Command(o.Replay)
 	}
 	for _, name := range []string{s.JSON, os.Getenv(LedgerVariable)} {
 		if name == "" {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // interleaving returns a report without what differs between a search and its replay.
@@ -93,7 +93,7 @@ func TestMillionStepsReplayFromTheirFile(t *testing.T) {
 	s := newSession(t)
 	file := *s.run(1, "TestTangled", "-heddle.strategy=random", "-heddle.seed=1").last().File
 	r := s.run(1, "TestTangled", "-heddle.replay="+file).last()
-	if r.Schedules != 1 || r.Steps < 1_000_000 || !strings.HasSuffix(r.Replay, plain.Command([]string{"-heddle.replay=" + file})) {
+	if r.Schedules != 1 || r.Steps < 1_000_000 || !strings.HasSuffix(r.Replay, text.Command([]string{"-heddle.replay=" + file})) {
 		t.Errorf("replayed %d steps in %d schedules, with the line %.200s", r.Steps, r.Schedules, r.Replay)
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/saved"
+	"github.com/heddle-go/heddle/internal/harness/saved"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
 )
 
 // Replayed returns the failure that the setting replay names.

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/settings"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // Test searches c as part of t, under the settings that the user and options give,
@@ -29,22 +29,22 @@ func Test(t testing.TB, c Check, options settings.Values) *Outcome {
 // complete or incomplete.
 func (o *Outcome) Tell(t testing.TB) {
 	t.Helper()
-	text := o.Publish()
+	s := o.Publish()
 	if o.Refused != nil {
 		settings.Refuse(o.Refused)
 	}
 	if o.Interrupted {
-		Leave(o.Test, text)
+		Leave(o.Test, s)
 	}
-	if text != "" {
-		_, _ = fmt.Fprintln(t.Output(), text)
+	if s != "" {
+		_, _ = fmt.Fprintln(t.Output(), s)
 	}
 	if v := o.Result.Verdict; o.Faulty || v == search.Bug || v == search.Unchecked {
 		t.Fail()
 	}
 	if !t.Failed() && !testing.Verbose() { // package testing drops the output of such a test
 		for _, note := range o.Result.Notes {
-			_, _ = fmt.Fprintln(start.stdout, plain.Inert(plain.Line("heddle: "+o.Test+": "+note)))
+			_, _ = fmt.Fprintln(start.stdout, text.Inert(text.Line("heddle: "+o.Test+": "+note)))
 		}
 	}
 	if role.done.Load() {

@@ -10,12 +10,12 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/record"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 )
 
 func TestDigestIsTheSameEverywhere(t *testing.T) {
 	s := newSession(t)
-	run := func(words ...string) record.Record {
+	run := func(words ...string) jsonline.Record {
 		return s.run(0, "TestLarge", append([]string{"-heddle.seed=7", "-heddle.runs=3000"}, words...)...).last()
 	}
 	want := run("-heddle.workers=1", "GOMAXPROCS=1")
@@ -104,13 +104,13 @@ func TestShardsCoverTheWhole(t *testing.T) {
 	s := newSession(t)
 	whole := s.run(0, "TestSmall", "-heddle.strategy=dfs", "-heddle.preemptions=1").last()
 	status := filepath.Join(s.dir, "status")
-	var parts []record.Record
+	var parts []jsonline.Record
 	for _, words := range [][]string{
 		{"-heddle.shard=0/3"},
 		{"TEST_SHARD_INDEX=1", "TEST_TOTAL_SHARDS=3", "TEST_SHARD_STATUS_FILE=" + status},
 		{"JOB_COMPLETION_INDEX=2", "HEDDLE_SHARD=/3"},
 	} {
-		if parts != nil && record.Merge(parts)[0].Verdict == "complete" {
+		if parts != nil && jsonline.Merge(parts)[0].Verdict == "complete" {
 			t.Errorf("complete with %d shards of 3", len(parts))
 		}
 		r := s.run(0, "TestSmall", append(words, "-heddle.strategy=dfs", "-heddle.preemptions=1")...).last()
@@ -119,7 +119,7 @@ func TestShardsCoverTheWhole(t *testing.T) {
 		}
 		parts = append(parts, r)
 	}
-	if m := record.Merge(parts)[0]; m.Verdict != "complete" || m.Schedules < whole.Schedules || m.Bounds != whole.Bounds {
+	if m := jsonline.Merge(parts)[0]; m.Verdict != "complete" || m.Schedules < whole.Schedules || m.Bounds != whole.Bounds {
 		t.Errorf("merged %+v, want %+v", m, whole)
 	}
 	s.read("status")

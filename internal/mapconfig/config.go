@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"runtime"
 
-	"github.com/heddle-go/heddle/internal/deep"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -31,7 +30,7 @@ type Config struct {
 	Concurrency int
 	Sizes       Sizes
 	Scheduler   sched.Scheduler
-	Counts      *deep.Counts // nil unless a check is counting
+	Counts      *Counts // nil unless a check is counting
 
 	// An option cannot know the map's key type: see HashOf and OrderOf.
 	Hash, Order any
@@ -50,7 +49,7 @@ type Sizes struct {
 }
 
 // Counting returns an impl.Option that makes the map count its deep code in counts.
-func Counting(counts *deep.Counts) func(Config) Config {
+func Counting(counts *Counts) func(Config) Config {
 	return func(c Config) Config {
 		c.Counts = counts
 		return c

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/plain"
-	"github.com/heddle-go/heddle/internal/source"
+	"github.com/heddle-go/heddle/internal/report/source"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // Annotation returns the workflow command that marks a bug at its line on GitHub
@@ -20,14 +20,14 @@ func (r *Report) Annotation() string {
 	t, s := r.Timeline(), &sheet{}
 	writeRemarks(s, t, r.Remarks(t))
 	if len(r.Replay) > 0 {
-		s.line(normal, "Replay: "+plain.Command(r.Replay))
+		s.line(normal, "Replay: "+text.Command(r.Replay))
 	}
 	property := strings.NewReplacer("%", "%25", ":", "%3A", ",", "%2C").Replace
 	command := "::error "
 	if file, ok := inWorkspace(t.Fault.File); ok {
-		command += "file=" + property(plain.Line(file)) + ",line=" + strconv.Itoa(t.Fault.Line) + ","
+		command += "file=" + property(text.Line(file)) + ",line=" + strconv.Itoa(t.Fault.Line) + ","
 	}
-	command += "title=" + property("heddle: "+r.Title()+" in "+plain.Cut(r.Test, width))
+	command += "title=" + property("heddle: "+r.Title()+" in "+text.Cut(r.Test, width))
 	return command + "::" + strings.NewReplacer("%", "%25", "\n", "%0A").Replace(s.String())
 }
 

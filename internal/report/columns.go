@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/plain"
-	"github.com/heddle-go/heddle/internal/source"
-	"github.com/heddle-go/heddle/internal/timeline"
+	"github.com/heddle-go/heddle/internal/report/source"
+	"github.com/heddle-go/heddle/internal/report/timeline"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // Only one goroutine acts in a row. So where the columns cannot all be as wide
@@ -27,17 +27,17 @@ type columns struct {
 }
 
 func label(t *timeline.Timeline, p source.Place) string {
-	text := plain.Line(t.Files.Label(p))
-	if plain.Width(text) <= placeWidth {
-		return text
+	s := text.Line(t.Files.Label(p))
+	if text.Width(s) <= placeWidth {
+		return s
 	}
 	line := ":" + strconv.Itoa(p.Line)
-	return plain.Cut(text, placeWidth-len(line)) + line
+	return text.Cut(s, placeWidth-len(line)) + line
 }
 
 func cell(row timeline.Row) string {
 	marks := map[timeline.Role]string{timeline.SwitchRow: "-- ", timeline.FoldRow: "... ", timeline.FailureRow: "!! "}
-	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + plain.Cut(row.Text, width)
+	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + text.Cut(row.Text, width)
 }
 
 func inkOf(row timeline.Row) ink {
@@ -59,8 +59,8 @@ func layOut(t *timeline.Timeline) columns {
 		if _, known := widths[row.Goroutine]; !known && row.Goroutine >= 0 {
 			c.goroutines, widths[row.Goroutine] = append(c.goroutines, row.Goroutine), len(t.Name(row.Goroutine))
 		}
-		widths[row.Goroutine] = max(widths[row.Goroutine], plain.Width(cell(row)))
-		places = max(places, plain.Width(label(t, row.Place)))
+		widths[row.Goroutine] = max(widths[row.Goroutine], text.Width(cell(row)))
+		places = max(places, text.Width(label(t, row.Place)))
 	}
 	slices.Sort(c.goroutines)
 	room := width - places - 2
@@ -97,29 +97,29 @@ func writeColumns(s *sheet, t *timeline.Timeline) {
 		left := c.left(t, row.Goroutine)
 		place, indent := label(t, row.Place), ""
 		room := c.end - 2 - len(left)
-		if plain.Width(cell(row)) > room && (row.Role != timeline.CallRow || t.Scenario == nil) {
+		if text.Width(cell(row)) > room && (row.Role != timeline.CallRow || t.Scenario == nil) {
 			row.Text = strings.ReplaceAll(row.Text, " goroutine ", " g")
 		}
-		for _, text := range wrapCell(cell(row), room) {
-			text = plain.Inert(indent + text)
-			right := c.rails(len(left)+plain.Width(text), c.end) + place
-			s.lines = append(s.lines, s.paint(faint, left)+s.paint(inkOf(row), text)+s.paint(faint, strings.TrimRight(right, " ")))
+		for _, phrase := range wrapCell(cell(row), room) {
+			phrase = text.Inert(indent + phrase)
+			right := c.rails(len(left)+text.Width(phrase), c.end) + place
+			s.lines = append(s.lines, s.paint(faint, left)+s.paint(inkOf(row), phrase)+s.paint(faint, strings.TrimRight(right, " ")))
 			place, indent = "", strings.Repeat("  ", min(row.Depth, 4))+"   "
 		}
 	}
 }
 
 // wrapCell breaks a cell that is too wide, once.
-func wrapCell(text string, room int) []string {
-	lines := plain.Wrap(text, room)
+func wrapCell(s string, room int) []string {
+	lines := text.Wrap(s, room)
 	if len(lines) == 1 {
 		return lines
 	}
-	if plain.Width(lines[0]) < room/3 { // a long word follows, so breaking gains little
-		return []string{plain.Cut(text, room)}
+	if text.Width(lines[0]) < room/3 { // a long word follows, so breaking gains little
+		return []string{text.Cut(s, room)}
 	}
-	indent := len(text) - len(strings.TrimLeft(text, " ")) + 3
-	return []string{lines[0], plain.Cut(strings.TrimLeft(text[len(lines[0]):], " "), room-indent-1)}
+	indent := len(s) - len(strings.TrimLeft(s, " ")) + 3
+	return []string{lines[0], text.Cut(strings.TrimLeft(s[len(lines[0]):], " "), room-indent-1)}
 }
 
 func (c columns) heading(t *timeline.Timeline) string {
@@ -127,20 +127,20 @@ func (c columns) heading(t *timeline.Timeline) string {
 	for i := 1; i < len(c.starts); i++ {
 		short = short || c.starts[i]-c.starts[i-1] <= len(t.Name(c.goroutines[i-1]))+len(rail)
 	}
-	text := ""
+	s := ""
 	for i, id := range c.goroutines {
 		name := t.Name(id)
 		if short {
 			name = abbreviate(name)
 		}
-		if i > 0 && len(text) <= c.starts[i]-len(rail) {
-			text = plain.Pad(text, c.starts[i]-len(rail)) + rail
+		if i > 0 && len(s) <= c.starts[i]-len(rail) {
+			s = text.Pad(s, c.starts[i]-len(rail)) + rail
 		} else if i > 0 {
-			text = plain.Pad(text+" ", c.starts[i])
+			s = text.Pad(s+" ", c.starts[i])
 		}
-		text += name
+		s += name
 	}
-	return text
+	return s
 }
 
 func abbreviate(name string) string {
@@ -154,7 +154,7 @@ func (c columns) left(t *timeline.Timeline, goroutine int32) string {
 	case i < 0:
 		return ""
 	case c.starts == nil:
-		return plain.Pad(abbreviate(t.Name(goroutine)), len("g1000 ")) + rail
+		return text.Pad(abbreviate(t.Name(goroutine)), len("g1000 ")) + rail
 	}
 	return c.rails(0, c.starts[i])
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 var update = flag.Bool("update", false, "write the golden reports anew")
@@ -81,18 +81,18 @@ type reporter interface {
 	Errorf(format string, args ...any)
 }
 
-func checkShape(t reporter, text string) {
-	lines := strings.Split(text, "\n")
+func checkShape(t reporter, s string) {
+	lines := strings.Split(s, "\n")
 	if len(lines) > 300 {
 		t.Errorf("the report has %d lines", len(lines))
 	}
 	toCopy := false // what is to be pasted is not wrapped
 	for _, line := range lines {
 		toCopy = toCopy && line != "" || line == "As a regression test:" || strings.HasPrefix(line, "Replay: ")
-		if plain.Line(line) != line || plain.Inert(line) != line {
+		if text.Line(line) != line || text.Inert(line) != line {
 			t.Errorf("this line is not plain: %q", line)
 		}
-		if plain.Width(line) > 92 && !toCopy {
+		if text.Width(line) > 92 && !toCopy {
 			t.Errorf("this line is too wide: %s", line)
 		}
 	}

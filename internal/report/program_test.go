@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/report"
-	"github.com/heddle-go/heddle/internal/scenario"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -36,17 +36,17 @@ func (f failure) report(t testing.TB) *report.Report {
 	const limit = 30_000 // past engine.TraceHead, so that a livelock's trace has a gap
 	r.Begin(engine.Config{Script: script(t, f.schedule), Trace: true, TraceTail: limit - 100, Limit: limit})
 	if f.calls != nil {
-		finding.Case.Scenario, rep.Story = runScenario(m, r, f.calls)
+		finding.Case.Scenario, rep.Explanation = runScenario(m, r, f.calls)
 	} else {
 		m.Execute(r, func() { f.body(m, func(message string) { m.Fail(engine.Assertion, message) }) })
 	}
 	if f.leaked != nil && r.Settled && r.Goroutines()[f.leaked[0]].Stuck() {
 		r.Fail(engine.Leak, "a goroutine that ends in other schedules is stuck for good in this one")
 	}
-	if r.Failure == nil {
+	if r.Failure() == nil {
 		return nil
 	}
-	finding.Failure, finding.Preemptions, finding.Trace = *r.Failure, r.Preemptions, r.Trace()
+	finding.Failure, finding.Preemptions, finding.Trace = *r.Failure(), r.Preemptions, r.Trace()
 	rep.Result = search.Result{Verdict: search.Bug, Schedules: 37, Finding: finding}
 	return rep
 }
@@ -62,10 +62,10 @@ func script(t testing.TB, text string) (s engine.Schedule) {
 	return s
 }
 
-func runScenario(m *coro.Machine, r *engine.Run, names []string) (*scenario.Scenario, report.Story) {
+func runScenario(m *coro.Machine, r *engine.Run, names []string) (*scenario.Scenario, report.Explanation) {
 	var c counter
 	s := &scenario.Scenario{After: []scenario.Call{{Op: "Load"}}}
-	story := report.Story{Go: "checks.Scenario{\n\tParallel: ...,\n}\n"}
+	story := report.Explanation{Go: "checks.Scenario{\n\tParallel: ...,\n}\n"}
 	for _, name := range names {
 		s.Parallel = append(s.Parallel, []scenario.Call{{Op: name}})
 		story.Calls = append(story.Calls, report.Call{Text: name})
@@ -86,7 +86,7 @@ func runScenario(m *coro.Machine, r *engine.Run, names []string) (*scenario.Scen
 		parallel(m, len(names), call)
 		call(len(names))
 	})
-	if r.Failure == nil && sum != adds {
+	if r.Failure() == nil && sum != adds {
 		r.Fail(engine.Linearizability, "")
 		story.Calls[0].Suspect = true
 		story.Explanation = "No order of these calls explains the results: " + story.Calls[0].Text + " must return 2."

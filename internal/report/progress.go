@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/plain"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 const (
@@ -45,14 +45,14 @@ func (m *Meter) Show(p search.Progress) {
 	if p.Workers > 1 {
 		about = "~"
 	}
-	parts := []string{about + plain.Count(schedules, "schedule"), plain.Number(int64(float64(schedules)/p.Elapsed.Seconds())) + "/s"}
+	parts := []string{about + text.Count(schedules, "schedule"), text.Number(int64(float64(schedules)/p.Elapsed.Seconds())) + "/s"}
 	if p.Histories > 0 {
-		parts = append(parts, plain.Number(p.Histories)+" distinct histories")
+		parts = append(parts, text.Number(p.Histories)+" distinct histories")
 	}
 	if p.Left > 0 {
 		parts = append(parts, max(p.Left.Round(time.Second), time.Second).String()+" left")
 	}
-	m.write(drawStart + plain.Cut(m.name, meterName) + ": " + strings.Join(parts, ", ") + drawEnd)
+	m.write(drawStart + text.Cut(m.name, meterName) + ": " + strings.Join(parts, ", ") + drawEnd)
 }
 
 // Clear removes the meter from the terminal.

@@ -6,8 +6,8 @@
 package report
 
 import (
+	"github.com/heddle-go/heddle/internal/report/timeline"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/timeline"
 )
 
 // Report is all that is known of one finished search.
@@ -16,15 +16,15 @@ type Report struct {
 	Result        search.Result
 
 	// The rest is for a bug, and each part may be missing.
-	Story  Story
-	Log    string   // what the failing schedule logged
-	Replay []string // the words of the command that replays it, unquoted
-	Saved  string   // the file of the saved failure
-	Page   string   // the file of its page
+	Explanation Explanation
+	Log         string   // what the failing schedule logged
+	Replay      []string // the words of the command that replays it, unquoted
+	Saved       string   // the file of the saved failure
+	Page        string   // the file of its page
 }
 
-// Story is what a program that runs a scenario can say about its failing run.
-type Story struct {
+// Explanation is what a program that runs a scenario can say about its failing run.
+type Explanation struct {
 	// Subject says how the subject was built, if there is more than one way.
 	Subject string
 	// Calls is indexed by the numbers that the engine was given for them.
@@ -41,10 +41,12 @@ type Story struct {
 // Call is one call of a scenario.
 type Call = timeline.Call
 
-// Narrator is a search.Program that has a Story for its last run.
-type Narrator interface {
-	Story() Story
+// Explainer is a search.Program that has a Explanation for its last run.
+type Explainer interface {
+	Explanation() Explanation
 }
 
 // Timeline returns a bug in words.
-func (r *Report) Timeline() *timeline.Timeline { return timeline.New(r.Result.Finding, r.Story.Calls) }
+func (r *Report) Timeline() *timeline.Timeline {
+	return timeline.New(r.Result.Finding, r.Explanation.Calls)
+}

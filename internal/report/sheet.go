@@ -3,7 +3,7 @@ package report
 import (
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/plain"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // width leaves room within 100 columns for the indent that package testing adds.
@@ -42,8 +42,8 @@ func (s *sheet) paint(i ink, text string) string {
 }
 
 // line adds text that is plain already.
-func (s *sheet) line(i ink, text string) {
-	s.lines = append(s.lines, s.paint(i, plain.Inert(strings.TrimRight(text, " "))))
+func (s *sheet) line(i ink, phrase string) {
+	s.lines = append(s.lines, s.paint(i, text.Inert(strings.TrimRight(phrase, " "))))
 }
 
 // space ends a section.
@@ -54,22 +54,22 @@ func (s *sheet) space() {
 }
 
 // paragraph wraps any text, with first before its first line and rest before the others.
-func (s *sheet) paragraph(i ink, first, rest, text string) {
-	for _, line := range plain.Wrap(plain.Cut(text, longestText), width-1-max(plain.Width(first), len(rest))) {
+func (s *sheet) paragraph(i ink, first, rest, phrase string) {
+	for _, line := range text.Wrap(text.Cut(phrase, longestText), width-1-max(text.Width(first), len(rest))) {
 		s.line(i, first+line)
 		first = rest
 	}
 }
 
 // quote sets the program's own words apart, without the middle if they are many.
-func (s *sheet) quote(text string) {
-	lines := plain.Lines(text)
+func (s *sheet) quote(phrase string) {
+	lines := text.Lines(phrase)
 	for i, line := range lines {
 		switch left := len(lines) - quoteHead - quoteTail; {
 		case left < 2 || i < quoteHead || i >= quoteHead+left:
 			s.paragraph(normal, "  > ", "  >   ", line)
 		case i == quoteHead:
-			s.line(faint, "  ... "+plain.Count(left, "line")+" left out")
+			s.line(faint, "  ... "+text.Count(left, "line")+" left out")
 		}
 	}
 }

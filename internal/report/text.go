@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/plain"
-	"github.com/heddle-go/heddle/internal/timeline"
+	"github.com/heddle-go/heddle/internal/report/timeline"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 const (
@@ -26,7 +26,7 @@ func (r *Report) Text(colour bool) string {
 		return s.String()
 	}
 	// A verdict stays on one line, for those who search the log for it.
-	s.line(normal, "heddle: "+plain.Cut(summary(&r.Result), longestText))
+	s.line(normal, "heddle: "+text.Cut(summary(&r.Result), longestText))
 	if failed := r.Result.Failed; failed != nil {
 		s.quote(string(failed.Kind) + ": " + failed.Message)
 	}
@@ -49,18 +49,18 @@ func (r *Report) writeBug(s *sheet) {
 		s.quote(r.Log)
 		s.space()
 	}
-	if r.Story.Go != "" {
+	if r.Explanation.Go != "" {
 		s.line(strong, "As a regression test:")
-		for _, line := range plain.Lines(r.Story.Go) {
+		for _, line := range text.Lines(r.Explanation.Go) {
 			s.line(normal, "  "+line)
 		}
 		s.space()
 	}
 	r.writeNotes(s)
 	// These are to be copied, so they are neither cut nor wrapped.
-	for _, item := range [][2]string{{"Replay: ", plain.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
+	for _, item := range [][2]string{{"Replay: ", text.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
 		if item[1] != "" {
-			s.line(normal, item[0]+plain.Line(item[1]))
+			s.line(normal, item[0]+text.Line(item[1]))
 		}
 	}
 }
@@ -76,7 +76,7 @@ func (r *Report) logAdds() bool {
 
 // Remarks returns what is wrong: the program's explanation, and then the timeline's.
 func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
-	explanation := r.Story.Explanation
+	explanation := r.Explanation.Explanation
 	if failure := r.Result.Finding.Failure; failure.Kind == engine.Linearizability {
 		explanation = cmp.Or(explanation, timeline.Capital(failure.Message), "No order of these calls explains the results.")
 	}
@@ -88,7 +88,7 @@ func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
 
 func (r *Report) writeNotes(s *sheet) {
 	for _, note := range r.Result.Notes {
-		s.line(notice, "Note: "+plain.Cut(note, longestText))
+		s.line(notice, "Note: "+text.Cut(note, longestText))
 	}
 }
 
@@ -97,8 +97,8 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 		return
 	}
 	title := "Scenario:"
-	if r.Story.Subject != "" {
-		title = "Scenario (" + r.Story.Subject + "):"
+	if r.Explanation.Subject != "" {
+		title = "Scenario (" + r.Explanation.Subject + "):"
 	}
 	s.paragraph(strong, "", "  ", title)
 	titles := 0
@@ -106,7 +106,7 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 		titles = max(titles, len(part.Title))
 	}
 	for _, part := range parts {
-		lead := "  " + plain.Pad(part.Title, titles+2)
+		lead := "  " + text.Pad(part.Title, titles+2)
 		for i, call := range part.Calls {
 			switch {
 			case call.Suspect:
@@ -115,7 +115,7 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 			case i < maxCalls:
 				s.line(normal, lead+cutCall(call, width-len(lead)))
 			case i == len(part.Calls)-1:
-				s.line(faint, lead+"... "+plain.Count(len(part.Calls), "call")+" in all")
+				s.line(faint, lead+"... "+text.Count(len(part.Calls), "call")+" in all")
 			}
 			lead = strings.Repeat(" ", len(lead))
 		}
@@ -125,17 +125,17 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 // cutCall cuts a call short, but leaves room for some of its result.
 func cutCall(call Call, room int) string {
 	if call.Result != "" {
-		call.Text = plain.Cut(call.Text, room-len(" = ")-min(plain.Width(plain.Cut(call.Result, room)), room/3))
+		call.Text = text.Cut(call.Text, room-len(" = ")-min(text.Width(text.Cut(call.Result, room)), room/3))
 	}
-	return plain.Cut(call.String(), room)
+	return text.Cut(call.String(), room)
 }
 
 func writeRemarks(s *sheet, t *timeline.Timeline, remarks []timeline.Remark) {
 	texts, places := 0, 0
 	for _, remark := range remarks {
 		if remark.Place.File != "" {
-			texts = max(texts, plain.Width(plain.Line(remark.Text)))
-			places = max(places, plain.Width(label(t, remark.Place)))
+			texts = max(texts, text.Width(text.Line(remark.Text)))
+			places = max(places, text.Width(label(t, remark.Place)))
 		}
 	}
 	texts = min(texts, width-places-5)
@@ -146,10 +146,10 @@ func writeRemarks(s *sheet, t *timeline.Timeline, remarks []timeline.Remark) {
 		case remark.Form == timeline.Quote:
 			s.quote(remark.Text)
 		case remark.Place.File == "":
-			s.line(normal, "  "+plain.Cut(remark.Text, width-3))
+			s.line(normal, "  "+text.Cut(remark.Text, width-3))
 		default:
-			lines := plain.Wrap(plain.Cut(remark.Text, longestText), texts)
-			s.line(normal, "  "+plain.Pad(lines[0], texts+2)+label(t, remark.Place))
+			lines := text.Wrap(text.Cut(remark.Text, longestText), texts)
+			s.line(normal, "  "+text.Pad(lines[0], texts+2)+label(t, remark.Place))
 			if len(lines) > 1 {
 				s.paragraph(normal, "      ", "      ", strings.Join(lines[1:], " "))
 			}

@@ -5,8 +5,8 @@ import (
 	"path"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/plain"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/text"
 )
 
 // Title says in a few words what kind of bug was found.
@@ -30,26 +30,26 @@ func (r *Report) Title() string {
 // Origin says how a bug was found, and how small it became.
 func (r *Report) Origin() string {
 	f := r.Result.Finding
-	found := "schedule " + plain.Number(r.Result.Schedules)
+	found := "schedule " + text.Number(r.Result.Schedules)
 	if f.From != "" {
 		found = "saved failure " + path.Base(f.From)
 	}
 	if f.Untraced {
 		return found
 	}
-	size := plain.Count(f.Trace.Steps, "step")
+	size := text.Count(f.Trace.Steps, "step")
 	if s := f.Case.Scenario; s != nil {
-		size = plain.Count(len(s.Calls()), "call")
+		size = text.Count(len(s.Calls()), "call")
 	}
 	if f.Failure.Kind == engine.Livelock {
-		return found + ", stopped after " + plain.Count(f.Trace.Steps, "step")
+		return found + ", stopped after " + text.Count(f.Trace.Steps, "step")
 	}
-	return found + ", shrunk to " + size + " and " + plain.Count(f.Preemptions, "preemption")
+	return found + ", shrunk to " + size + " and " + text.Count(f.Preemptions, "preemption")
 }
 
 // summary is the verdict of a search that found no bug.
 func summary(res *search.Result) string {
-	effort := fmt.Sprintf("%s (%s, %s, %s)", plain.Count(res.Schedules, "schedule"), plain.Count(res.Steps, "step"), plain.Duration(res.Elapsed), res.Strategy)
+	effort := fmt.Sprintf("%s (%s, %s, %s)", text.Count(res.Schedules, "schedule"), text.Count(res.Steps, "step"), text.Duration(res.Elapsed), res.Strategy)
 	switch {
 	case res.Verdict == search.Unchecked:
 		return "unchecked: " + res.Reason.String()

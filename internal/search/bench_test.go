@@ -3,9 +3,9 @@ package search_test
 import (
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/coro"
+	"github.com/heddle-go/heddle/internal/dev/yardstick"
+	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/yardstick"
 	"github.com/heddle-go/heddle/sched"
 )
 

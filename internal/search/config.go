@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/stack"
+	"github.com/heddle-go/heddle/internal/engine/stack"
 )
 
 const (
@@ -36,8 +36,8 @@ type suspect struct {
 func (s *searcher) suspect(from *origin) *suspect {
 	r := &s.run
 	found := &suspect{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}}
-	if r.Failure != nil {
-		found.Kind, found.failure = r.Failure.Kind, *r.Failure
+	if r.Failure() != nil {
+		found.Kind, found.failure = r.Failure().Kind, *r.Failure()
 	}
 	if from != nil {
 		copied := *from
@@ -80,8 +80,8 @@ func (c Case) fits(r *engine.Run) bool { return !r.Diverged && (c.Steps == 0 || 
 func (s *searcher) fails(c Case, cfg engine.Config) bool {
 	for range tries {
 		r := s.replay(c, cfg)
-		if r.Failure != nil || r.Abandoned != nil || r.Steps > longRun {
-			return r.Failure != nil
+		if r.Failure() != nil || r.Abandoned() != nil || r.Steps > longRun {
+			return r.Failure() != nil
 		}
 	}
 	return false
@@ -146,12 +146,12 @@ func (s *searcher) trace(c Case, origin string) bool {
 // find makes the last run, a traced one that followed c and failed, the finding.
 func (s *searcher) find(c Case, token string) {
 	r := &s.run
-	if c.Kind, c.Shrunk = r.Failure.Kind, true; c.Kind == engine.Livelock {
+	if c.Kind, c.Shrunk = r.Failure().Kind, true; c.Kind == engine.Livelock {
 		c.Steps = 0 // its schedule leads up to the loop, and stops
 	} else {
 		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
 	}
-	s.result.Finding = &Finding{Case: c, Failure: *r.Failure, Preemptions: r.Preemptions, Trace: r.Trace()}
+	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace()}
 	s.result.Seed = token
 }
 
@@ -198,7 +198,7 @@ func (s *searcher) abridge(c Case) Case {
 // has built up over the runs, or a real bug has left it broken; only a new
 // process can tell.
 func (s *searcher) reportSpoiled(c Case, origin string) {
-	failure := *s.run.Failure
+	failure := *s.run.Failure()
 	if s.cfg.Delegate == nil {
 		s.giveUpRepeated(failure)
 		return

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/internal/scenario"
-	"github.com/heddle-go/heddle/internal/stack"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
 const (
@@ -43,8 +43,8 @@ func (s *searcher) lastRun() witness {
 // repeat runs w again, and reports whether it did the same. A failure is not lost.
 func (s *searcher) repeat(w *witness, trace bool) bool {
 	r := s.execute(engine.Config{Script: w.schedule, Trace: trace})
-	if r.Failure != nil && len(s.unconfirmed) == 0 {
-		s.unconfirmed = append(s.unconfirmed, *r.Failure)
+	if r.Failure() != nil && len(s.unconfirmed) == 0 {
+		s.unconfirmed = append(s.unconfirmed, *r.Failure())
 	}
 	return r.Fingerprint == w.fingerprint
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/exhaustive"
+	"github.com/heddle-go/heddle/internal/search/exhaustive"
 )
 
 const (
@@ -120,7 +120,7 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 		if !s.attempt(cfg) {
 			return c, false
 		}
-		if own := e.Done(r); own || r.Failure != nil {
+		if own := e.Done(r); own || r.Failure() != nil {
 			counted++
 			s.count(uint64(s.Schedules))
 		}

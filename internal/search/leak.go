@@ -87,7 +87,7 @@ func leakFailure(id int32, leaks Leaks) engine.Failure {
 // picks stuck, and returns their IDs.
 func (s *searcher) failIfStuck(leaked func(*engine.G) bool) (ids []int32) {
 	r := &s.run
-	if !r.Settled || r.Failure != nil || r.Abandoned != nil || s.cfg.Leaks == LeaksOff {
+	if !r.Settled || r.Failure() != nil || r.Abandoned() != nil || s.cfg.Leaks == LeaksOff {
 		return nil
 	}
 	for _, g := range r.Goroutines() {
@@ -96,8 +96,7 @@ func (s *searcher) failIfStuck(leaked func(*engine.G) bool) (ids []int32) {
 		}
 	}
 	if len(ids) > 0 {
-		failure := leakFailure(ids[0], s.cfg.Leaks)
-		r.Failure = &failure
+		r.FailWith(leakFailure(ids[0], s.cfg.Leaks))
 	}
 	return ids
 }

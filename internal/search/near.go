@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 	"github.com/heddle-go/heddle/sched"
 )
 

@@ -68,7 +68,7 @@ func (s *searcher) runToken(t token, trace bool) *engine.Run {
 		if t.Schedule = cfg.Script; trace {
 			heddleReplay()
 		}
-		if r = s.replay(t.Case, cfg); r.Failure != nil || r.Abandoned != nil || r.Fingerprint == last || r.Steps > longRun {
+		if r = s.replay(t.Case, cfg); r.Failure() != nil || r.Abandoned() != nil || r.Fingerprint == last || r.Steps > longRun {
 			break
 		}
 		last = r.Fingerprint
@@ -90,7 +90,7 @@ func (s *searcher) replayCase(t token, text string) (fits bool) {
 	// The first failing run is the traced one, in case it spoils those after it.
 	r := s.runToken(t, true)
 	s.count(0)
-	if fits, s.Abandoned = t.fits(r), r.Abandoned; r.Failure == nil {
+	if fits, s.Abandoned = t.fits(r), r.Abandoned(); r.Failure() == nil {
 		return fits
 	}
 	s.budget.end = time.Now()
@@ -123,7 +123,7 @@ func (s *searcher) replayCase(t token, text string) (fits bool) {
 }
 
 func (s *searcher) confirmToken(text string) {
-	if t, err := s.open(text); err == nil && s.runToken(t, false).Failure != nil {
+	if t, err := s.open(text); err == nil && s.runToken(t, false).Failure() != nil {
 		found := s.suspect(nil)
 		s.Found, s.Failed = &found.Case, &found.failure
 	}

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/op"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
 

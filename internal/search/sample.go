@@ -2,9 +2,9 @@ package search
 
 import (
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/exhaustive"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/search/exhaustive"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 // Sampling goes in batches. What a batch does depends only on the seed and its

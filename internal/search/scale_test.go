@@ -9,11 +9,11 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 	"github.com/heddle-go/heddle/sched"
 )
 

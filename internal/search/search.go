@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/scenario"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 // searcher is the state of one search in one process.
@@ -140,12 +140,12 @@ func (s *searcher) count(label uint64) {
 // search goes on. It may run further schedules.
 func (s *searcher) judge(origin *origin) bool {
 	r := &s.run
-	if r.Abandoned != nil {
-		s.Abandoned = r.Abandoned
+	if r.Abandoned() != nil {
+		s.Abandoned = r.Abandoned()
 		return false
 	}
 	var found *suspect
-	if r.Failure != nil {
+	if r.Failure() != nil {
 		found = s.suspect(origin)
 	} else if s.cfg.Leaks != LeaksOff {
 		found = s.leak(origin)

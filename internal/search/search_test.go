@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/coro"
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/sched"
 )

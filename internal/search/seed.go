@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/rng"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 )
 
 // Seed is where a search starts: a number, or a token that also names the

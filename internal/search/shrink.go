@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/scenario"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
 // The budget of shrinking. Steps, unlike time, give the same result everywhere;
@@ -96,7 +96,7 @@ func (k *shrinker) begin() bool {
 		return false
 	}
 	r := &k.run
-	k.failure, k.size = *r.Failure, measure(k.scenario, r)
+	k.failure, k.size = *r.Failure(), measure(k.scenario, r)
 	k.limit = min(max(shrinkLimit, 2*r.Steps), cmp.Or(k.cfg.Limit, engine.DefaultLimit))
 	for _, id := range k.best.Leaked {
 		if int(id) < len(r.Goroutines()) {
@@ -117,7 +117,7 @@ func (k *shrinker) leadUp() bool {
 		prefix.Segments = whole.Segments[:min(n, len(whole.Segments))]
 		prefix.Choices = whole.Choices[:min(n, len(whole.Choices))]
 		r := k.execute(engine.Config{Script: prefix, Limit: k.limit})
-		if r.Failure != nil && r.Failure.Kind == engine.Livelock {
+		if r.Failure() != nil && r.Failure().Kind == engine.Livelock {
 			k.best.Schedule, k.size = prefix, measure(k.scenario, r)
 			return true
 		}
@@ -142,11 +142,11 @@ func (k *shrinker) try(cfg engine.Config) (same, better bool) {
 }
 
 func (k *shrinker) consider(r *engine.Run) (same, better bool) {
-	if k.steps -= runSteps + r.Steps; r.Abandoned != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
+	if k.steps -= runSteps + r.Steps; r.Abandoned() != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
 		k.steps = 0
 	}
 	leaked := k.failIfStuck(func(g *engine.G) bool { return slices.Contains(k.leakKeys, g.Key()) })
-	if r.Failure == nil || !sameFailure(*r.Failure, k.failure) {
+	if r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
 		return false, false
 	}
 	z := measure(k.scenario, r)

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/rng"
-	"github.com/heddle-go/heddle/internal/scenario"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 // efforts is how many schedules a smaller scenario gets to fail in, pass by pass.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/exhaustive"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/search/exhaustive"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/scenario"
-	"github.com/heddle-go/heddle/internal/strategy"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 func listOf[T any](g *rapid.Generator[T]) *rapid.Generator[[]T] {

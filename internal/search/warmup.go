@@ -36,7 +36,7 @@ func (s *searcher) prepare() bool {
 	}
 	start := time.Now()
 	r := s.execute(engine.Config{})
-	if s.Abandoned = r.Abandoned; r.Abandoned != nil {
+	if s.Abandoned = r.Abandoned(); r.Abandoned() != nil {
 		return false
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
@@ -44,19 +44,19 @@ func (s *searcher) prepare() bool {
 	s.warm.took = time.Since(start)
 	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0
 	switch {
-	case r.Failure != nil && !s.cfg.Passed:
+	case r.Failure() != nil && !s.cfg.Passed:
 		s.warm.failed = s.suspect(nil)
 		return true
-	case r.Failure == nil && s.warm.sequential:
+	case r.Failure() == nil && s.warm.sequential:
 		return true
 	case !s.cfg.Passed:
 		start = time.Now()
-		if s.Abandoned = s.execute(engine.Config{}).Abandoned; s.Abandoned != nil {
+		if s.Abandoned = s.execute(engine.Config{}).Abandoned(); s.Abandoned != nil {
 			return false
 		}
 		s.warm.branches, s.warm.took = r.Branches, time.Since(start)
 	}
-	if r.Failure != nil {
+	if r.Failure() != nil {
 		return s.secondRunFailed()
 	}
 	if r.Fingerprint != s.warm.fingerprint {
@@ -71,7 +71,7 @@ func (s *searcher) prepare() bool {
 
 // secondRunFailed tells state that outlives a run from plain chance.
 func (s *searcher) secondRunFailed() bool {
-	failure := *s.run.Failure
+	failure := *s.run.Failure()
 	if s.spoiled() {
 		s.giveUpRepeated(failure)
 		return false
@@ -92,7 +92,7 @@ func (s *searcher) spoiled() bool {
 		return false
 	}
 	for range tries {
-		if s.execute(engine.Config{}).Failure == nil {
+		if s.execute(engine.Config{}).Failure() == nil {
 			return false
 		}
 		if s.run.Steps > longRun {

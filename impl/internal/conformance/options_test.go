@@ -74,7 +74,7 @@ func TestExtremeOptionsWork(t *testing.T) {
 
 func TestAMapLinksNoChecker(t *testing.T) {
 	const module = "github.com/heddle-go/heddle/"
-	allowed := map[string]bool{"impl": true, "sched": true, "internal/op": true, "internal/deep": true, "internal/mapconfig": true}
+	allowed := map[string]bool{"impl": true, "sched": true, "internal/engine/op": true, "internal/mapconfig": true}
 	for _, name := range generations {
 		out, err := exec.Command("go", "list", "-deps", module+"impl/"+name).Output()
 		if err != nil || !strings.Contains(string(out), module+"sched\n") {

@@ -1,0 +1,233 @@
+package linear
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/heddle-go/heddle/history"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/report"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/model"
+)
+
+// storyLimit bounds each of the explanation and the picture.
+const storyLimit = 2 * time.Second
+
+// Explanation implements report.Explainer.
+func (p *Program) Explanation() report.Explanation {
+	story := report.Explanation{Go: p.regressionTest()}
+	if p.subject.Variant != nil {
+		story.Subject = p.subject.Variant(p.scenario.Variant)
+	}
+	for _, c := range p.calls {
+		told := report.Call{Text: c.op.showCall(c.Call.Args)}
+		if c.state == returned {
+			told.Result = c.op.showResult(c.Result)
+		}
+		story.Calls = append(story.Calls, told)
+	}
+	if p.run == nil || p.run.Failure() == nil {
+		return story
+	}
+	var sentences []string
+	switch h, complete := p.record(); {
+	case p.run.Failure().Kind == engine.Linearizability:
+		sentences, story.Picture = append(sentences, p.explain(h, story.Calls)), p.picture(h)
+	case p.run.Failure().Kind == engine.Deadlock && complete && len(h) > 0:
+		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
+	}
+	if h, _ := p.record(); story.Picture == "" {
+		story.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), func(o history.Operation) bool { return o.Result.Waiting }))
+	}
+	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
+		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
+		if i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == underWay && !c.op.MayWait }); i >= 0 && p.subject.Draw == nil {
+			if kind := p.run.Failure().Kind; kind == engine.Deadlock || kind == engine.Livelock {
+				sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.Name))
+			}
+		}
+	}
+	story.Explanation = strings.Join(sentences, " ")
+	return story
+}
+
+// explain names the last call whose result alone is in the way, and marks it.
+func (p *Program) explain(h history.History, told []report.Call) string {
+	const opening = "No order of these calls explains the results"
+	latest := make([]int, len(h))
+	for i := range latest {
+		latest[i] = i
+	}
+	slices.SortFunc(latest, func(a, b int) int { return cmp.Compare(h[b].End, h[a].End) })
+	deadline := time.Now().Add(storyLimit)
+	allowed := func(h history.History) bool {
+		if time.Now().After(deadline) {
+			return false
+		}
+		verdict, _ := ask(p.judge, h, time.Until(deadline)) // a spec may panic on a result that never occurs
+		return verdict == model.Linearizable
+	}
+	for _, i := range latest {
+		c := &p.calls[p.numbers[i]]
+		if c.op.Returns == 0 && c.Result == (history.Result{}) {
+			continue
+		}
+		wrong := ""
+		if right := c.op.alternatives(h, i, allowed); len(right) > 0 {
+			wrong = fmt.Sprintf("must return %s, not %s", strings.Join(right, " or "), told[p.numbers[i]].Result)
+		} else if c.op.Returns&Text != 0 && allowed(slices.Delete(slices.Clone(h), i, i+1)) {
+			wrong = "cannot give " + told[p.numbers[i]].Result
+		}
+		if wrong != "" {
+			told[p.numbers[i]].Suspect = true
+			return strings.TrimSpace(fmt.Sprintf("%s: given the others, %s %s. %s", opening, p.name(h, i, told), wrong, c.op.Contract))
+		}
+	}
+	return opening + "."
+}
+
+// alternatives returns up to three results of call i that would make h allowed.
+func (op *Op) alternatives(h history.History, i int, allowed func(history.History) bool) (shown []string) {
+	values, oks := []int{0}, []bool{false}
+	if op.Returns&OK != 0 {
+		oks = append(oks, true)
+	}
+	if op.Returns&Value != 0 {
+		values = likelyValues(h)
+	}
+	changed := slices.Clone(h)
+	for _, ok := range oks {
+		for _, value := range values {
+			if changed[i].Result = (history.Result{Value: value, OK: ok}); !allowed(changed) {
+				continue
+			}
+			if shown = append(shown, op.showResult(changed[i].Result)); len(shown) == 3 {
+				return shown
+			}
+			if !ok && op.Returns&OK != 0 {
+				break // the value that comes with false seldom matters
+			}
+		}
+	}
+	return shown
+}
+
+// likelyValues returns the small numbers, and those near the numbers of h.
+func likelyValues(h history.History) []int {
+	var values, args []int
+	for _, o := range h {
+		args = append(args, o.Call.Args...)
+	}
+	args = append(args, 0, 1)
+	slices.Sort(args)
+	args = slices.Compact(args)
+	for i, o := range h {
+		values = append(values, i+1)
+		for _, arg := range args {
+			values = append(values, arg, o.Result.Value+arg, max(o.Result.Value-arg, 0))
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}
+
+// name tells call i of h from those that read the same.
+func (p *Program) name(h history.History, i int, told []report.Call) string {
+	text := told[p.numbers[i]].Text
+	alike, earlier := 0, 0
+	for j, o := range h {
+		if o.Goroutine == h[i].Goroutine && told[p.numbers[j]].Text == text {
+			if alike++; j < i {
+				earlier++
+			}
+		}
+	}
+	if ordinals := []string{"first", "second", "third", "fourth"}; alike > 1 && earlier < len(ordinals) {
+		text = "the " + ordinals[earlier] + " " + text
+	}
+	if h[i].Goroutine == 0 {
+		return text
+	}
+	return fmt.Sprintf("%s in goroutine %d", text, h[i].Goroutine)
+}
+
+// describe returns a call and its result.
+func (p *Program) describe(o history.Operation) string {
+	op, err := p.subject.Find(o.Call.Op)
+	if err != nil {
+		return o.Call.String()
+	}
+	return strings.TrimSuffix(op.showCall(o.Call.Args)+" = "+op.showResult(o.Result), " = ")
+}
+
+// list returns h on one line.
+func (p *Program) list(h history.History) string {
+	texts := make([]string, len(h))
+	for i, o := range h {
+		texts[i] = fmt.Sprintf("%s in goroutine %d from %d to %d", p.describe(o), o.Goroutine, o.Start, o.End)
+	}
+	return strings.Join(texts, "; ")
+}
+
+func (p *Program) picture(h history.History) string {
+	if len(h) == 0 {
+		return ""
+	}
+	m := p.judge.Picture(p.describe)
+	// Porcupine takes the parts side by side, and a spec is for one goroutine.
+	var mu sync.Mutex
+	step := m.Step
+	m.Step = func(state, call, result any) (ok bool, next any) {
+		mu.Lock()
+		defer mu.Unlock()
+		defer func() { _ = recover() }() // the check may have stopped short of this step
+		return step(state, call, result)
+	}
+	_, info := porcupine.CheckOperationsVerbose(m, h.Porcupine(), storyLimit)
+	var page strings.Builder
+	if porcupine.Visualize(m, info, &page) != nil {
+		return ""
+	}
+	return page.String()
+}
+
+// regressionTest returns the scenario as a test for package checks.
+func (p *Program) regressionTest() string {
+	if p.subject.Test == nil {
+		return ""
+	}
+	var b strings.Builder
+	b.WriteString(p.subject.Test(p.scenario.Variant) + ",\n")
+	write := func(option string, calls []scenario.Call) {
+		if len(calls) == 0 {
+			return
+		}
+		texts := make([]string, len(calls))
+		for i, c := range calls {
+			texts[i] = "checks.Call(" + strconv.Quote(c.Op)
+			for _, arg := range c.Args {
+				texts[i] += ", " + strconv.Itoa(arg)
+			}
+			texts[i] += ")"
+		}
+		list := strings.Join(texts, ", ")
+		if len(list) > 60 {
+			list = "\n\t\t" + strings.Join(texts, ",\n\t\t") + ",\n\t"
+		}
+		fmt.Fprintf(&b, "\tchecks.%s(%s),\n", option, list)
+	}
+	write("Before", p.scenario.Before)
+	for _, calls := range p.scenario.Parallel {
+		write("Goroutine", calls)
+	}
+	write("After", p.scenario.After)
+	return b.String() + ")"
+}

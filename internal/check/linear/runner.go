@@ -1,0 +1,183 @@
+package linear
+
+import (
+	"fmt"
+
+	"github.com/heddle-go/heddle/history"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// A runner makes the calls of one scenario.
+type runner struct {
+	subject   *Subject
+	machine   engine.Machine
+	scheduler sched.Scheduler
+
+	scenario scenario.Scenario
+	calls    []call // numbered as in Scenario.Calls
+	starts   []int  // of each list of Parallel in calls, and of After
+
+	run      *engine.Run
+	own      engine.Run
+	instance any
+	main     func()
+	bodies   []func() // of each list of Parallel
+	tasks    []sched.Task
+	history  history.History
+	numbers  []int // of the call behind each operation of history
+}
+
+// A call is written during a run only by the goroutine that makes it.
+type call struct {
+	history.Operation
+	op    *Op
+	state progress
+	steps int // that the run took while it was under way
+}
+
+type progress uint8
+
+const (
+	notMade progress = iota
+	underWay
+	returned
+)
+
+func (x *runner) init(subject *Subject, machine engine.Machine) {
+	x.subject, x.machine, x.scheduler, x.main = subject, machine, machine.Scheduler(), x.goroutineZero
+}
+
+func (x *runner) use(sc scenario.Scenario) error {
+	if sc.Variant < 0 || sc.Variant >= max(x.subject.Variants, 1) {
+		return fmt.Errorf("the subject has no variant %d", sc.Variant)
+	}
+	// The new calls go after the old, which stay in use if one is refused.
+	old := len(x.calls)
+	err := x.add(0, sc.Before)
+	for i := 0; i < len(sc.Parallel) && err == nil; i++ {
+		err = x.add(i+1, sc.Parallel[i])
+	}
+	if err == nil {
+		err = x.add(0, sc.After)
+	}
+	if err != nil {
+		x.calls = x.calls[:old]
+		return err
+	}
+	x.scenario, x.calls = sc, append(x.calls[:0], x.calls[old:]...)
+	x.starts = append(x.starts[:0], len(sc.Before))
+	for i, calls := range sc.Parallel {
+		x.starts = append(x.starts, x.starts[i]+len(calls))
+		if i == len(x.bodies) {
+			x.bodies = append(x.bodies, func() { x.perform(x.starts[i], x.starts[i+1]) })
+			x.tasks = append(x.tasks, nil)
+		}
+	}
+	return nil
+}
+
+func (x *runner) add(goroutine int, calls []scenario.Call) error {
+	for _, c := range calls {
+		op, err := x.subject.resolve(history.Call(c))
+		if err != nil {
+			return err
+		}
+		x.calls = append(x.calls, call{Operation: history.Operation{Goroutine: goroutine, Call: history.Call(c)}, op: op})
+	}
+	return nil
+}
+
+func (x *runner) execute(r *engine.Run) {
+	for i := range x.calls {
+		x.calls[i].state, x.calls[i].steps = notMade, 0
+	}
+	x.run = r
+	x.machine.Execute(r, x.main)
+}
+
+// asideLimit is the livelock limit of a run in one goroutine.
+const asideLimit = 50_000
+
+// alone makes calls in one goroutine, in a run that is no part of the search.
+func (x *runner) alone(variant int, calls []scenario.Call) (*engine.Run, error) {
+	if err := x.use(scenario.Scenario{Variant: variant, Before: calls}); err != nil {
+		return nil, err
+	}
+	x.own.Begin(engine.Config{Limit: asideLimit})
+	x.execute(&x.own)
+	return &x.own, nil
+}
+
+func (x *runner) goroutineZero() {
+	x.instance = x.subject.New(x.scheduler, x.scenario.Variant)
+	parallel := len(x.starts) - 1
+	x.perform(0, x.starts[0])
+	for i, body := range x.bodies[:parallel] {
+		x.tasks[i] = x.machine.Go(body)
+	}
+	for _, task := range x.tasks[:parallel] {
+		task.Join()
+	}
+	x.perform(x.starts[parallel], len(x.calls))
+}
+
+// perform makes the calls with the numbers from start up to end.
+func (x *runner) perform(start, end int) {
+	for i := start; i < end; i++ {
+		c := &x.calls[i]
+		c.state = underWay
+		x.machine.Invoke(i, c.op.NeverWaits)
+		before := x.steps()
+		c.Result = c.op.Do(x.instance, c.Call.Args)
+		x.machine.Return(i)
+		c.state, c.steps = returned, x.steps()-before
+	}
+}
+
+// steps reads what the engine, unseen by the race detector, keeps in order.
+//
+//go:norace
+func (x *runner) steps() int { return x.run.Steps }
+
+// stepped reports whether a call of the last run made a scheduling point, and
+// notes the operations that did.
+func (x *runner) stepped() (some bool) {
+	for i := range x.calls {
+		c := &x.calls[i]
+		if c.state != notMade {
+			c.op.made = true
+		}
+		if c.steps > 0 || c.state == underWay {
+			c.op.stepped, some = true, true
+		}
+	}
+	return some
+}
+
+// record returns the history of the last run. A call that was left under way
+// comes after all others, with a Waiting result, if its operation may wait.
+// Complete is false if there was any other such call.
+func (x *runner) record() (h history.History, complete bool) {
+	marks := x.run.Marks
+	for at, mark := range marks {
+		if c := &x.calls[mark.Call]; mark.Return {
+			c.End = int64(at)
+		} else {
+			c.Start = int64(at)
+		}
+	}
+	x.history, x.numbers, complete = x.history[:0], x.numbers[:0], true
+	for i := range x.calls {
+		c := &x.calls[i]
+		if c.state == underWay {
+			c.Start, c.End, c.Result = int64(len(marks)), int64(len(marks)+1), history.Result{Waiting: true}
+			complete = complete && c.op.MayWait
+		}
+		if c.state != notMade {
+			x.history, x.numbers = append(x.history, c.Operation), append(x.numbers, i)
+		}
+	}
+	return x.history, complete
+}

@@ -1,0 +1,133 @@
+package linear
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/history"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/model"
+)
+
+// judgeLimit is how long porcupine may take over one history.
+var judgeLimit = 10 * time.Second
+
+// decide fails r, the last run, if its history is not allowed. It takes back a
+// deadlock in which every call that waits is right to.
+func (p *Program) decide(r *engine.Run) {
+	stuck := r.Failure() != nil && (r.Failure().Kind == engine.Deadlock || r.Failure().Kind == engine.Livelock)
+	if r.Abandoned() != nil || r.Failure() != nil && !stuck {
+		return
+	}
+	if stuck {
+		p.decideStuck(r)
+		return
+	}
+	if slices.ContainsFunc(p.calls, func(c call) bool { return c.state != returned }) {
+		r.Fail(engine.Panic, "an operation ended its goroutine with runtime.Goexit, as t.Fatal does")
+		return
+	}
+	verdict, known := p.memo.find(r.Marks, p.calls)
+	if !known {
+		h, _ := p.record()
+		verdict = p.check(r, h)
+		p.memo.remember(verdict)
+		if observer, ok := p.judge.(Observer); ok && verdict == model.Linearizable {
+			observer.Passed(h)
+		}
+	}
+	if verdict == model.NotLinearizable {
+		r.Fail(engine.Linearizability, "no order of the calls explains their results")
+	}
+}
+
+func (p *Program) decideStuck(r *engine.Run) {
+	h, complete := p.record()
+	if !complete || !slices.ContainsFunc(h, func(o history.Operation) bool { return o.Result.Waiting }) {
+		return
+	}
+	if p.check(r, h) != model.NotLinearizable {
+		r.AllowBlocked()
+	}
+}
+
+// check judges h, and abandons r if that cannot be done.
+func (p *Program) check(r *engine.Run, h history.History) model.Verdict {
+	p.memo.histories++
+	verdict, err := ask(p.judge, h, judgeLimit)
+	if err == nil && verdict == model.Undecided {
+		err = fmt.Errorf("1 history of %d is undecided: porcupine could not order its %d calls in %v; "+
+			"use fewer parallel calls, or a spec that is split by key. The calls: %s", p.memo.histories, len(h), judgeLimit, p.list(h))
+	}
+	if err != nil {
+		r.Void(engine.Abandoned{Reason: err.Error()})
+	}
+	return verdict
+}
+
+func ask(judge Judge, h history.History, limit time.Duration) (verdict model.Verdict, err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			verdict, err = model.Undecided, fmt.Errorf("the spec panicked: %s", engine.PanicMessage(value))
+		}
+	}()
+	return judge.Check(h, limit), nil
+}
+
+// Histories implements search.Historian. It counts those of each scenario apart.
+func (p *Program) Histories() int { return p.memo.histories }
+
+// A memo remembers the verdicts on the histories of one scenario. Its keys spell
+// a history out in full, so a hit is exact.
+type memo struct {
+	verdicts  map[string]model.Verdict
+	size      int // of the keys, in bytes
+	key       []byte
+	histories int
+}
+
+// maxMemo bounds memo.size.
+const maxMemo = 1 << 20
+
+func (m *memo) find(marks []engine.Mark, calls []call) (verdict model.Verdict, known bool) {
+	key := m.key[:0]
+	for _, mark := range marks {
+		key = binary.AppendUvarint(key, uint64(mark.Call)) // its first mark is its start
+	}
+	for i := range calls {
+		r := &calls[i].Result
+		flags := uint64(len(r.Text)) << 2
+		if r.OK {
+			flags |= 1
+		}
+		if r.Waiting {
+			flags |= 2
+		}
+		key = append(binary.AppendUvarint(binary.AppendVarint(key, int64(r.Value)), flags), r.Text...)
+	}
+	m.key = key
+	verdict, known = m.verdicts[string(key)]
+	return verdict, known
+}
+
+// remember gives the history of the last find its verdict.
+func (m *memo) remember(verdict model.Verdict) {
+	if verdict == model.Undecided {
+		return
+	}
+	if m.size >= maxMemo || m.verdicts == nil {
+		m.verdicts, m.size = make(map[string]model.Verdict), 0
+	}
+	m.verdicts[string(m.key)] = verdict
+	m.size += len(m.key)
+}
+
+func (m *memo) forget() {
+	if len(m.verdicts) > 1024 {
+		m.verdicts = nil // clearing it again and again would cost its full size each time
+	}
+	clear(m.verdicts)
+	m.size = 0
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/dev/mutants/mutant"
+)
+
+// mutantTarget is the fuzz target of the maps, for the mutant that follows the flags.
+const mutantTarget = `package impl_test
+
+import (
+	"flag"
+	"testing"
+)
+
+func FuzzMutant(f *testing.F) { fuzzMap(f, flag.Arg(0)) }
+`
+
+// schedulesPerInput turns a budget of schedules into one for go test -fuzz.
+const schedulesPerInput = 32
+
+// compareFuzzers prints how many schedules go test -fuzz takes to each mutant,
+// when only new lines count as progress and when new interleavings do too.
+func compareFuzzers(w io.Writer, s site, files overlay, mutants []mutant.Mutant, budget budget) error {
+	const guided, guide = "internal/check/fuzz/target.go", "t.guide = new(guide)"
+	source, err := os.ReadFile(filepath.Join(s.root, guided))
+	if err != nil {
+		return err
+	}
+	if !strings.Contains(string(source), guide) {
+		return fmt.Errorf("%s no longer has %q, which the comparison takes out", guided, guide)
+	}
+	fuzzers := []string{"lines", "interleavings"}
+	files["impl/mutant_test.go"] = mutantTarget
+	for i, text := range []string{strings.Replace(string(source), guide, "", 1), string(source)} {
+		files[guided] = text
+		if err := s.runGo(files, "test", "-c", "-vet=off", "-fuzz=Mutant", "-o", s.binary(fuzzers[i]), "./impl"); err != nil {
+			return err
+		}
+	}
+
+	var bugs []bug
+	for _, m := range mutants {
+		bugs = append(bugs, bug{name: m.Name})
+	}
+	table, scores := newTable(w, bugs, 19), make([]score, len(fuzzers))
+	table.row("median schedules, caught", fuzzers...)
+	for _, b := range bugs {
+		var texts []string
+		for i, fuzzer := range fuzzers {
+			all := make(outcomes, budget.seeds)
+			for n := range all {
+				if all[n], err = b.fuzz(s.binary(fuzzer), budget.firstSeed+n, budget); err != nil {
+					return err
+				}
+				scores[i].add(all[n], budget)
+			}
+			median := "missed"
+			if m := all.median(); m.caught() {
+				median = fmt.Sprint(m.Schedules)
+			}
+			texts = append(texts, median+", "+fraction(all.caught(), len(all)))
+		}
+		table.row(b.name, texts...)
+	}
+	table.row("")
+	table.row("progress is new", "sessions that caught", "geomean schedules", "total time")
+	for i, s := range scores {
+		table.row(fuzzers[i], fraction(s.caught, s.bugs), fmt.Sprintf("%.0f", s.mean(s.logSchedules)), seconds(s.seconds))
+	}
+	return table.err
+}
+
+// fuzz runs one session from an empty corpus. The seed chooses its first scenarios;
+// Go's mutations differ every time.
+func (b bug) fuzz(binary string, seed int, budget budget) (o outcome, err error) {
+	if b.dir, err = os.MkdirTemp("", "fuzz"); err != nil {
+		return o, err
+	}
+	defer func() { _ = os.RemoveAll(b.dir) }()
+	limit := budget.time.String()
+	if budget.runs > 0 {
+		limit = fmt.Sprintf("%dx", max(budget.runs/schedulesPerInput, 1))
+	}
+	b.command = []string{binary, "-test.run=^$", "-test.fuzz=Mutant", "-test.parallel=1", "-test.fuzzcachedir=.", "-test.fuzztime=" + limit, b.name}
+	return b.search("", seed, budget)
+}

@@ -1,0 +1,35 @@
+package gotest
+
+import (
+	"fmt"
+	"sync/atomic"
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+// takenOver is set by a call of TakeOver from an ordinary goroutine.
+var takenOver atomic.Bool
+
+// listFuzzTarget returns a Fuzz function that runs as go test would run it, and
+// is then listed as unchecked, unless it drove a search and has a verdict from that.
+func (p *process) listFuzzTarget(target func(*testing.F)) func(*testing.F) {
+	return func(f *testing.F) {
+		takenOver.Store(false)
+		f.Cleanup(func() {
+			if takenOver.Load() || f.Skipped() || testFlag("fuzz") != "" {
+				return
+			}
+			why := engine.Abandoned{Reason: "the inputs of a fuzz target run once each, in the ordinary way"}
+			why.File, why.Line = stack.UserLine(stack.Frames(entryOf(target)))
+			var c harness.Check
+			c.Describe(f, p.importPath, f.Name(), nil)
+			text := harness.Conclude(c, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: why}).Publish()
+			_, _ = fmt.Fprintln(f.Output(), text)
+		})
+		target(f)
+	}
+}

@@ -1,0 +1,191 @@
+// Package gotest runs each test of a binary that heddle test built under a search.
+//
+// A survey runs the test once, under control, and finds its subtests and what
+// each does. A check then searches those that need it, and has those that cannot
+// be controlled run in the ordinary way. Last, the outcome is played on the T
+// that package testing made, which prints it in whichever form was asked for.
+package gotest
+
+import (
+	"flag"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/machine/native"
+)
+
+// A process is the state that the tests of one binary share.
+type process struct {
+	importPath string
+	names      []string // of its top-level tests
+	trialRun   engine.Run
+	pace       pace
+
+	// spoiled is true once a goroutine has been torn down. What it was doing is
+	// left half done, and a later test may need it.
+	spoiled bool
+	// lost is true once a run has stalled. No other can follow it.
+	lost bool
+}
+
+// A test is a top-level test of the binary.
+type test struct {
+	*process
+	t        *testing.T // the ordinary T that package testing made for it
+	f        func(*testing.T)
+	entry    []uintptr // where the user's function starts
+	example  bool      // f compares what an Example function prints
+	machine  *native.Machine
+	settings *settings.Settings
+	allowed  allowance
+}
+
+// Install takes over the binary's tests. The main package calls it first.
+func Install() {
+	if flag.Lookup(settings.Prefix+"seed") == nil { // package checks has them too
+		settings.Register()
+	}
+	inside(new(testing.T)).HeddleInstall(new(process).selectTests, refuse)
+	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string, stdout bool) { running.print(text, stdout) }, ordinaryVariable)
+}
+
+// selectTests puts the binary's tests and examples under control, unless it is
+// to run them in the ordinary way.
+func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample) {
+	p.importPath = importPath
+	_, isWorker := harness.Worker()
+	only, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != "" && !isWorker
+	// A test that runs its own binary as a helper wants no search there.
+	_, _ = os.Unsetenv(onlyVariable), os.Setenv(ordinaryVariable, "1")
+	if !ordinary {
+		for i, each := range *tests {
+			(*tests)[i] = p.control(each.Name, test{f: each.F, entry: entryOf(each.F)})
+		}
+		for _, each := range *examples {
+			*tests = append(*tests, p.control(each.Name, test{f: exampleTest(each), entry: entryOf(each.F), example: true}))
+		}
+		for i, each := range *fuzzTargets {
+			(*fuzzTargets)[i].Fn = p.listFuzzTarget(each.Fn)
+		}
+		*examples = nil
+	}
+	if only != "" {
+		*tests = slices.DeleteFunc(*tests, func(each testing.InternalTest) bool { return each.Name != only })
+		*examples = slices.DeleteFunc(*examples, func(each testing.InternalExample) bool { return each.Name != only })
+		*fuzzTargets = nil
+	}
+}
+
+// control returns what package testing is to run for t.
+func (p *process) control(name string, t test) testing.InternalTest {
+	p.names, t.process = append(p.names, name), p
+	return testing.InternalTest{Name: name, F: func(ordinary *testing.T) {
+		t.t = ordinary
+		t.main()
+	}}
+}
+
+// main is the test's function as package testing calls it.
+func (t test) main() {
+	t.settings, t.machine = new(t.describe(t.t.Name()).Settings), native.New()
+	if t.settings.Given("horizon") {
+		t.machine.Horizon = t.settings.Horizon
+	}
+	if name, isWorker := harness.Worker(); isWorker {
+		t.work(name)
+		return
+	}
+	t.allowed = t.pace.next(t.selected, time.Now())
+	replayed := t.replayedTest()
+	if t.lost && t.delegate() {
+		return
+	}
+	spoiled := t.spoiled
+	first := t.survey()
+	root := first.root
+	if spoiled && root.any(func(n *node) bool { return n.troubled() && !n.yielded && n.stopped == nil }) && t.delegate() {
+		return
+	}
+	if root.any((*node).hasYielded) && !root.any(needsCheck) && !t.example {
+		t.runDirectly()
+		return
+	}
+	c := check{test: t, root: root, random: first.random, surveyed: first.fingerprint}
+	if o := c.run(replayed); !c.inProcess {
+		o.show(t.t)
+		return
+	}
+	var verdicts outcome
+	for n := range root.all() {
+		verdicts.say(strings.Join(n.notes, "\n"))
+		verdicts.failed = verdicts.failed || n.failed
+	}
+	verdicts.show(t.t)
+	t.runDirectly()
+}
+
+// selected returns how many top-level tests -run and -skip select.
+func (t test) selected() (n int) {
+	for _, name := range t.names {
+		if inside(t.t).HeddleMatches(name) {
+			n++
+		}
+	}
+	return n
+}
+
+// needsCheck reports whether calling the test directly would leave n unchecked.
+func needsCheck(n *node) bool {
+	return !n.any((*node).hasYielded) && (n.troubled() || n.concurrent())
+}
+
+// delegate has a fresh process check the test, and reports whether it did.
+func (t test) delegate() bool {
+	o := t.inChild(searching, 0)
+	if o != nil {
+		o.show(t.t)
+	}
+	return o != nil
+}
+
+// runDirectly calls the test as go test would, except that there is only one
+// machine for its searches to use.
+func (t test) runDirectly() {
+	if t.example {
+		t.t.Skip("heddle: no process could be started to run this example in the ordinary way")
+	}
+	inside(t.t).HeddleOneAtATime()
+	t.f(t.t)
+}
+
+func (p *process) lose() { p.lost, running = true, nil }
+
+// controlled reports whether the caller is part of a test's schedule.
+func controlled() bool { return native.InRun() && running != nil }
+
+// refuse gives up the schedule that the caller is part of, if any.
+func refuse(reason string) {
+	if controlled() {
+		native.Abandon(reason)
+	}
+}
+
+// TakeOver is called by a test that drives searches itself. Under heddle test it
+// ends the controlled run of that test, which is then called again on an
+// ordinary goroutine.
+func TakeOver() {
+	if !controlled() {
+		takenOver.Store(true)
+		return
+	}
+	if s := running.current; s != nil {
+		s.yielded = true
+	}
+	native.Abandon("it drives a search of its own")
+}

@@ -1,0 +1,107 @@
+package gotest
+
+import (
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+// A plainRun is the test as it runs in the ordinary way. It is made when first
+// needed, and then serves all the subtests.
+type plainRun struct {
+	limit time.Duration // zero is the user's -timeout
+	made  bool
+	root  *outcome // nil if there was no such run to be had
+}
+
+// plainOutcome returns what n does in run, or nil if that cannot be had.
+func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
+	if !run.made {
+		var skipped []string
+		for m := range c.root.all() {
+			if m != c.root && (m.hangs() || c.results[m].Verdict == search.Bug) {
+				skipped = append(skipped, m.name)
+			}
+		}
+		run.made, run.root = true, c.inChild(unhooked, run.limit, "-test.skip="+skipPattern(skipped))
+	}
+	if run.root == nil {
+		return nil
+	}
+	if o := run.root.find(n.name); o != nil {
+		return o
+	}
+	// It was left out, or a subtest before it ended the process.
+	return c.plainAlone(n, run.limit)
+}
+
+// plainAlone returns what n does in an ordinary run of its own, or nil.
+func (c *check) plainAlone(n *node, limit time.Duration) *outcome {
+	if alone := c.inChild(unhooked, limit, "-test.run="+runPattern(n.name, testFlag("run"))); alone != nil {
+		return alone.find(n.name)
+	}
+	return nil
+}
+
+// outsiders reports whether the user's code runs in a goroutine that belongs to
+// no test. A test that waits for it is not stuck, however it looks from inside.
+func outsiders() bool {
+	const mainGoroutine = 1 // it may be in TestMain
+	return slices.ContainsFunc(stack.All(), func(g stack.Goroutine) bool {
+		return g.ID != mainGoroutine && slices.ContainsFunc(g.Frames, stack.Frame.User)
+	})
+}
+
+// hangs reports whether n's ordinary run may well never end.
+func (n *node) hangs() bool {
+	return !n.bereft && n.failure != nil && (n.failure.Kind == engine.Deadlock || n.failure.Kind == engine.Livelock)
+}
+
+// runOrdinary lets the ordinary run speak for the parts that were not checked.
+func (c *check) runOrdinary() {
+	for _, n := range c.ordinary {
+		plain := c.plainOutcome(&c.plain, n)
+		switch {
+		case plain == nil && c.plain.root == nil:
+			c.inProcess = true
+			return
+		case plain == nil:
+			n.skipped = true
+			n.say("heddle: the ordinary run had no subtest of this name")
+		case n.any(func(m *node) bool { return m != n && c.results[m].Verdict != "" }):
+			n.failed = n.failed || plain.failed && !n.any(func(m *node) bool { return m.failed })
+			if n.failed {
+				n.adopt(plain)
+			}
+		default:
+			n.adopt(plain)
+		}
+		for parent := n.parent; parent != nil; parent = parent.parent {
+			if o := c.plain.root.find(parent.name); o != nil {
+				c.complete(parent, o)
+			}
+		}
+	}
+}
+
+// complete gives a parent what only the ordinary run could see, since it follows
+// a subtest that cannot be controlled: its own failure, and further subtests.
+func (c *check) complete(parent *node, plain *outcome) {
+	if plain.failed && !slices.ContainsFunc(plain.children, func(child *outcome) bool { return child.failed }) {
+		parent.failed, parent.entries = true, plain.entries
+	}
+	if !parent.troubled() && !parent.skipped && len(plain.children) <= len(parent.kids) {
+		return
+	}
+	for _, child := range plain.children {
+		if parent.find(child.name) == nil {
+			kid := &node{parent: parent}
+			kid.adopt(child)
+			parent.kids = append(parent.kids, kid)
+			c.conclude(kid, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: engine.Abandoned{Reason: dependsOnUnchecked}})
+		}
+	}
+}

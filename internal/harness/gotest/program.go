@@ -1,0 +1,161 @@
+package gotest
+
+import (
+	"cmp"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/machine/native"
+)
+
+// A program is a top-level test as a search runs it. Every schedule calls the
+// test's function from its start, so that what a parent sets up for its subtests
+// is fresh, and its goroutines are controlled.
+type program struct {
+	test
+	focus    string          // the test or subtest to run, as with -run
+	excluded map[string]bool // subtests to leave out, as with -skip
+	metered  bool
+	body     func()
+	passed   bool   // under the default schedule
+	opening  uint64 // the fingerprint of its first run
+
+	mu      sync.Mutex
+	matches map[string]bool // what the user's -run and -skip say of a name
+
+	schedule
+}
+
+// A schedule is the state of one run of a program.
+type schedule struct {
+	run     *engine.Run
+	root    *subtest
+	current *subtest // the last that began or went on, unless it has stopped
+	meter   meter
+	log     runLog
+	undo    *undo
+	escaped bool
+
+	culprit *subtest // the first to fail
+}
+
+// running is the program whose schedule is being run.
+var running *program
+
+func (t test) program(focus string, excluded map[string]bool) *program {
+	p := &program{test: t, focus: focus, excluded: excluded, matches: map[string]bool{}}
+	p.body = func() { p.root.call(p.f) }
+	return p
+}
+
+// Run implements search.Program.
+func (p *program) Run(r *engine.Run) {
+	p.schedule = schedule{run: r, root: &subtest{p: p, t: inside(p.t).HeddleFork()}}
+	if p.metered {
+		p.meter = meter{run: r, goroutines: 1}
+	}
+	running = p
+	p.machine.Execute(r, p.body)
+	running = nil
+	for u := p.undo; u != nil; u = u.next {
+		u.do()
+	}
+	p.opening = cmp.Or(p.opening, r.Fingerprint)
+	if !p.spoiled {
+		for _, g := range r.Goroutines() {
+			p.spoiled = p.spoiled || !g.Done() && !g.Daemon()
+		}
+	}
+}
+
+// Log implements harness.Logger.
+func (p *program) Log() string { return p.log.text(logged, printed) }
+
+// fail notes the first failure, but lets the run go on as go test would: its
+// deferred calls and cleanups put back what the next schedule needs. Whatever
+// goes wrong after it is taken for a consequence.
+func (p *program) fail(s *subtest) {
+	if s.failure != nil || running != p {
+		return
+	}
+	message := strings.TrimSpace(s.said)
+	if message == "" {
+		message = "the test called Fail"
+	}
+	s.failure = &engine.Failure{
+		Kind:      engine.Assertion,
+		Message:   message,
+		Goroutine: p.run.Current().ID,
+		Stack:     failureStack(s.t),
+	}
+	if p.culprit == nil {
+		p.culprit = s
+		p.run.Report(*s.failure)
+	}
+}
+
+// failureStack returns the caller's stack from the line that t's log names: that
+// of the user's innermost function that has not called Helper.
+func failureStack(t *testing.T) []uintptr {
+	pcs := make([]uintptr, 48)
+	pcs = pcs[:runtime.Callers(3, pcs)]
+	var helpers []string
+	native.Outside(func() { helpers = inside(t).HeddleHelpers() }) // it ranges over a map
+	for i, f := range stack.Frames(pcs) {
+		if i < len(pcs) && f.User() && !slices.Contains(helpers, f.Function) {
+			return pcs[i:]
+		}
+	}
+	return pcs
+}
+
+// print keeps what the schedule wrote to the standard output or error.
+func (p *program) print(text string, stdout bool) {
+	from := p.current
+	if from == nil {
+		from = p.root
+	}
+	e := entry{kind: printed, text: text}
+	if stdout && p.example {
+		e.kind = result
+	}
+	p.log.add(from, e)
+}
+
+func (p *program) wants(name string) (ok bool) {
+	if within(p.focus, name) {
+		return true
+	}
+	if !within(name, p.focus) {
+		return false
+	}
+	p.locked(func() {
+		var known bool
+		if ok, known = p.matches[name]; !known {
+			ok = !p.excluded[name] && inside(p.t).HeddleMatches(name)
+			p.matches[name] = ok
+		}
+	})
+	return ok
+}
+
+// locked calls f for a test that may call Run from several goroutines. The lock is
+// for the race detector, and takes no step.
+func (p *program) locked(f func()) {
+	native.Outside(func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		f()
+	})
+}
+
+// within reports whether name is that of outer, or of a subtest below it.
+func within(name, outer string) bool {
+	rest, ok := strings.CutPrefix(name, outer)
+	return ok && (rest == "" || rest[0] == '/')
+}

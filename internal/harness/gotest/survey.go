@@ -1,0 +1,192 @@
+package gotest
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine"
+)
+
+// A node is a test or subtest as a survey saw it: the first run, under the
+// schedule in which each goroutine runs until it waits.
+type node struct {
+	outcome // its children are set from kids when it is shown
+	usage
+	parent *node
+	kids   []*node
+
+	parallel bool
+	yielded  bool              // it drives searches itself
+	failure  *engine.Failure   // its own, or what ended the run while it ran
+	stopped  *engine.Abandoned // why the run was given up while it ran
+	cut      bool              // the run ended while it ran
+	pending  bool              // the run ended before it did, through no fault of its own
+	// bereft is true if it ran without an earlier subtest that cannot be controlled.
+	bereft bool
+
+	notes   []string // what Heddle has to say, after the log
+	adopted bool     // the outcome is that of another run
+}
+
+// all yields n and all below it, parents first.
+func (n *node) all() iter.Seq[*node] {
+	return func(yield func(*node) bool) { n.walk(yield) }
+}
+
+func (n *node) walk(yield func(*node) bool) bool {
+	return yield(n) && !slices.ContainsFunc(n.kids, func(kid *node) bool { return !kid.walk(yield) })
+}
+
+// any reports whether is holds of n or of a node below it.
+func (n *node) any(is func(*node) bool) bool {
+	return !n.walk(func(n *node) bool { return !is(n) })
+}
+
+func (n *node) find(name string) *node {
+	for m := range n.all() {
+		if m.name == name {
+			return m
+		}
+	}
+	return nil
+}
+
+// troubled reports whether n did anything but pass or skip.
+func (n *node) troubled() bool { return n.failure != nil || n.cut }
+
+// defaultSchedule lets each goroutine run until it waits.
+var defaultSchedule engine.Config
+
+// A trial is one run of a program outside any search.
+type trial struct {
+	root        *node
+	failure     *engine.Failure
+	abandoned   *engine.Abandoned
+	fingerprint uint64
+	random      bool // the program drew random values
+}
+
+func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
+
+// try runs one schedule of p.
+func (p *program) try(cfg engine.Config) trial {
+	r := &p.trialRun
+	cfg.Limit = p.settings.Steps
+	serial := cfg.Strategy == nil
+	if serial {
+		cfg.Strategy = &p.meter
+	}
+	p.metered = true
+	defer func() { p.metered = false }()
+	if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
+		p.lose()
+		return trial{root: &node{outcome: outcome{name: p.t.Name()}, cut: true, stopped: why}, abandoned: why}
+	}
+	t := trial{failure: r.Failure(), abandoned: r.Abandoned(), fingerprint: r.Fingerprint, random: r.UsedRand}
+	t.root, p.passed = p.observe(t), p.passed || serial && t.passed()
+	return t
+}
+
+// observe returns the tests of the schedule that has just run.
+func (p *program) observe(t trial) *node {
+	if p.current != nil {
+		p.leave(p.current)
+	}
+	// A goroutine that a subtest left behind may end the run during another.
+	var stray *subtest
+	if t.abandoned != nil || p.run.Ending() != nil && p.run.Ending().Goroutine >= 0 {
+		if owner := p.meter.owner(p.run.Current()); owner != nil && owner.ended {
+			stray = owner
+		}
+	}
+	nodes := map[*subtest]*node{}
+	var visit func(s *subtest, parent *node) *node
+	visit = func(s *subtest, parent *node) *node {
+		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, yielded: s.yielded}
+		n.name, n.skipped = s.t.Name(), s.t.Skipped()
+		nodes[s] = n
+		for _, child := range s.children {
+			if child.begun {
+				n.kids = append(n.kids, visit(child, n))
+			}
+		}
+		switch {
+		case s == stray, stray == nil && !s.ended && !s.paused && !n.any((*node).wasCut):
+			n.cut, n.failure, n.stopped = true, p.run.Ending(), t.abandoned
+		case !s.ended:
+			n.pending = !n.any((*node).wasCut)
+		}
+		n.failure = cmp.Or(s.failure, n.failure)
+		return n
+	}
+	root := visit(p.root, nil)
+	if !t.passed() && !root.any((*node).troubled) { // it happened after the test's end
+		root.cut, root.failure, root.stopped = true, t.failure, t.abandoned
+	}
+	for from, e := range p.log.all() {
+		if n := nodes[from]; n != nil {
+			n.entries = append(n.entries, e)
+		}
+	}
+	return root
+}
+
+func (n *node) wasCut() bool     { return n.cut }
+func (n *node) hasYielded() bool { return n.yielded }
+
+// survey finds the test's subtests, and what each does. A subtest that ends the
+// run, by a panic, a deadlock or a socket, is left out of the next, so that it
+// keeps none of the others from being found.
+func (t test) survey() (all trial) {
+	excluded := map[string]bool{}
+	for bereft := false; ; {
+		run := t.program(t.t.Name(), excluded).try(defaultSchedule)
+		if all.root == nil || t.lost {
+			all = run
+		} else {
+			all.root.learn(run.root, bereft)
+			all.random = all.random || run.random
+		}
+		known := len(excluded)
+		for n := range run.root.all() {
+			if n.cut && n.parent != nil {
+				excluded[n.name] = true
+			}
+		}
+		if len(excluded) == known {
+			return all
+		}
+		bereft = bereft || run.abandoned != nil
+	}
+}
+
+// learn adds what a later survey saw, and an earlier one did not get to.
+func (n *node) learn(later *node, bereft bool) {
+	n.forks = max(n.forks, later.forks)
+	n.entries, n.skipped = later.entries, later.skipped
+	if n.failure == nil && !n.cut {
+		n.failure, n.cut, n.stopped, n.yielded, n.bereft = later.failure, later.cut, later.stopped, later.yielded, bereft
+	}
+	index := map[string]int{}
+	for i, kid := range n.kids {
+		index[kid.name] = i
+	}
+	for _, kid := range later.kids {
+		i, known := index[kid.name]
+		if known && !n.kids[i].pending {
+			if n.kids[i].any((*node).wasCut) {
+				n.kids[i].learn(kid, bereft)
+			}
+			continue
+		}
+		for m := range kid.all() {
+			m.bereft = bereft
+		}
+		if kid.parent = n; known {
+			n.kids[i] = kid
+		} else {
+			n.kids = append(n.kids, kid)
+		}
+	}
+}

@@ -1,0 +1,149 @@
+// Package jsonline is the JSON line of a search: writing it, reading it, and
+// merging those of shards.
+package jsonline
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"unicode/utf8"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/text"
+)
+
+// maxBytes is the largest file that is read: about a million lines.
+const maxBytes = 256 << 20
+
+// Record is one JSON line. Scripts rely on its names.
+type Record struct {
+	Package   string         `json:"package"`
+	Test      string         `json:"test"`
+	Verdict   search.Verdict `json:"verdict"`
+	Strategy  string         `json:"strategy"`
+	Schedules int64          `json:"schedules"`
+	Steps     int64          `json:"steps"`
+	Seconds   float64        `json:"seconds"`
+	Seed      string         `json:"seed"`
+	Digest    string         `json:"digest"`
+
+	// For a bug. File is its saved failure, and empty if it was not saved.
+	Kind        engine.Kind `json:"kind,omitempty"`
+	File        *string     `json:"file,omitempty"`
+	Preemptions *int        `json:"preemptions,omitempty"`
+	Replay      string      `json:"replay,omitempty"`
+
+	Bounds     string `json:"bounds,omitempty"`
+	Reason     string `json:"reason,omitempty"`
+	Sequential bool   `json:"sequential,omitempty"`
+
+	Shard       string           `json:"shard,omitempty"`
+	Outline     string           `json:"outline,omitempty"` // of a complete shard: see search.Result
+	Go          string           `json:"go,omitempty"`
+	Lost        int              `json:"lost,omitempty"`
+	Interrupted bool             `json:"interrupted,omitempty"`
+	Counts      map[string]int64 `json:"counts,omitempty"`
+	Notes       []string         `json:"notes,omitempty"`
+	// Faults say what went wrong besides the verdict, so that the search must not count as clean.
+	Faults []string `json:"faults,omitempty"`
+}
+
+// New returns the record of a result.
+func New(pkg, test string, res search.Result) Record {
+	r := Record{
+		Package: pkg, Test: test, Verdict: res.Verdict, Strategy: res.Strategy,
+		Schedules: res.Schedules, Steps: res.Steps, Seconds: res.Elapsed.Seconds(),
+		Seed: res.Seed, Digest: formatDigest(res.Digest),
+		Bounds: res.Bounds, Sequential: res.Sequential, Go: runtime.Version(), Lost: res.Lost, Notes: res.Notes,
+	}
+	if f := res.Finding; f != nil {
+		r.Kind, r.File, r.Preemptions = f.Failure.Kind, new(""), new(f.Preemptions)
+	}
+	if res.Outline != 0 {
+		r.Outline = formatDigest(res.Outline)
+	}
+	if res.Verdict == search.Unchecked {
+		r.Reason = res.Reason.String()
+	}
+	return r
+}
+
+// formatDigest makes a string, since readers of JSON round a number this large.
+func formatDigest(digest uint64) string { return fmt.Sprintf("%016x", digest) }
+
+// Append adds r to the file with this name, in one write, so that the lines of
+// processes that append at once do not mix.
+func (r Record) Append(name string) error {
+	line, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	f, err := open(name)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(append(line, '\n'))
+	return errors.Join(err, f.Close())
+}
+
+// Prepare makes the file with this name, so that a bad name is known before a long search.
+func Prepare(name string) error {
+	f, err := open(name)
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+func open(name string) (*os.File, error) {
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return nil, err
+	}
+	return os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
+}
+
+// Read is Parse for the file with this name.
+func Read(name string) ([]Record, error) {
+	data, err := text.ReadFile(name, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, data)
+}
+
+// Parse returns the records of the sound lines in data, and an error for the first
+// other line, which starts with name and the line's number.
+func Parse(name string, data []byte) (records []Record, first error) {
+	for number, line := range text.FileLines(data) {
+		var r Record
+		err := json.Unmarshal([]byte(line), &r)
+		if !utf8.ValidString(line) {
+			err = errors.New("it is in another encoding than UTF-8 or UTF-16")
+		} else if err == nil {
+			err = r.validate()
+		}
+		if err == nil {
+			records = append(records, r)
+		} else if first == nil {
+			first = fmt.Errorf("%s:%d: not a whole JSON line of Heddle's, one object to a line: %w", name, number, err)
+		}
+	}
+	return records, first
+}
+
+func (r Record) validate() error {
+	switch {
+	case r.Test == "":
+		return errors.New(`it has no "test"`)
+	case severity(r.Verdict) < 0:
+		return fmt.Errorf("unknown verdict %.40q", r.Verdict)
+	case r.Schedules < 0 || r.Steps < 0 || r.Seconds < 0 || r.Lost < 0:
+		return errors.New("it has a negative count")
+	}
+	_, _, err := r.shard()
+	return err
+}

@@ -1,0 +1,110 @@
+// Package saved keeps failures in files, to be run first by later searches.
+//
+// A file names no strategy and no seed: it spells out the scenario and the
+// schedule. Every format that was ever written must stay readable, so a change
+// that an older reader would misread needs a new Version. docs/ci.md has the format.
+package saved
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+)
+
+// Version is the format that is written, and the newest that is read.
+const Version = 1
+
+// heading starts a file, followed by its version.
+const heading = "heddle failure format"
+
+// The limits of a file.
+const (
+	MaxBytes      = 64 << 20
+	MaxSteps      = 1_000_000_000
+	MaxGoroutines = 1_000_000
+	MaxCalls      = 100_000
+	// MaxCallers bounds the goroutines of a scenario, which are all started before anything can be seen not to fit.
+	MaxCallers = 10_000
+)
+
+// lineWidth is where lists of numbers are broken.
+const lineWidth = 80
+
+// Failure is the content of a file.
+type Failure struct {
+	Package, Test string
+	// Settings are those that the schedule failed under, by name.
+	Settings map[string]string
+	Case     search.Case
+}
+
+// Format returns the text of f's file. The comment is for people, and is not read back.
+func (f Failure) Format(comment string) []byte {
+	var b bytes.Buffer
+	fmt.Fprintln(&b, heading, Version)
+	if line, _, _ := strings.Cut(strings.TrimSpace(comment), "\n"); line != "" {
+		quoted := fmt.Sprintf("%.200q", line)
+		fmt.Fprintln(&b, "#", strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`))
+	}
+	c := f.Case
+	fmt.Fprintf(&b, "package %s\ntest %s\nkind %s\n", word(f.Package), word(f.Test), c.Kind)
+	for _, name := range slices.Sorted(maps.Keys(f.Settings)) {
+		fmt.Fprintln(&b, "setting", word(name), word(f.Settings[name]))
+	}
+	fmt.Fprintln(&b, "shrunk", c.Shrunk)
+	writeList(&b, "leaked", len(c.Leaked), func(i int) string { return strconv.Itoa(int(c.Leaked[i])) })
+	if s := c.Scenario; s != nil {
+		fmt.Fprintf(&b, "\nvariant %d\ngoroutines %d\n", s.Variant, len(s.Parallel))
+		writeCalls(&b, "before", s.Before)
+		for i, calls := range s.Parallel {
+			writeCalls(&b, "parallel "+strconv.Itoa(i+1), calls)
+		}
+		writeCalls(&b, "after", s.After)
+	}
+	fmt.Fprintf(&b, "\n# Each g:n is n steps in a row of goroutine g.\nsteps %d\n", c.Steps)
+	writeList(&b, "schedule", len(c.Schedule.Segments), func(i int) string {
+		segment := c.Schedule.Segments[i]
+		return strconv.Itoa(int(segment.Goroutine)) + ":" + strconv.Itoa(int(segment.Steps))
+	})
+	writeList(&b, "choices", len(c.Schedule.Choices), func(i int) string { return strconv.Itoa(int(c.Schedule.Choices[i])) })
+	if c.Schedule.Data != 0 {
+		fmt.Fprintln(&b, "random", c.Schedule.Data)
+	}
+	b.WriteString("end\n")
+	return b.Bytes()
+}
+
+func writeCalls(b *bytes.Buffer, keyword string, calls []scenario.Call) {
+	for _, call := range calls {
+		b.WriteString(keyword + " " + word(call.Op))
+		for _, arg := range call.Args {
+			fmt.Fprint(b, " ", arg)
+		}
+		b.WriteByte('\n')
+	}
+}
+
+func writeList(b *bytes.Buffer, keyword string, n int, item func(i int) string) {
+	for i := 0; i < n; {
+		start := b.Len()
+		for b.WriteString(keyword); i < n && b.Len()-start < lineWidth; i++ {
+			b.WriteByte(' ')
+			b.WriteString(item(i))
+		}
+		b.WriteByte('\n')
+	}
+}
+
+// word returns text as one word of ASCII, which no change of encoding can spoil.
+func word(text string) string {
+	if quoted := strconv.QuoteToASCII(text); text == "" || strings.Contains(text, " ") || len(quoted) != len(text)+2 {
+		return quoted
+	}
+	return text
+}

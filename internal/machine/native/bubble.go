@@ -1,0 +1,93 @@
+package native
+
+import (
+	"slices"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// bubbleEpoch is the date at which a bubble starts: 1 January 2000, UTC.
+const bubbleEpoch = 946_684_800 * int64(time.Second)
+
+// bubble is a call of synctest.Test. Its goroutines have a time of their own,
+// which is exact, and moves only when none of them can run.
+type bubble struct {
+	agenda
+	waiter *goroutine // in synctest.Wait
+}
+
+func (g *goroutine) enterBubble() {
+	if g.bubble != nil {
+		g.fail(engine.Panic, "synctest.Run called from within a synctest bubble")
+	}
+	g.bubble = &bubble{agenda: agenda{now: bubbleEpoch}}
+	g.m.clock.bubbles = append(g.m.clock.bubbles, g.bubble)
+}
+
+// waitInBubble is synctest.Wait, and reports whether g is in a bubble.
+func (g *goroutine) waitInBubble() bool {
+	b, m := g.bubble, g.m
+	if b == nil {
+		return false
+	}
+	g.step(op.Yield, nil)
+	if b.waiter != nil {
+		g.fail(engine.Panic, "wait already in progress")
+	}
+	b.waiter = g
+	m.arm()
+	g.pass(m.run.Block())
+	rt.follow(nil)
+	for _, other := range m.all() {
+		if other.bubble == b && other.real != nil {
+			rt.follow(other)
+		}
+	}
+	return true
+}
+
+func (g *goroutine) leaveBubble() {
+	b, m := g.bubble, g.m
+	if g.othersInBubble() != nil {
+		g.waitInBubble()
+	}
+	if blocked := g.othersInBubble(); blocked != nil {
+		g.engine().FailBlocked("the function of synctest.Test has returned, and goroutines of its bubble remain blocked", blocked)
+		g.pass(m.run.Next())
+	}
+	rt.follow(nil)
+	g.bubble = nil
+	m.clock.bubbles = slices.DeleteFunc(m.clock.bubbles, func(other *bubble) bool { return other == b })
+}
+
+func (g *goroutine) othersInBubble() (others []*engine.G) {
+	for _, other := range g.m.all() {
+		if other != g && other.bubble == g.bubble && other.real != nil {
+			others = append(others, other.g)
+		}
+	}
+	return others
+}
+
+func (b *bubble) needsClock() bool { return b.waiter != nil || len(b.timers) > 0 }
+
+// serveBubble moves on a bubble in which no goroutine can run, and reports whether there was one.
+func (m *Machine) serveBubble() bool {
+	for _, b := range m.clock.bubbles {
+		if !b.needsClock() || slices.ContainsFunc(m.all(), func(g *goroutine) bool { return g.bubble == b && g.g.Enabled() }) {
+			continue
+		}
+		if b.waiter != nil && !b.due() {
+			m.run.Wake(b.waiter.g)
+			b.waiter = nil
+			return true
+		}
+		for m.fire(m.earliest(&b.agenda)); b.due(); {
+			m.fire(m.earliest(&b.agenda))
+		}
+		return true
+	}
+	return false
+}

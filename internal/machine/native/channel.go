@@ -1,0 +1,133 @@
+package native
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// A channel operation is a step, and then the runtime's own code. If that has
+// to wait it reaches onBlock, and whoever ends the wait reaches onWake.
+
+func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
+	r := g.m.run
+	if g.m.firing { // a timer sends within the step that fires it
+		r.Touch(o, c)
+		return
+	}
+	g.step(o, c)
+	g.timers, g.openWorld = g.timers[:0], false
+	if c == nil || o == op.Len {
+		if !block {
+			r.Fruitless()
+		}
+		return
+	}
+	state := g.inspect(o, c)
+	if state&closed != 0 {
+		r.Detail(1, 0)
+	}
+	if o == op.Receive && state&closed != 0 || o != op.Close && !block && state&canProceed == 0 {
+		r.Fruitless()
+	}
+}
+
+// inspect returns what o would find in c, unless o would reach out of the run.
+// That has to be seen beforehand: a worker outside that is given a job would
+// wait for good to answer a goroutine that has been torn down.
+func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
+	state, madeIn, t := rt.inspect(c, o != op.Receive)
+	foreign := madeIn != g.run
+	if state&outsiderWaits != 0 || foreign && o != op.Receive && g.m.outside.exist() {
+		g.abandon(sharedChannel)
+	}
+	switch {
+	case t != nil && t.run == g.run:
+		g.timers = append(g.timers, t)
+		if g.m.watch(t) {
+			state, _, _ = rt.inspect(c, false)
+		}
+	case t != nil && state&canProceed == 0:
+		g.openWorld, g.m.outside.realTimer = true, true
+	case foreign:
+		g.openWorld = true
+	}
+	return state
+}
+
+func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
+	r := g.m.run
+	first := slices.IndexFunc(cases, func(c selectCase) bool { return c.channel != nil })
+	if first < 0 {
+		g.step(op.Select, nil)
+	} else {
+		g.step(op.Select, cases[first].channel)
+	}
+	g.timers, g.openWorld = g.timers[:0], false
+
+	var few [8]int
+	ready, idle := few[:0], true
+	for i, c := range cases {
+		if c.channel == nil {
+			continue
+		}
+		if i != first {
+			r.Touch(op.Select, c.channel)
+		}
+		if state := g.inspect(direction(i, sends), c.channel); state&canProceed != 0 {
+			ready, idle = append(ready, i), idle && state&closed != 0
+		}
+	}
+	switch {
+	case len(ready) > 0:
+		chosen := ready[r.Choose(len(ready))]
+		if r.Tracing() { // for the report to say which case it was
+			r.Touch(direction(chosen, sends), cases[chosen].channel)
+		}
+		for _, i := range ready {
+			if i != chosen {
+				cases[i].channel = nil
+			}
+		}
+	case block:
+		g.dropTwins(cases[:sends])
+		g.dropTwins(cases[sends:])
+		return
+	}
+	if idle {
+		r.Fruitless()
+	}
+}
+
+// direction returns what case i of a select does: the sends come first.
+func direction(i, sends int) op.Op {
+	if i < sends {
+		return op.Send
+	}
+	return op.Receive
+}
+
+// maxTwinCases bounds a search that takes quadratic time.
+const maxTwinCases = 64
+
+// dropTwins chooses between cases that wait for the same thing, which the runtime would do at random.
+func (g *goroutine) dropTwins(cases []selectCase) {
+	for i := range min(len(cases), maxTwinCases) {
+		for j := range i {
+			if c := cases[i].channel; c != nil && c == cases[j].channel {
+				cases[[...]int{i, j}[g.m.run.Choose(2)]].channel = nil
+			}
+		}
+	}
+}
+
+// onBlock leaves it to the driver to tell the engine. The goroutine is in the
+// queues of its channels, and must not wait for anything else: if the engine
+// allocated on it, it could have to wait for the collector.
+func onBlock(g *goroutine) *goroutine {
+	g.blocked, g.m.blocking = true, true
+	return &g.m.driver
+}
+
+func onWake(g, other *goroutine) { g.m.wake(other) }

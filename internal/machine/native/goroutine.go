@@ -1,0 +1,180 @@
+package native
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+)
+
+// goroutine joins a real goroutine to the engine's.
+type goroutine struct {
+	// The runtime knows these, and follows real into the iterators of iter.Pull.
+	real     realG // nil once it has ended
+	run      uint64
+	driver   *goroutine
+	overflow uintptr // where its stack grew too large
+	lasting  int32   // it is in set-up that outlives the run
+	alert    bool    // of the driver: each step has to call check
+
+	m *Machine
+	g *engine.G
+
+	// lineage names it by who started it, whatever the schedule or the build.
+	lineage, children uint64
+	draws             [streams]uint32
+
+	waitsOn  unsafe.Pointer // the word of the Await that it is in
+	waitsFor op.Condition
+	claim    unsafe.Pointer // the word of the RWMutex that it is in the middle of locking
+	cond     *notifyList    // the Cond of which it has a ticket
+	alarm    timer          // for time.Sleep
+	bubble   *bubble
+
+	site  uintptr // the function that it was started with
+	polls int     // how often a timer has woken it
+	still bool    // no wait of its has ended since the clock set this
+
+	// Its last operation on channels.
+	blocked   bool
+	timers    []*timer // those that feed the channels
+	openWorld bool     // one of the channels was made outside the run
+}
+
+// adopt returns the record for the engine's newest goroutine.
+func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
+	if int(eg.ID) == len(m.goroutines) {
+		m.goroutines = append(m.goroutines, new(goroutine))
+	}
+	g := m.goroutines[eg.ID]
+	timers := g.timers[:0]
+	*g = goroutine{}
+	g.run, g.m, g.g, g.lineage, g.timers = m.id, m, eg, lineage, timers
+	g.driver = &m.driver
+	m.live++
+	return g
+}
+
+// all returns the run's goroutines by ID.
+func (m *Machine) all() []*goroutine { return m.goroutines[:len(m.run.Goroutines())] }
+
+// of returns who is to run when the engine has answered eg.
+func (m *Machine) of(eg *engine.G) *goroutine {
+	if eg == nil {
+		return &m.driver
+	}
+	return m.goroutines[eg.ID]
+}
+
+// engine returns the run, for a call that ends the step in progress.
+func (g *goroutine) engine() *engine.Run {
+	if g.m.driver.alert {
+		g.m.check()
+	}
+	return g.m.run
+}
+
+// pass lets eg run, and returns when it is g's turn. If the run ends first it does not return.
+func (g *goroutine) pass(eg *engine.G) {
+	if eg != g.g {
+		rt.switchTo(g.m.of(eg))
+	}
+}
+
+func (g *goroutine) step(o op.Op, addr unsafe.Pointer) { g.pass(g.engine().Step(o, addr)) }
+
+func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
+	g.waitsOn, g.waitsFor = word, c
+	g.pass(g.engine().Await(o, word, c))
+	g.waitsOn, g.still = nil, false
+}
+
+// fail ends the run with a failure, and does not return.
+func (g *goroutine) fail(kind engine.Kind, message string) {
+	g.engine().Fail(kind, message)
+	g.pass(g.m.run.Next())
+}
+
+// abandon ends the run with no verdict, and does not return.
+func (g *goroutine) abandon(reason string) {
+	file, line := stack.UserLine(stack.Current())
+	g.engine().Abandon(engine.Abandoned{Reason: reason, File: file, Line: line})
+	g.pass(nil)
+}
+
+// begin is the function of every goroutine of a run.
+func begin() {
+	g, f := rt.begin()
+	defer g.end()
+	f()
+}
+
+// end is reached by a return, a panic or runtime.Goexit, and does not return.
+func (g *goroutine) end() {
+	if value := recover(); value != nil {
+		message := engine.PanicMessage(value) // may call the user's code
+		rt.enter()
+		g.fail(engine.Panic, message)
+	}
+	rt.enter()
+	m := g.m
+	if m.live--; g.g.ID == 0 {
+		m.windDown()
+	}
+	next := g.engine().Exit()
+	g.real = nil
+	rt.exit(m.of(next))
+}
+
+func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
+	g.children++
+	child := g.m.adopt(g.m.run.Spawn(site), rng.Mix(g.lineage, g.children))
+	child.real, child.site, child.bubble = real, site, g.bubble
+	return child
+}
+
+func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
+	m := g.m
+	if (g.lasting != 0 || !m.callers.knowsUser(f)) && !g.steps(f) {
+		return g
+	}
+	return m.of(g.engine().Step(o, addr))
+}
+
+func onYield(g *goroutine) *goroutine { return g.m.of(g.engine().Step(op.Yield, nil)) }
+
+func onNumGoroutine(g *goroutine) int { return g.m.live }
+
+func onFatal(g *goroutine, message string, exitCode int) {
+	if message == "" {
+		message = fmt.Sprintf("os.Exit(%d) was called", exitCode)
+	}
+	g.fail(engine.Panic, message)
+}
+
+func onAbandon(g *goroutine, what string) { g.abandon("the test " + what) }
+
+// onSync takes the step for an operation of package sync, or of an atomic.Value.
+// The real operation follows, and must not have to wait for a goroutine of the run.
+func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argument int) answer {
+	switch o {
+	case op.Lock, op.TryLock, op.RLock, op.TryRLock:
+		g.lock(f, o, object, word)
+	case op.Unlock, op.RUnlock:
+		g.unlock(f, o, object, word)
+	case op.Once:
+		return g.once(f, object, (*uint32)(word), argument != 0)
+	case op.GroupAdd:
+		g.groupAdd(object, word, argument)
+	case op.GroupWait:
+		g.groupWait(word)
+	case op.CondEnter, op.CondWait, op.Signal, op.Broadcast:
+		g.condition(o, (*notifyList)(object), argument)
+	default:
+		g.pass(onAtomic(g, f, o, word).g)
+	}
+	return stepped
+}

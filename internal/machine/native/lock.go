@@ -1,0 +1,202 @@
+package native
+
+import (
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// A Mutex is its own word. The word of an RWMutex counts its readers, and is
+// negative from when a writer claims it.
+const (
+	mutexLocked  = 1
+	mutexWaiters = ^uint32(7) // only goroutines outside the run are ever counted here
+	rwClaimed    = 1 << 31
+	rwReaders    = 1<<30 - 1
+)
+
+// hold is a lock that a goroutine of the run has taken.
+type hold struct {
+	lock, word unsafe.Pointer
+	reader     bool
+	quiet      bool    // taken with no step
+	draining   *uint32 // the semaphore on which a writer waits for readers
+}
+
+// locks is what the run holds, and so what tells a lock that will be released
+// by a step from one that is held outside the run.
+type locks struct {
+	held []hold
+	// contended are the standard library's own locks that were held across a
+	// step and then wanted. From then on they take steps like any other.
+	contended []unsafe.Pointer
+}
+
+func (l *locks) find(word unsafe.Pointer, reader bool) int {
+	for i := len(l.held) - 1; i >= 0; i-- {
+		if h := &l.held[i]; h.word == word && h.reader == reader {
+			return i
+		}
+	}
+	return -1
+}
+
+func (l *locks) holds(word unsafe.Pointer) bool {
+	return l.find(word, false) >= 0 || l.find(word, true) >= 0
+}
+
+func (l *locks) forget(word unsafe.Pointer, reader bool) {
+	if i, last := l.find(word, reader), len(l.held)-1; i >= 0 {
+		l.held[i] = l.held[last]
+		l.held = l.held[:last]
+	}
+}
+
+// releaseAll unlocks what a run that is over still holds, readers first, since
+// a lock may be a global.
+func (l *locks) releaseAll() {
+	for _, h := range l.held {
+		if h.reader && load(h.word)&rwReaders != 0 {
+			(*sync.RWMutex)(h.lock).RUnlock()
+		}
+	}
+	for _, h := range l.held {
+		switch {
+		case h.reader || load(h.word)&exclusive(h.lock, h.word) == 0: // overwritten while held
+		case h.lock == h.word:
+			(*sync.Mutex)(h.lock).Unlock()
+		default:
+			if h.draining != nil {
+				*h.draining = 0
+			}
+			(*sync.RWMutex)(h.lock).Unlock()
+		}
+	}
+	l.held, l.contended = l.held[:0], l.contended[:0]
+}
+
+func load(word unsafe.Pointer) uint32 { return *(*uint32)(word) }
+
+// exclusive returns the bit of a lock's word that keeps everyone else out.
+func exclusive(lock, word unsafe.Pointer) uint32 {
+	if lock == word {
+		return mutexLocked
+	}
+	return rwClaimed
+}
+
+func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
+	m := g.m
+	l, bit := &m.locks, exclusive(lock, word)
+	reader, try := o == op.RLock || o == op.TryRLock, o == op.TryLock || o == op.TryRLock
+	busy := bit
+	if !reader && lock != word {
+		busy |= rwReaders
+	}
+	steps := g.steps(f) || slices.Contains(l.contended, word)
+	if !steps && !reader {
+		g.lockQuietly(f, word)
+		steps = slices.Contains(l.contended, word)
+	}
+	if load(word)&busy != 0 {
+		switch ours := l.holds(word); {
+		case ours && !steps:
+			steps, l.contended = true, append(l.contended, word)
+		case !ours && steps && m.outside.exist():
+			g.abandon(sharedLock)
+		}
+	}
+	switch {
+	case !steps: // if someone outside holds it, the real code waits
+	case try:
+		g.step(o, word)
+	default:
+		g.await(o, word, op.Condition{Test: op.NoneSet, Value: bit})
+	}
+	if try && load(word)&busy != 0 {
+		return
+	}
+	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, quiet: !steps})
+	if steps && load(word)&busy&^bit != 0 {
+		g.claim = word
+	}
+}
+
+// lockQuietly comes before a lock of the standard library's own is taken. Some
+// guard the program's state all the same. The rest must leave no mark, since
+// whether they are taken depends on earlier runs and on the collector.
+func (g *goroutine) lockQuietly(f *frame, word unsafe.Pointer) {
+	switch kind := g.m.callers.of(f); {
+	case g.lasting > 0:
+	case kind == logger:
+		g.step(op.IO, word)
+	case kind == chance, kind == system:
+		g.m.run.Global()
+	}
+}
+
+// onDrain is reached by a writer that has claimed an RWMutex and finds readers.
+func onDrain(g *goroutine, semaphore *uint32) {
+	word, l := g.claim, &g.m.locks
+	if word == nil {
+		return
+	}
+	g.claim = nil
+	l.held[l.find(word, false)].draining = semaphore
+	g.await(op.Drain, word, op.Condition{Test: op.NoneSet, Value: rwReaders})
+	if i := l.find(word, false); i >= 0 {
+		l.held[i].draining = nil
+	}
+}
+
+func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
+	l, reader := &g.m.locks, o == op.RUnlock
+	i := l.find(word, reader)
+	steps := i >= 0 && !l.held[i].quiet || slices.Contains(l.contended, word) || g.steps(f)
+	if steps {
+		g.step(o, word)
+	}
+	// The runtime would end the process, after spoiling the lock.
+	switch state := load(word); {
+	case reader && state&rwReaders == 0:
+		g.fail(engine.Panic, "fatal error: sync: RUnlock of unlocked RWMutex")
+	case lock != word && !reader && state&rwClaimed == 0:
+		g.fail(engine.Panic, "fatal error: sync: Unlock of unlocked RWMutex")
+	case lock == word && state&mutexLocked == 0:
+		g.fail(engine.Panic, "fatal error: sync: unlock of unlocked mutex")
+	case lock == word && steps && state&mutexWaiters != 0:
+		g.abandon(sharedLock)
+	}
+	l.forget(word, reader)
+}
+
+// once is the start of Once.Do, which is one step whether or not it has anything
+// to do, or the end of the call that had.
+func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished bool) answer {
+	m := g.m
+	if finished {
+		m.locks.forget(mutex, false)
+		m.run.Changed(op.Unlock, mutex)
+		return stepped
+	}
+	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).
+	if c := m.callers.of(f); c != user && c != tester {
+		return quiet
+	}
+	if load(mutex)&mutexLocked != 0 && !m.locks.holds(mutex) && m.outside.exist() {
+		g.abandon(sharedLock)
+	}
+	steps := g.lasting == 0 || load(mutex)&mutexLocked != 0
+	if steps {
+		g.await(op.Once, mutex, op.Condition{Test: op.NoneSet, Value: mutexLocked})
+	}
+	if *done != 0 && steps {
+		m.run.Fruitless()
+	} else if *done == 0 {
+		m.locks.held = append(m.locks.held, hold{lock: mutex, word: mutex})
+	}
+	return stepped
+}

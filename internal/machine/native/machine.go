@@ -1,0 +1,223 @@
+// Package native is the machine for unmodified code. The goroutines of a run are
+// real ones, which a runtime patched by package hooks switches between.
+// docs/controlled.md says what that covers.
+package native
+
+import (
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/machine/watchdog"
+	"github.com/heddle-go/heddle/sched"
+)
+
+// DefaultHorizon lets the timeouts of a few milliseconds that tests race
+// against fire at any time, and leaves guards and pauses of 10 ms or more alone.
+const DefaultHorizon = 10 * time.Millisecond
+
+// Machine implements engine.Machine. It can be used only if Hooked returns nil.
+type Machine struct {
+	// Horizon is how near a deadline must be to pass while goroutines can run.
+	Horizon time.Duration
+
+	run        *engine.Run
+	id         uint64       // of the run in progress, or 0
+	driver     goroutine    // the one that calls Execute
+	goroutines []*goroutine // by ID
+	live       int
+	blocking   bool // the current goroutine has come to wait on a channel
+	firing     bool // a timer is sending, or starting its function
+
+	lost atomic.Bool // the watchdog has given the search up
+
+	callers     callerCache
+	locks       locks
+	groups      groups
+	pools       pools
+	clock       clock
+	outside     outside
+	races       races
+	assignments assignments
+	salt        uint64
+
+	memoryWatched bool // by a finalizer, a cleanup, a weak pointer or ReadMemStats
+}
+
+var (
+	installOnce sync.Once
+	lastRun     atomic.Uint64
+)
+
+// New returns a machine with the default horizon.
+func New() *Machine {
+	m := &Machine{Horizon: DefaultHorizon}
+	m.driver.m = m
+	if Hooked() == nil {
+		installOnce.Do(install)
+		m.clock.origin = rt.nanotime()
+	}
+	return m
+}
+
+// Scheduler implements engine.Machine: package sched is to use real goroutines.
+func (m *Machine) Scheduler() sched.Scheduler { return nil }
+
+// Execute implements engine.Machine.
+func (m *Machine) Execute(r *engine.Run, body func()) {
+	m.run, m.id, m.live = r, lastRun.Add(1), 0
+	m.salt, m.outside, m.memoryWatched = r.Salt(), outside{graced: m.outside.graced}, false
+	m.driver.alert = detector.count != nil
+	m.clock.reset()
+	m.races.begin()
+	rt.attach(&m.driver)
+	first := m.adopt(r.Current(), 0)
+	rt.create(first, body)
+	for next := first; next != &m.driver; {
+		rt.switchTo(next)
+		if next = &m.driver; m.blocking {
+			m.blocking, next = false, m.of(m.driver.engine().Block())
+		}
+	}
+
+	m.takeBackEpilogue()
+	m.blameOutsiders()
+	m.tearDown()
+	m.races.end()
+	m.id = 0
+	if m.lost.Load() {
+		runtime.Goexit()
+	}
+}
+
+// tearDown ends the goroutines that remain, and undoes what they would otherwise
+// leave held for the runs to come.
+func (m *Machine) tearDown() {
+	for _, g := range m.all() {
+		if g.real != nil {
+			rt.kill(g)
+			g.real = nil
+			g.leaveCond()
+		}
+	}
+	rt.finish()
+	m.locks.releaseAll()
+	m.groups.restore(m.run.Abandoned() == nil)
+	m.pools.empty()
+	m.assignments.forget()
+}
+
+// check does what few steps need: it ends a run that has raced, has overflowed
+// a stack or is given up.
+func (m *Machine) check() {
+	if m.lost.Load() {
+		m.run.Abandon(engine.Abandoned{Reason: "a goroutine stalled"})
+	}
+	if pc := m.of(m.run.Current()).overflow; pc != 0 {
+		m.run.Fail(engine.Panic, overflowMessage(pc))
+	}
+	if report, raced := m.races.poll(); raced {
+		m.run.Fail(engine.Race, report)
+	}
+}
+
+// overflowMessage names the function that recurses: one of the caller's if its
+// frames are still there, and otherwise the one at pc.
+func overflowMessage(pc uintptr) string {
+	message := "stack overflow: a goroutine's stack grew past 32 MiB"
+	if file, line := stack.UserLine(append(stack.Current(), stack.Frames([]uintptr{pc})...)); file != "" {
+		message += fmt.Sprintf(" at %s:%d", filepath.Base(file), line)
+	}
+	return message
+}
+
+// Supervise implements engine.Machine.
+func (m *Machine) Supervise(search func()) *engine.Abandoned {
+	why := watchdog.Watch(search, m.position)
+	if why != nil {
+		m.lost.Store(true)
+		m.driver.alert = true
+		return why
+	}
+	m.races.close()
+	return nil
+}
+
+// position reads the machine from another goroutine, so that a step need not
+// pay for an atomic. A stale value delays the watchdog by a tick, no more.
+//
+//go:norace
+func (m *Machine) position() (at watchdog.Position, active bool) {
+	r, all := m.run, m.goroutines
+	if m.id == 0 {
+		return at, false
+	}
+	at = watchdog.Position{Run: m.id, Step: r.Steps}
+	if id := int(r.Current().ID); id < len(all) {
+		if g := (goroutine{real: all[id].real}); g.real != nil {
+			at.Goroutine = rt.goid(&g)
+		}
+	}
+	return at, true
+}
+
+// Invoke implements engine.Machine.
+func (m *Machine) Invoke(call int, waitFree bool) {
+	if g, on := rt.enter(); g != nil {
+		g.m.run.Invoke(call, waitFree)
+		rt.leave(on)
+	}
+}
+
+// Return implements engine.Machine.
+func (m *Machine) Return(call int) {
+	if g, on := rt.enter(); g != nil {
+		g.m.run.Return(call)
+		rt.leave(on)
+	}
+}
+
+// Fail implements engine.Machine.
+func (m *Machine) Fail(kind engine.Kind, message string) { Fail(kind, message) }
+
+// InRun reports whether the caller is a goroutine of a run, and not within Outside.
+func InRun() bool { return runtimeProtocol == protocol && rt.current() != nil }
+
+// Outside calls f with the hooks off: it takes no steps and sees the real time,
+// and the goroutines that it starts are in no run. It must not wait for a
+// goroutine of the run.
+func Outside(f func()) {
+	if runtimeProtocol == protocol && rt.mute() {
+		defer rt.unmute()
+	}
+	f()
+}
+
+// Fail records the failure of the caller's run, which ends at the next step.
+// Outside a run it does nothing.
+func Fail(kind engine.Kind, message string) {
+	if runtimeProtocol != protocol {
+		return
+	}
+	if g, on := rt.enter(); g != nil {
+		g.m.check()
+		g.m.run.Fail(kind, message)
+		rt.leave(on)
+	}
+}
+
+// Abandon ends the caller's run with no verdict, and does not return. Outside a
+// run it does nothing.
+func Abandon(reason string) {
+	if runtimeProtocol != protocol {
+		return
+	}
+	if g, _ := rt.enter(); g != nil {
+		g.abandon(reason)
+	}
+}

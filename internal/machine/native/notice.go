@@ -1,0 +1,43 @@
+package native
+
+import "github.com/heddle-go/heddle/internal/engine/op"
+
+// onNotice reports whether the function that is about to do e is to do nothing more.
+func onNotice(g *goroutine, f *frame, e event) (handled bool) {
+	m := g.m
+	switch e {
+	case entersBubble:
+		g.enterBubble()
+		return true
+	case waitsInBubble:
+		return g.waitInBubble()
+	case leavesBubble:
+		g.leaveBubble()
+	case failsTest:
+		if m.clock.phase == epilogue {
+			g.abandon("a guard fired after the test had ended")
+		}
+	case usesFile:
+		if g.lasting == 0 {
+			g.step(op.IO, nil)
+			m.run.Global()
+		}
+	case countsGoroutines:
+		g.step(op.Yield, nil)
+		m.run.Global()
+	case rangesSyncMap:
+		m.run.UsedRand = m.run.UsedRand || g.steps(f)
+	case setsFinalizer, watchesMemory:
+		// No schedule can describe the collector. A finalizer would come at any
+		// time, and then wait for goroutines that are long gone, so it is dropped.
+		handled = g.steps(f)
+		m.memoryWatched = m.memoryWatched || handled
+	case collects:
+		if m.memoryWatched {
+			g.abandon("the test runs the garbage collector and looks for its effects")
+		}
+		g.step(op.Yield, nil)
+		return true
+	}
+	return handled
+}

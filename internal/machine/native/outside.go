@@ -1,0 +1,105 @@
+package native
+
+import (
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+)
+
+const (
+	sharedLock    = "the test shares a lock with a goroutine outside it"
+	sharedChannel = "the test shares a channel with a goroutine outside it"
+)
+
+// grace is how long the goroutines outside are given, at a machine's first
+// failure, to show that they were what the run was waiting for.
+const grace = 100 * time.Millisecond
+
+// outside is what is known of the goroutines that are in no run: those started
+// by init, by TestMain, by the set-up of a global, or by an unchecked test.
+type outside struct {
+	counted, found bool // in this run
+	realTimer      bool // this run has waited on a timer that is not its own
+	graced         bool
+}
+
+// exist reports whether there is any such goroutine, other than the machinery's.
+func (o *outside) exist() bool {
+	if !o.counted {
+		o.counted, o.found = true, false
+		rt.outside(func(start uintptr) { o.found = o.found || !machinery(start) })
+	}
+	return o.found
+}
+
+// machinery reports whether a goroutine that starts at pc is the runtime's, package testing's or Heddle's.
+func machinery(pc uintptr) bool {
+	f := runtime.FuncForPC(pc)
+	if f == nil {
+		return true
+	}
+	file, _ := f.FileLine(pc)
+	switch standardPackage(file, goroot) {
+	case "runtime", "testing", "os/signal", "runtime/pprof", "runtime/trace":
+		return true
+	}
+	name := f.Name()
+	return strings.HasPrefix(name, "runtime.") ||
+		strings.HasPrefix(name, "github.com/heddle-go/heddle/") && !strings.HasSuffix(file, "_test.go")
+}
+
+// blameOutsiders takes the verdict from a run that is over, if what happened
+// outside it may have decided it.
+func (m *Machine) blameOutsiders() {
+	r, o := m.run, &m.outside
+	var waiter *goroutine
+	if r.Ending() != nil && (o.realTimer || o.exist()) {
+		if !o.graced {
+			o.graced = true
+			time.Sleep(grace)
+		}
+		waiter = m.awaitingOutside()
+	}
+	why := engine.Abandoned{Reason: sharedChannel}
+	switch {
+	case r.Abandoned() != nil:
+		return
+	case waiter != nil:
+		why.Reason = "the test waits for a goroutine or a timer outside it"
+	case intruded.Load() == m.id:
+		waiter = m.goroutines[0]
+	default:
+		return
+	}
+	why.File, why.Line = waiter.userLine()
+	r.Void(why)
+}
+
+// awaitingOutside returns a goroutine of a failed run whose wait has been ended
+// from outside or, in a deadlock, might yet be.
+func (m *Machine) awaitingOutside() *goroutine {
+	deadlock := m.run.Ending().Kind == engine.Deadlock
+	for _, g := range m.all() {
+		if g.g.Stuck() && (deadlock && g.blocked && g.openWorld || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn))) {
+			return g
+		}
+	}
+	return nil
+}
+
+// userLine returns where a goroutine that is not running stands.
+func (g *goroutine) userLine() (file string, line int) {
+	if g.real == nil {
+		return "", 0
+	}
+	id := rt.goid(g)
+	for _, dumped := range stack.All() {
+		if dumped.ID == id {
+			return stack.UserLine(dumped.Frames)
+		}
+	}
+	return "", 0
+}

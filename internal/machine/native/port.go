@@ -1,0 +1,170 @@
+package native
+
+import (
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// This file and _source/runtime/port.go of package hooks declare the same
+// variables, which the linker makes one. In an ordinary build they stay zero.
+// Whoever changes either file raises the protocol in both.
+const protocol = 2
+
+//go:linkname runtimeProtocol heddle.protocol
+var runtimeProtocol int
+
+// intruded is the last run that a goroutine outside it was seen to touch.
+//
+//go:linkname intruded heddle.intruded
+var intruded atomic.Uint64
+
+// Hooked returns nil if this binary's runtime has the hooks that a Machine needs.
+func Hooked() error {
+	switch runtimeProtocol {
+	case protocol:
+		return nil
+	case 0:
+		return errors.New("this binary was not built by heddle test")
+	}
+	return fmt.Errorf("the heddle command speaks protocol %d, and the Heddle in go.mod speaks %d: install the same version of both", runtimeProtocol, protocol)
+}
+
+// The runtime's own records, which only it looks into.
+type (
+	realG     unsafe.Pointer
+	realTimer unsafe.Pointer
+)
+
+// selectCase is the runtime's record of one case of a select.
+type selectCase struct{ channel, _ unsafe.Pointer }
+
+// answer is what the hook of an operation of package sync is told.
+type answer uint8
+
+const (
+	stepped answer = iota + 1
+	quiet          // the standard library's own business, which takes no step
+)
+
+// channelState is what a send or a receive would find.
+type channelState uint8
+
+const (
+	canProceed channelState = 1 << iota
+	closed                  // and empty
+	outsiderWaits
+)
+
+// event is something rare that a goroutine is about to do.
+type event uint8
+
+const (
+	usesFile event = iota
+	setsFinalizer
+	watchesMemory
+	collects
+	countsGoroutines
+	rangesSyncMap
+	failsTest
+	entersBubble
+	waitsInBubble
+	leavesBubble
+)
+
+// use is what a random number is drawn for.
+type use uint8
+
+const (
+	forCaller use = iota // the frame tells
+	forHash
+	forOrder
+	forSecret
+	forTrie
+)
+
+// mapSeed is the seed of every map.
+const mapSeed = 0x243f6a88
+
+// mapKey is a key of a map that is being put in order.
+type mapKey struct {
+	hash      uintptr
+	_         int32
+	addressed bool // its hash depends on an address
+}
+
+// hooks is what the runtime calls. It does so with the hooks off, and in the
+// engine's race context. A hook that returns a goroutine is switched to it.
+type hooks struct {
+	begin      func()
+	spawn      func(g *goroutine, child realG, site uintptr) *goroutine
+	atomic     func(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine
+	sync       func(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argument int) answer
+	drain      func(g *goroutine, semaphore *uint32)
+	pool       func(g *goroutine, f *frame, pool unsafe.Pointer, put any) (any, bool)
+	yield      func(g *goroutine) *goroutine
+	channel    func(g *goroutine, o op.Op, c unsafe.Pointer, block bool)
+	choose     func(g *goroutine, cases []selectCase, sends int, block bool)
+	block      func(g *goroutine) *goroutine
+	wake       func(g, other *goroutine)
+	now        func(g *goroutine, f *frame) (wall, mono int64)
+	sleep      func(g *goroutine, duration int64) *goroutine
+	newTimer   func(g *goroutine, real realTimer, c unsafe.Pointer) *timer
+	setTimer   func(g *goroutine, t *timer, when, period int64) bool
+	random     func(g *goroutine, f *frame, u use) uint64
+	assign     func(g *goroutine, hash uintptr)
+	order      func(g *goroutine, keys []mapKey, draw uint64)
+	notice     func(g *goroutine, f *frame, e event) (handled bool)
+	goroutines func(g *goroutine) int
+	fail       func(g *goroutine, message string, exitCode int)
+	abandon    func(g *goroutine, what string)
+}
+
+//go:linkname installed heddle.on
+var installed hooks
+
+func install() {
+	installed = hooks{
+		begin: begin, spawn: onSpawn, atomic: onAtomic, sync: onSync, drain: onDrain, pool: onPool,
+		yield: onYield, channel: onChannel, choose: onSelect, block: onBlock, wake: onWake,
+		now: onNow, sleep: onSleep, newTimer: onNewTimer, setTimer: onSetTimer,
+		random: onRandom, assign: onAssign, order: onOrder, notice: onNotice,
+		goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
+	}
+}
+
+// rt is what the runtime offers.
+//
+//go:linkname rt heddle.do
+var rt struct {
+	current  func() *goroutine            // the caller, if its hooks are on
+	attach   func(g *goroutine)           // makes g stand for the caller
+	create   func(g *goroutine, f func()) // makes a goroutine for g, which begin will give f
+	begin    func() (*goroutine, func())
+	enter    func() (g *goroutine, on bool) // makes the caller, if it is in a run, as it would be in a hook
+	leave    func(on bool)
+	mute     func() bool // turns the caller's hooks off, and reports whether they were on
+	unmute   func()
+	switchTo func(next *goroutine)
+	exit     func(next *goroutine) // ends the caller
+	kill     func(g *goroutine)    // ends g without its deferred calls
+	finish   func()                // ends the run's iterators, and orders its goroutines before the caller
+	follow   func(g *goroutine)    // orders g, unless nil, and the goroutines that have ended before the caller
+	inspect  func(c unsafe.Pointer, send bool) (state channelState, madeIn uint64, t *timer)
+	fire     func(t realTimer, late int64)
+	nanotime func() int64
+	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run
+	goid     func(g *goroutine) uint64
+}
+
+// detector is the race detector, if the binary has it.
+//
+//go:linkname detector heddle.race
+var detector struct {
+	count    func() int
+	reportTo func(fd uintptr)
+	forget   func(addr uintptr) // lets a race on addr be reported again
+}

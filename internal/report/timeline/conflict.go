@@ -1,0 +1,131 @@
+package timeline
+
+import (
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/text"
+)
+
+// conflict is a few steps of two goroutines, in an order that the first may not expect.
+type conflict struct {
+	pattern pattern
+	// first and last are steps of one goroutine, and between is another's. A stale read has no last.
+	first, between, last *event
+}
+
+type pattern int
+
+const (
+	lostUpdate pattern = iota // a load, a write, and a store over that
+	staleRead                 // a read, and a change to what was read
+	halfDone                  // a write, a read of it, and what the writer had yet to do
+	lockGap                   // an unlock, a lock, and a lock again
+)
+
+// findConflicts looks for what explains a wrong result, and marks its steps.
+func (t *Timeline) findConflicts() []conflict {
+	switch t.finding.Failure.Kind {
+	case engine.Linearizability, engine.Assertion, engine.Panic:
+	default:
+		return nil
+	}
+	found := t.findLostUpdate()
+	if found == nil {
+		found = t.searchWindows()
+	}
+	for _, c := range found {
+		c.first.key, c.between.key = true, true
+		if c.pattern == lostUpdate || c.pattern == lockGap {
+			c.last.key = true
+		}
+	}
+	return found
+}
+
+// explainable reports whether e is an atomic step of code that the report shows.
+func explainable(e *event) bool {
+	return !e.Beside && op.Word(e.Op) != 0 && (!e.site.standard || !e.site.library())
+}
+
+// findLostUpdate finds a goroutine that loads, and then stores over another's write.
+// It does not count if the two are in different calls, or if between them the
+// goroutine waited for others: then it may well mean to replace what they wrote.
+func (t *Timeline) findLostUpdate() []conflict {
+	loads := make([]map[int32]*event, len(t.ends)) // by goroutine and object
+	writes := map[int32]*event{}
+	for i := range t.events {
+		e := &t.events[i]
+		if e.gap > 0 {
+			clear(loads)
+		}
+		switch kind := op.Kind(e.Op); kind {
+		case op.Invoke, op.Join, op.GroupWait, op.CondWait, op.Park, op.Receive, op.Select:
+			loads[e.Goroutine] = nil
+		case op.Load:
+			if loads[e.Goroutine] == nil {
+				loads[e.Goroutine] = map[int32]*event{}
+			}
+			loads[e.Goroutine][e.Object] = e
+		case op.Store, op.Swap, op.CAS, op.Add, op.And, op.Or:
+			read, write := loads[e.Goroutine][e.Object], writes[e.Object]
+			// A flag that is set twice has lost nothing, but a counter that is has.
+			harmless := !e.Changed && (op.Word(e.Op) == op.Bool || op.Word(e.Op) == op.Pointer)
+			if kind == op.Store && read != nil && write != nil && write.Step > read.Step && !harmless && explainable(e) {
+				return []conflict{{lostUpdate, read, write, e}}
+			}
+			delete(loads[e.Goroutine], e.Object)
+			if e.Changed {
+				writes[e.Object] = e
+			}
+		}
+	}
+	return nil
+}
+
+func (t *Timeline) explainConflict(c conflict) {
+	one, other, name := t.Name(c.first.Goroutine), t.Name(c.between.Goroutine), t.names.object
+	list := func(e *event, s string) {
+		place := e.site.actor.Place
+		if e.site.standard {
+			place = e.site.user.Place
+		}
+		if e == c.between && e.call != 0 { // a call that nothing interrupted has no rows for its steps
+			s += " in " + text.Cut(t.call(e.call-1).Text, visitWidth)
+		}
+		t.list(t.Name(e.Goroutine)+" "+s, place)
+	}
+	read := func(e *event) string { return t.names.value(e.Op, e.Before) }
+	written := func(e *event) string { return t.names.value(e.Op, e.After) }
+	switch {
+	case c.pattern == lostUpdate:
+		t.say("Lost update: " + one + " overwrote a value that it never read.")
+		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.between, "wrote "+written(c.between))
+		list(c.last, "overwrote that with "+written(c.last))
+		t.blame(c.last.site.user.Place)
+	case c.pattern == halfDone:
+		t.say("Half done: " + other + " saw a write of " + one + ", but not those that follow it.")
+		list(c.first, "wrote "+written(c.first)+" to "+name(c.first.Object))
+		list(c.between, "read that")
+		list(c.last, "had yet to "+t.action(c.last))
+	case c.pattern == lockGap:
+		t.say("Gap in a lock: " + one + " let go of " + name(c.first.Object) + " and took it again, and " + other + " held it in between.")
+		list(c.first, "unlocked it")
+		list(c.between, "locked it")
+		list(c.last, "locked it again")
+		t.blame(c.last.site.user.Place)
+	case c.first.site.standard:
+		t.say("Stale read: the answer that " + one + " got was out of date before it went on.")
+		list(c.first, "called "+t.visitText(c.first.site))
+		list(c.between, "called "+t.visitText(c.between.site))
+	case op.Word(c.first.Op) == 0:
+		t.say("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
+		list(c.first, "looked at "+name(c.between.Object))
+		list(c.between, map[op.Op]string{op.Close: "closed it", op.Send: "sent on it", op.Receive: "received from it"}[c.between.Op])
+	default:
+		t.say("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
+		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.between, "wrote "+written(c.between))
+	}
+	t.blame(c.first.site.user.Place)
+}

@@ -1,0 +1,63 @@
+package timeline
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/report/source"
+)
+
+// access is one side of a data race.
+type access struct {
+	title  string // such as "Previous write"
+	frames []stack.Frame
+}
+
+// parseRace reads the message of a race: a title for each access, and under it
+// the functions of its stack, each above its position.
+func parseRace(failure engine.Failure) []access {
+	if failure.Kind != engine.Race {
+		return nil
+	}
+	var accesses []access
+	function := ""
+	for line := range strings.Lines(failure.Message) {
+		text := strings.TrimSpace(line)
+		colon := strings.LastIndexByte(text, ':')
+		switch {
+		case !strings.HasPrefix(line, " "):
+			if title, ok := strings.CutSuffix(text, ":"); ok {
+				accesses = append(accesses, access{title: title})
+			}
+		case !strings.HasPrefix(line, "    "):
+			function = strings.TrimSuffix(text, "()")
+		case colon > 0 && len(accesses) > 0:
+			number, _ := strconv.Atoi(text[colon+1:])
+			last := &accesses[len(accesses)-1]
+			last.frames = append(last.frames, stack.Frame{Function: function, File: text[:colon], Line: number})
+		}
+	}
+	return accesses
+}
+
+func (t *Timeline) explainRace() {
+	accesses := parseRace(t.finding.Failure)
+	if len(accesses) == 0 {
+		t.say("The race detector reported:")
+		t.quote(t.finding.Failure.Message)
+		return
+	}
+	t.say("Data race: nothing orders these accesses to the same memory.")
+	for _, a := range accesses {
+		where := newSite(a.frames)
+		t.blame(where.user.Place)
+		title := strings.ToLower(a.title)
+		if code := t.Files.Line(where.user.Place); code != "" {
+			title += ": " + code
+		}
+		t.list(title, source.Place{})
+		t.listFrames(where.frames, "  ")
+	}
+}

@@ -1,0 +1,81 @@
+package timeline
+
+import (
+	"strconv"
+
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/search/scenario"
+)
+
+// Part is the calls of a scenario that come before, come after, or are made by one goroutine.
+type Part struct {
+	Title string
+	Calls []Call
+}
+
+func (t *Timeline) readScenario() {
+	s := t.finding.Case.Scenario
+	if s == nil {
+		return
+	}
+	caller := map[int32]int32{}
+	for _, e := range t.events {
+		if e.Op == op.Invoke {
+			caller[e.Other] = e.Goroutine
+		}
+	}
+	number := int32(0)
+	add := func(title string, goroutine int32, calls []scenario.Call) {
+		if id, begun := caller[number]; begun {
+			goroutine = id
+		}
+		if title == "" {
+			title = t.Name(goroutine)
+		}
+		part := Part{Title: title}
+		for _, c := range calls {
+			call := t.call(number)
+			if int(number) >= len(t.calls) {
+				call.Text = spell(c)
+			}
+			part.Calls = append(part.Calls, call)
+			_, begun := caller[number]
+			if _, known := t.unbegun[goroutine]; !begun && !known {
+				t.unbegun[goroutine] = number
+			}
+			number++
+		}
+		if len(calls) > 0 {
+			t.Scenario = append(t.Scenario, part)
+		}
+	}
+	add("before", 0, s.Before)
+	for i, calls := range s.Parallel {
+		add("", int32(i+1), calls)
+	}
+	add("after", 0, s.After)
+}
+
+// spell stands in for a program that does not describe its calls.
+func spell(c scenario.Call) string {
+	text := c.Op + "("
+	for i, arg := range c.Args {
+		if i > 0 {
+			text += ", "
+		}
+		text += strconv.Itoa(arg)
+	}
+	return text + ")"
+}
+
+// backstage reports whether a goroutine only ran subtests, or all that it did is in
+// the scenario already: it made the calls before and after, and each of them returned.
+func (t *Timeline) backstage(goroutine int32) bool {
+	if t.Scenario == nil && int(goroutine) < len(t.active) {
+		return !t.active[goroutine]
+	}
+	if goroutine != 0 || t.Scenario == nil || len(t.ends) == 0 || t.finding.Failure.Goroutine == 0 {
+		return false
+	}
+	return t.finding.Trace.Goroutines[0].Done || t.ends[0].Op == op.Join || len(t.ends[0].site.frames) == 0
+}

@@ -1,0 +1,243 @@
+package timeline
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/report/source"
+	"github.com/heddle-go/heddle/internal/text"
+)
+
+// The bounds of the account of who waits for what.
+const (
+	maxStandings = 12
+	maxHolds     = 4
+	maxCycle     = 8
+)
+
+// explainWaits is the account of a deadlock, a leak, a livelock or a call that blocked.
+func (t *Timeline) explainWaits() {
+	failure, held := t.finding.Failure, locks{}
+	for i := range t.events {
+		held.apply(&t.events[i])
+	}
+	var involved []int32
+	for id, g := range t.finding.Trace.Goroutines {
+		if !g.Done && !g.Daemon && !t.backstage(int32(id)) {
+			involved = append(involved, int32(id))
+		}
+	}
+	switch {
+	case len(t.ends) == 0:
+	case failure.Kind == engine.Leak && len(t.finding.Case.Leaked) > 0:
+		involved = t.finding.Case.Leaked
+	case failure.Blocked != nil:
+		involved = failure.Blocked
+	case failure.Goroutine >= 0:
+		involved = []int32{failure.Goroutine}
+	}
+
+	cycle := t.findCycle(held, involved)
+	for _, id := range cycle {
+		t.blame(t.ends[id].site.user.Place)
+	}
+	t.say(Capital(string(failure.Kind)) + ": " + failure.Message + ".")
+	t.listStandings(held, t.withHolders(held, slices.Concat(cycle, involved)))
+	if cycle != nil {
+		t.explainCycle(held, cycle)
+	}
+	t.explainMissedSignal(involved)
+	// The goroutine that waits for the others is seldom the one to blame.
+	for _, patient := range []bool{false, true} {
+		for _, id := range involved {
+			if end := t.ends[id]; patient == (end.Op == op.Join || end.Op == op.GroupWait) {
+				t.blame(end.site.user.Place)
+			}
+		}
+	}
+}
+
+// withHolders returns the goroutines once each, and those whose locks they wait for.
+func (t *Timeline) withHolders(held locks, ids []int32) []int32 {
+	var all []int32
+	seen := map[int32]bool{}
+	for i := 0; i < len(ids); i++ {
+		if id := ids[i]; !seen[id] {
+			seen[id], all = true, append(all, id)
+			for _, h := range t.blockers(held, id) {
+				ids = append(ids, h.Goroutine)
+			}
+		}
+	}
+	return all
+}
+
+func (t *Timeline) blockers(held locks, id int32) []*event {
+	if !t.finding.Trace.Goroutines[id].Stuck {
+		return nil
+	}
+	return held.inTheWay(&t.ends[id])
+}
+
+// standing is how some goroutines stood at the end, all alike.
+type standing struct {
+	goroutines []int32
+	items      []Remark
+}
+
+func (t *Timeline) listStandings(held locks, ids []int32) {
+	holds := map[int32][]*event{}
+	for _, takers := range held {
+		for _, h := range takers {
+			holds[h.Goroutine] = append(holds[h.Goroutine], h)
+		}
+	}
+	var all []standing
+	unlisted := 0
+	for _, id := range ids {
+		items := t.standingOf(held, id, holds[id])
+		switch i := slices.IndexFunc(all, func(s standing) bool { return slices.Equal(s.items, items) }); {
+		case i >= 0:
+			all[i].goroutines = append(all[i].goroutines, id)
+		case len(all) < maxStandings:
+			all = append(all, standing{[]int32{id}, items})
+		default:
+			unlisted++
+		}
+	}
+	slices.SortFunc(all, func(a, b standing) int { return cmp.Compare(a.goroutines[0], b.goroutines[0]) })
+	for _, s := range all {
+		lead := t.nameAll(s.goroutines) + " "
+		if len(s.goroutines) > 1 {
+			t.list("each of "+lead, source.Place{})
+			lead = "    "
+		}
+		for _, item := range s.items {
+			t.list(lead+item.Text, item.Place)
+			lead = strings.Repeat(" ", len(lead))
+		}
+	}
+	if unlisted > 0 {
+		t.list("and "+text.Count(unlisted, "more goroutine"), source.Place{})
+	}
+}
+
+func (t *Timeline) standingOf(held locks, id int32, holds []*event) (items []Remark) {
+	add := func(text string, s *site) { items = append(items, Remark{Item, text, s.user.Place}) }
+	g, end := t.finding.Trace.Goroutines[id], &t.ends[id]
+	if t.finding.Failure.Kind == engine.Leak && id != 0 {
+		add("was started", t.sites.of(g.Origin))
+	}
+	slices.SortFunc(holds, func(a, b *event) int { return cmp.Compare(a.Step, b.Step) })
+	for i, h := range holds {
+		if i == maxHolds {
+			add("holds "+text.Count(len(holds)-i, "more lock"), &site{})
+			break
+		}
+		switch name := t.names.object(h.Object); {
+		case held.claimed(h):
+			add("has claimed "+name+", which keeps new readers out", h.site)
+		case reads(h):
+			add("holds "+name+" for reading", h.site)
+		default:
+			add("holds "+name, h.site)
+		}
+	}
+	switch {
+	case g.Done:
+		add("has ended", &site{})
+	case g.Stuck:
+		add("waits "+t.wait(end)+t.heldBy(held, end), end.site)
+	case end.Op == op.Start:
+		add("has not begun", end.site)
+	case t.atStandstill():
+		add("loops on a timer", end.site)
+	case t.finding.Failure.Kind == engine.Livelock, t.finding.Failure.Goroutine == id:
+		add("loops, and is about to "+t.action(end), end.site)
+	default:
+		add("is about to "+t.action(end), end.site)
+	}
+	return items
+}
+
+// findCycle returns goroutines of which each waits for a lock that the next holds.
+func (t *Timeline) findCycle(held locks, from []int32) []int32 {
+	var path []int32
+	seen := map[int32]bool{}
+	var follow func(id int32) []int32
+	follow = func(id int32) []int32 {
+		if seen[id] {
+			if i := slices.Index(path, id); i >= 0 {
+				return path[i:]
+			}
+			return nil
+		}
+		seen[id], path = true, append(path, id)
+		for _, h := range t.blockers(held, id) {
+			if cycle := follow(h.Goroutine); cycle != nil {
+				return cycle
+			}
+		}
+		path = path[:len(path)-1]
+		return nil
+	}
+	for _, id := range from {
+		if cycle := follow(id); cycle != nil {
+			return cycle
+		}
+	}
+	return nil
+}
+
+func (t *Timeline) explainCycle(held locks, cycle []int32) {
+	if len(cycle) == 1 {
+		t.say(Capital(t.Name(cycle[0])) + " waits for " + t.names.object(t.ends[cycle[0]].Object) + ", which it holds itself.")
+		return
+	}
+	var objects []int32
+	s := t.Name(cycle[0])
+	for i, id := range cycle {
+		end, next := &t.ends[id], cycle[(i+1)%len(cycle)]
+		if !slices.Contains(objects, end.Object) {
+			objects = append(objects, end.Object)
+		}
+		if i >= maxCycle {
+			continue
+		}
+		if i > 0 {
+			s += ", which"
+		}
+		s += " waits for " + t.names.object(end.Object) + held.by(held.inTheWay(end)[0]) + t.Name(next)
+	}
+	if len(cycle) > maxCycle {
+		s += ", and so on through " + text.Count(len(cycle), "goroutine")
+	}
+	slices.Sort(objects)
+	t.say("The cycle is on " + t.names.objects(objects) + ": " + s + ".")
+}
+
+// explainMissedSignal points out a signal that came before its waiter did, or went to another.
+func (t *Timeline) explainMissedSignal(ids []int32) {
+	for _, id := range ids[:min(len(ids), maxStandings)] {
+		end := &t.ends[id]
+		if end.Op != op.CondWait || !t.finding.Trace.Goroutines[id].Stuck {
+			continue
+		}
+		entered := false
+		for _, e := range slices.Backward(t.events) {
+			entered = entered || e.Goroutine == id && e.Op == op.CondEnter
+			if e.Object != end.Object || e.Op != op.Signal && e.Op != op.Broadcast {
+				continue
+			}
+			fate := "woke another waiter, and not " + t.Name(id) + "."
+			if entered {
+				fate = "came before " + t.Name(id) + " began to wait."
+			}
+			t.say("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.Name(e.Goroutine) + t.at(e.site.user.Place) + ", " + fate)
+			return
+		}
+	}
+}

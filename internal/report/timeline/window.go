@@ -1,0 +1,157 @@
+package timeline
+
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// With more preemptions or windows than these, so many things happen in them
+// that pointing at one would be a guess.
+const (
+	maxPreemptions = 2
+	maxWindows     = 6
+)
+
+// window is a stretch in which one goroutine stands still in the middle of its
+// work, because it is preempted, yields or waits for a lock, and others run.
+type window struct {
+	preempted     bool
+	pending       *event   // what it is about to do
+	before, after []*event // its steps in the same piece of work, nearest first
+	inside        []*event // the steps of the others
+}
+
+// searchWindows returns the conflicts that the windows hold, one of each pattern and two at most.
+func (t *Timeline) searchWindows() []conflict {
+	if t.finding.Preemptions > maxPreemptions {
+		return nil
+	}
+	windows := t.windows()
+	var found []conflict
+	search := func(find func(*window) []conflict) {
+		for i, had := 0, len(found); i < len(windows) && len(found) == had && had < 2; i++ {
+			found = append(found, find(&windows[i])...)
+		}
+	}
+	search(func(w *window) []conflict { return w.staleRead(false) })
+	search((*window).halfDone)
+	search((*window).lockGap)
+	if found == nil {
+		search(func(w *window) []conflict { return w.staleRead(true) })
+	}
+	return found
+}
+
+func (t *Timeline) windows() (all []window) {
+	for i := 1; i < len(t.events) && len(all) < maxWindows; i++ {
+		victim, why := t.events[i-1].Goroutine, t.events[i].Switch
+		w := window{preempted: why == engine.Preempted || why == engine.Yielded, pending: t.events[i-1].next}
+		if w.pending == nil || w.pending.Op == op.Invoke || !w.preempted && (why != engine.Waiting || !locking(w.pending)) {
+			continue
+		}
+		for j := i - 1; j >= 0 && t.events[j+1].gap == 0; j-- {
+			if e := &t.events[j]; e.Goroutine == victim && parts(e) {
+				break
+			} else if e.Goroutine == victim && !e.Beside {
+				w.before = append(w.before, e)
+			}
+		}
+		for j := i; j < len(t.events) && t.events[j].gap == 0 && &t.events[j] != w.pending; j++ {
+			if e := &t.events[j]; !e.Beside {
+				w.inside = append(w.inside, e)
+			}
+		}
+		for e := w.pending; e != nil && e.Step > 0 && !parts(e); e = e.next {
+			w.after = append(w.after, e)
+		}
+		all = append(all, w)
+	}
+	return all
+}
+
+func locking(e *event) bool { return e.Op == op.Lock || e.Op == op.RLock || e.Op == op.Drain }
+
+// parts reports whether e comes between two pieces of a goroutine's work: it
+// starts or ends a call, or waits for others on purpose.
+func parts(e *event) bool {
+	return slices.Contains([]op.Op{op.Invoke, op.Return, op.Join, op.GroupWait, op.CondWait, op.Park, op.Resume}, e.Op)
+}
+
+// looks reports whether e finds out about an atomic or a channel, and leaves it as it is.
+func looks(e *event) bool {
+	return op.Kind(e.Op) == op.Load || e.Op >= op.Send && e.Op <= op.Select && !e.Changed && !e.Blocked
+}
+
+// staleRead finds the last thing that the goroutine had read and that changed
+// before it went on. A compare-and-swap that follows would notice, and so might
+// another load: such a read counts only if reloaded is true.
+func (w *window) staleRead(reloaded bool) []conflict {
+	changes, seen := map[int32]*event{}, map[int32]bool{}
+	for _, e := range w.inside {
+		if e.Changed && (op.Word(e.Op) != 0 || e.Op >= op.Send && e.Op <= op.Close) {
+			changes[e.Object] = e
+		}
+	}
+	for _, read := range w.before {
+		if read.site.standard && read.visit == w.pending.visit || len(w.after) == 0 {
+			continue // what goes on within one call is the library's business
+		}
+		for _, object := range read.objects {
+			change, last := changes[object], !seen[object]
+			seen[object] = true
+			if !last || !looks(read) || change == nil || change.site.standard != read.site.standard || op.Word(read.Op) != 0 && change.After == read.Before {
+				continue
+			}
+			again := op.Start
+			if i := slices.IndexFunc(w.after, func(e *event) bool { return e.Object == object }); i >= 0 && !read.site.standard {
+				again = op.Kind(w.after[i].Op)
+			}
+			if again != op.CAS && (again != op.Load || reloaded) {
+				return []conflict{{staleRead, read, change, nil}}
+			}
+		}
+	}
+	return nil
+}
+
+// halfDone finds the goroutine's last write that another read, if more were to come.
+func (w *window) halfDone() []conflict {
+	writes := func(e *event) bool { return explainable(e) && (e.Changed || e.Step == 0 && !e.Op.ReadOnly()) }
+	observes := func(e *event) bool { return looks(e) || op.Kind(e.Op) == op.CAS && !e.Changed }
+	rest := append([]*event{w.pending}, w.after...)
+	next := slices.IndexFunc(rest, writes)
+	if !w.preempted || next < 0 {
+		return nil
+	}
+	firsts := map[int32]*event{}
+	for _, e := range slices.Backward(w.inside) {
+		firsts[e.Object] = e
+	}
+	for _, write := range w.before {
+		if read := firsts[write.Object]; writes(write) && read != nil && explainable(read) && observes(read) && read.Before == write.After {
+			return []conflict{{halfDone, write, read, rest[next]}}
+		}
+	}
+	return nil
+}
+
+// lockGap finds a lock that the goroutine held before and after, and another in between.
+func (w *window) lockGap() []conflict {
+	relock := slices.IndexFunc(w.after, locking)
+	if !w.preempted || relock < 0 || w.after[relock].site.standard {
+		return nil
+	}
+	find := func(events []*event, ops ...op.Op) int {
+		return slices.IndexFunc(events, func(e *event) bool { return e.Object == w.after[relock].Object && slices.Contains(ops, e.Op) })
+	}
+	unlock, other := find(w.before, op.Unlock, op.RUnlock), find(w.inside, op.Lock)
+	if other < 0 {
+		other = find(w.inside, op.RLock)
+	}
+	if unlock < 0 || other < 0 {
+		return nil
+	}
+	return []conflict{{lockGap, w.before[unlock], w.inside[other], w.after[relock]}}
+}

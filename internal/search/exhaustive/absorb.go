@@ -1,0 +1,172 @@
+package exhaustive
+
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
+
+// absorb takes in the steps since the last pick. If cutShort is set, the last of
+// them ended the run though other goroutines might have gone on.
+func (e *Explorer) absorb(cutShort bool) {
+	for events := e.run.Events; len(events) > 0; {
+		n := 1
+		for n < len(events) && events[n].Beside {
+			n++
+		}
+		if events[0].Step > 0 {
+			e.addStep(events[:n], e.yieldsNext(events[0].Goroutine, events[n:]), cutShort && n == len(events))
+		}
+		events = events[n:]
+	}
+	e.run.Events = e.run.Events[:0]
+}
+
+// yieldsNext reports whether the next step of a goroutine is a yield, given the events that have followed.
+func (e *Explorer) yieldsNext(id int32, later []engine.Event) bool {
+	for i := range later {
+		if ev := &later[i]; ev.Goroutine == id {
+			return ev.Op == op.Yield
+		}
+	}
+	return e.run.Goroutines()[id].Pending().Op == op.Yield
+}
+
+// addStep takes in one step, which is the first of events.
+func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
+	o, ev := &e.order, &events[0]
+	s := step{goroutine: ev.Goroutine, node: e.picked}
+	e.picked = none
+	paid := e.measure(events)
+	f, fresh := &o.footprint, int32(ev.Step) >= e.branched
+	if beforeYield {
+		f.add(access{plainMemory, writes})
+	}
+	if last {
+		f.global = true
+		e.expand(s.node)
+	}
+	if fresh {
+		if s.node != none {
+			tried := e.path[s.node].tried
+			tried[len(tried)-1].learn(f)
+		}
+		e.wake(s.goroutine, f)
+	}
+	if o.overwhelmed {
+		return
+	}
+
+	if !paid && fresh {
+		e.distrustCounts(ev.Object)
+	}
+	e.findPredecessors(ev, fresh)
+	// A step that the engine took because nothing else could run goes before no other.
+	e.place(&s, fresh && !ev.Forced)
+	e.append(s, events)
+	if o.work > baseWork+workPerStep*len(o.steps) {
+		o.overwhelmed = true
+		for i := range e.path[:e.depth] {
+			e.expand(int32(i))
+		}
+	}
+}
+
+// measure works out the footprint of a step, and reports whether the ledger agrees with it.
+func (e *Explorer) measure(events []engine.Event) (paid bool) {
+	o, first := &e.order, &events[0]
+	f := &o.footprint
+	f.accesses, paid = f.accesses[:0], true
+	f.global = first.Global || first.Forced || e.run.Goroutines()[first.Goroutine].Daemon()
+	for i := range events {
+		ev := &events[i]
+		if a, ok := accessOf(ev); ok && !latched(ev.Op) {
+			if !ev.Beside {
+				a.mode, paid = o.count(ev, a.mode)
+			}
+			f.add(a)
+		}
+	}
+	return paid
+}
+
+// findPredecessors lists the steps that the one being added directly follows.
+// The races for an object that it awaited are not among those, so it sees to them.
+func (e *Explorer) findPredecessors(ev *engine.Event, fresh bool) {
+	o := &e.order
+	o.predecessors, o.gates = o.predecessors[:0], o.gates[:0]
+	if latched(ev.Op) {
+		o.gates = append(o.gates, o.opener(ev.Object, ev.Awaited))
+	}
+	for _, a := range o.footprint.accesses {
+		if a.object != ev.Object || ev.Awaited.Test == op.Always {
+			o.predecessors = o.appendBatch(o.predecessors, o.conflicting(a))
+			continue
+		}
+		o.gates = o.appendBatch(o.gates, o.conflicting(a))
+		if fresh {
+			e.raceWaiter(ev.Goroutine, ev.Op, a, ev.Awaited, &o.footprint)
+		}
+	}
+	o.predecessors = append(append(o.predecessors, o.gates...), o.lastGlobal)
+	if o.footprint.global {
+		for _, g := range o.goroutines {
+			o.predecessors = append(o.predecessors, g.last)
+		}
+		o.work += len(o.goroutines)
+	}
+}
+
+// place gives s its clock. A predecessor that s follows for no other reason races with it.
+func (e *Explorer) place(s *step, race bool) {
+	o := &e.order
+	g := *o.goroutine(s.goroutine)
+	s.clock, s.latest = o.steps[g.last].clock, max(g.last, g.cause)
+	shared := true
+	if !o.knows(s, g.cause) {
+		o.join(s, g.cause, shared)
+		shared = false
+	}
+	slices.Sort(o.predecessors)
+	slices.Sort(o.gates)
+	for _, i := range slices.Backward(o.predecessors) {
+		if o.knows(s, i) {
+			continue
+		}
+		if _, gate := slices.BinarySearch(o.gates, i); race && !gate {
+			e.reverse(i, s.goroutine, &o.footprint)
+		}
+		o.join(s, i, shared)
+		shared, s.latest = false, max(s.latest, i)
+	}
+}
+
+// append makes s the latest step of its goroutine and its objects.
+func (e *Explorer) append(s step, events []engine.Event) {
+	o, first := &e.order, &events[0]
+	number := int32(len(o.steps))
+	for _, a := range o.footprint.accesses {
+		kind, word := op.Start, uint32(0)
+		for i := range events {
+			if ev := &events[i]; ev.Object == a.object {
+				kind, word = ev.Op, ev.Word[0]
+				break
+			}
+		}
+		o.record(a, kind, word)
+	}
+	*o.goroutine(first.Goroutine) = goroutine{last: number}
+	for i := 1; i < len(events); i++ {
+		switch ev := &events[i]; ev.Op {
+		case op.Spawn, op.Resume:
+			o.goroutine(ev.Other).cause = number
+		case op.Join:
+			o.record(access{ev.Object, writes}, op.Join, 0)
+		}
+	}
+	if o.footprint.global {
+		o.lastGlobal = number
+	}
+	o.steps = append(o.steps, s)
+}

@@ -1,0 +1,192 @@
+// Package launch is heddle test: it runs go test with Heddle between the go
+// command and its tools, and closes with a count of the verdicts.
+package launch
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
+	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/report"
+	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
+)
+
+// The exit statuses, besides that after Ctrl-C.
+const (
+	nothingFound = 0
+	bugFound     = 1
+	notChecked   = 2 // bad usage, a build failure, or nothing could be checked
+)
+
+// Test runs heddle test with args, and returns its exit status.
+func Test(args []string, stdout, stderr io.Writer) int {
+	r := run{output: watcher{to: stdout}, stdout: stdout, stderr: stderr}
+	status, err := r.test(args)
+	if err != nil {
+		say(stderr, err.Error())
+		return notChecked
+	}
+	return status
+}
+
+// A run is one run of heddle test.
+type run struct {
+	line           commandLine
+	chain          toolchain
+	scratch        string
+	output         watcher
+	stdout, stderr io.Writer
+	saidCold       bool
+}
+
+func (r *run) ledgerFile() string { return filepath.Join(r.scratch, "ledger") }
+func (r *run) coldFile() string   { return filepath.Join(r.scratch, "cold") }
+
+func (r *run) test(args []string) (status int, err error) {
+	if r.line, err = parseArguments(args); err != nil {
+		return 0, err
+	}
+	variables, err := settings.Export(r.line.settings)
+	if err != nil {
+		return 0, err
+	}
+	if err := prepareLines(r.line.settings); err != nil {
+		return 0, err
+	}
+	if r.chain, err = findToolchain(r.line.chdir); err != nil {
+		return 0, err
+	}
+	r.line.inherit(r.chain.Flags)
+	if r.scratch, err = os.MkdirTemp("", "heddle-"); err != nil {
+		return 0, err
+	}
+	defer func() { _ = os.RemoveAll(r.scratch) }()
+	cmd, err := r.command(variables)
+	if err != nil {
+		return 0, err
+	}
+	interrupted, err := supervise(cmd, r.sayIfCold)
+	_, failed := errors.AsType[*exec.ExitError](err)
+	if err != nil && !failed && !errors.Is(err, exec.ErrWaitDelay) {
+		return 0, err
+	}
+	records, err := jsonline.Read(r.ledgerFile())
+	if err != nil && !interrupted && !errors.Is(err, fs.ErrNotExist) {
+		return 0, err
+	}
+	return r.close(count(records), failed, interrupted), nil
+}
+
+// prepareLines refuses a file for JSON lines that cannot be written, before the build.
+func prepareLines(flags settings.Values) error {
+	s, err := settings.Resolve(flags, nil)
+	if err != nil || s.JSON == "" {
+		return err
+	}
+	if err := jsonline.Prepare(s.JSON); err != nil {
+		return fmt.Errorf("bad json %q: give a file that can be written: %w", s.JSON, err)
+	}
+	return nil
+}
+
+// command returns the go command to run, with variables added to its environment.
+func (r *run) command(variables []string) (*exec.Cmd, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	args, err := r.line.goArguments(self)
+	if err != nil {
+		return nil, err
+	}
+	terminal := "0"
+	if f, ok := r.stdout.(*os.File); ok && report.IsTerminal(f) && !r.line.on("json") {
+		terminal = "1"
+	}
+	cmd := exec.Command("go", args...)
+	cmd.Stdout, cmd.Stderr = &r.output, r.stderr
+	cmd.Env = slices.Concat(os.Environ(), variables, []string{
+		toolexec.CacheVariable + "=" + filepath.Join(r.chain.Cache, "heddle"),
+		toolexec.ColdVariable + "=" + r.coldFile(),
+		harness.LedgerVariable + "=" + r.ledgerFile(),
+		harness.CommandVariable(slices.Concat(harness.Self(), []string{"test"}, r.line.replay)),
+		report.TerminalVariable + "=" + terminal,
+		// A race must be reported again when its schedule is run again.
+		"GORACE=" + strings.TrimSpace(os.Getenv("GORACE")+" suppress_equal_stacks=0 suppress_equal_addresses=0"),
+	})
+	return cmd, nil
+}
+
+func (r *run) sayIfCold() {
+	if r.saidCold {
+		return
+	}
+	if _, err := os.Stat(r.coldFile()); err == nil {
+		r.saidCold = true
+		r.remark(r.stderr, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
+	}
+}
+
+// close says how the run went, and returns its exit status.
+func (r *run) close(t tally, failed, interrupted bool) int {
+	if t.checked() > t.sequential && !r.line.on("race") {
+		r.remark(r.stdout, "races on plain variables are found only with -race")
+	}
+	if t.total > 0 {
+		r.remark(r.stdout, t.lines()...)
+	}
+	switch {
+	case interrupted && t.total == 0:
+		say(r.stderr, "interrupted before any test had a verdict")
+		return harness.InterruptedStatus
+	case interrupted:
+		say(r.stderr, "interrupted: the other tests have no verdict")
+		return harness.InterruptedStatus
+	case failed && t.total == 0 && r.chain.outsideModule():
+		say(r.stderr, "there is no Go module here: run heddle test inside one, or make one with go mod init")
+		return notChecked
+	case r.output.buildFailed:
+		return notChecked
+	case t.verdicts[search.Bug] > 0, failed && !t.faulty && (t.total > 0 || r.output.testFailed):
+		return bugFound
+	case failed:
+		return notChecked
+	case t.checked() > 0, r.line.runsNoTests():
+		return nothingFound
+	case t.total > 0:
+		say(r.stderr, "nothing was checked: no test could be controlled")
+	case r.line.settings["replay"] != "":
+		say(r.stderr, fmt.Sprintf("nothing was checked: no test of these packages has the saved failure %q", r.line.settings["replay"]))
+	default:
+		say(r.stderr, "nothing was checked: no tests ran; name packages that have some, as in heddle test ./..., and check -run and -skip")
+	}
+	return notChecked
+}
+
+// remark says what is no error. Under -json the standard output is for events, and
+// tools such as gotestsum take a line of the standard error for one unless it has this mark.
+func (r *run) remark(w io.Writer, lines ...string) {
+	for _, line := range lines {
+		if r.line.on("json") {
+			_, _ = fmt.Fprintln(r.stderr, "# heddle:", line)
+		} else {
+			say(w, line)
+		}
+	}
+}
+
+func say(w io.Writer, lines ...string) {
+	for _, line := range lines {
+		_, _ = fmt.Fprintln(w, "heddle:", line) // there is nowhere else to say so
+	}
+}

@@ -1,0 +1,110 @@
+package toolexec
+
+import (
+	"fmt"
+	"go/build"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+)
+
+// A source is a package that the go command did not build.
+type source struct {
+	importPath string
+	standard   string // its folder, if it is of the standard library
+	goFiles    []string
+	imports    []string
+	embedded   map[string][]string // the files of each go:embed pattern
+	read       func(name string) ([]byte, error)
+}
+
+// files returns the names of the package's files of every kind.
+func (s source) files() []string {
+	files := slices.Clone(s.goFiles)
+	for _, matched := range s.embedded {
+		files = append(files, matched...)
+	}
+	return files
+}
+
+// findSource finds a package among those carried, or else in the standard
+// library of the toolchain that compiler belongs to.
+func findSource(importPath string, compiler tool, race bool) (source, error) {
+	tree, standard := Source, ""
+	dir, ours := Dir(importPath)
+	if !ours {
+		// A tool is GOROOT/pkg/tool/GOOS_GOARCH/name.
+		root := filepath.Join(compiler.path, "..", "..", "..", "..", "src")
+		tree, dir, standard = os.DirFS(root), importPath, filepath.Join(root, importPath)
+	}
+	p, err := contextOf(tree, race).ImportDir(dir, 0)
+	if err != nil {
+		return source{}, fmt.Errorf("finding package %s: %w", importPath, err)
+	}
+	if len(p.SFiles)+len(p.CgoFiles) > 0 {
+		return source{}, fmt.Errorf("package %s is not pure Go, so Heddle cannot add it to a test", importPath)
+	}
+	s := source{
+		importPath: importPath,
+		standard:   standard,
+		goFiles:    p.GoFiles,
+		imports:    slices.DeleteFunc(p.Imports, func(imported string) bool { return imported == "unsafe" }),
+		embedded:   map[string][]string{},
+		read:       func(name string) ([]byte, error) { return fs.ReadFile(tree, path.Join(dir, name)) },
+	}
+	folder, err := fs.Sub(tree, dir)
+	if err != nil {
+		return source{}, err
+	}
+	for _, pattern := range p.EmbedPatterns {
+		if s.embedded[pattern], err = filesMatching(folder, pattern); err != nil {
+			return source{}, err
+		}
+	}
+	return s, nil
+}
+
+// filesMatching returns the files that a pattern names, or that are in a folder that it names.
+func filesMatching(folder fs.FS, pattern string) (files []string, err error) {
+	matches, err := fs.Glob(folder, pattern)
+	for _, match := range matches {
+		if err == nil {
+			err = fs.WalkDir(folder, match, func(name string, entry fs.DirEntry, err error) error {
+				if err == nil && !entry.IsDir() {
+					files = append(files, name)
+				}
+				return err
+			})
+		}
+	}
+	return files, err
+}
+
+// contextOf returns the build context that reads tree, and selects the files for
+// the system that the go command builds for.
+func contextOf(tree fs.FS, race bool) *build.Context {
+	c := build.Default
+	c.GOROOT, c.GOPATH = "", ""
+	if race {
+		c.BuildTags = []string{"race"}
+	}
+	c.JoinPath = path.Join
+	c.IsDir = func(name string) bool {
+		info, err := fs.Stat(tree, name)
+		return err == nil && info.IsDir()
+	}
+	c.OpenFile = func(name string) (io.ReadCloser, error) { return tree.Open(name) }
+	c.ReadDir = func(dir string) (infos []fs.FileInfo, err error) {
+		entries, err := fs.ReadDir(tree, dir)
+		for _, entry := range entries {
+			if info, err := entry.Info(); err == nil && Shipped(entry.Name()) {
+				infos = append(infos, info)
+			}
+		}
+		return infos, err
+	}
+	return &c
+}
