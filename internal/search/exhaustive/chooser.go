@@ -26,7 +26,8 @@ func (c *chooser) Choose(n int) int {
 		e.gaps = true
 	default:
 		at := e.grow(n, e.run.Steps)
-		at.chooses, at.full, at.asleep = true, true, e.asleep
+		at.chooses, at.full = true, true
+		at.asleep = e.asleep
 	}
 	return 0
 }
@@ -35,7 +36,7 @@ func (c *chooser) Choose(n int) int {
 func (c *chooser) Pick(ready []sched.Candidate, running int) int {
 	e := (*Explorer)(c)
 	if e.options.Reduce && !e.stopped {
-		e.absorb(false)
+		e.addSteps(false)
 	}
 	e.run.Events = e.run.Events[:0]
 	if !e.stopped && (len(e.path) >= maxSteps || e.options.Reduce && e.run.Steps >= maxSteps) {
@@ -43,19 +44,19 @@ func (c *chooser) Pick(ready []sched.Candidate, running int) int {
 	}
 	if !e.stopped {
 		if i := e.pick(ready, running); i != none {
-			e.retrace(ready[i])
+			e.recordPick(ready[i])
 			return i
 		}
 	}
 	return e.preferred(ready, running, nil)
 }
 
-// retrace adds a pick to the trail. The first that differs from the last run's is
-// where the two part, if it comes before the new branch.
-func (e *Explorer) retrace(c sched.Candidate) {
-	c.Object = 0 // a goroutine that strays shifts the numbers for all
-	if e.picks < len(e.trail) && e.strayedAt == 0 && e.trail[e.picks] != c {
-		e.strayedAt = e.run.Steps + 1
+// recordPick adds a pick to the trail, and notes the first that differs from the last
+// run's. If the program turns out to be nondeterministic, that is the step to report.
+func (e *Explorer) recordPick(c sched.Candidate) {
+	c.Object = 0 // objects are numbered by first use, so one difference renumbers them all
+	if e.picks < len(e.trail) && e.differedAt == 0 && e.trail[e.picks] != c {
+		e.differedAt = e.run.Steps + 1
 	}
 	if e.picks == len(e.trail) {
 		e.trail = append(e.trail, c)
@@ -68,7 +69,8 @@ func (e *Explorer) retrace(c sched.Candidate) {
 func (e *Explorer) pick(ready []sched.Candidate, running int) int {
 	spare := 0
 	if e.options.Bounded && running >= 0 && e.preempts(ready[running].Op) {
-		if spare = e.options.Preemptions - e.run.Preemptions; spare <= 0 {
+		spare = e.options.Preemptions - e.run.Preemptions
+		if spare <= 0 {
 			return running
 		}
 	}
@@ -91,9 +93,11 @@ func (e *Explorer) pick(ready []sched.Candidate, running int) int {
 		e.stopped = true // it can only repeat what other runs cover
 	} else if len(ready) > 1 {
 		at := e.grow(len(ready), e.run.Steps+1)
-		at.first, at.index, at.spare = int32(i), int32(i), int32(spare)
-		if at.full = !e.options.Reduce || e.order.overwhelmed; e.options.Reduce {
-			e.survey(at, ready)
+		at.first, at.index = int32(i), int32(i)
+		at.spare = int32(spare)
+		at.full = !e.options.Reduce || e.order.abandoned
+		if e.options.Reduce {
+			e.noteCandidates(at, ready)
 		}
 		e.take(at, ready)
 	}
@@ -105,7 +109,7 @@ func (e *Explorer) follow(width int, ready []sched.Candidate) *node {
 	at := &e.path[e.depth]
 	same := at.fingerprint == e.run.Fingerprint && int(at.width) == width && at.chooses == (ready == nil)
 	if !same || !at.chooses && !at.unresolved && ready[at.index] != at.taken {
-		e.part()
+		e.diverge()
 		return nil
 	}
 	e.depth++
@@ -123,7 +127,7 @@ func (e *Explorer) follow(width int, ready []sched.Candidate) *node {
 		e.picked = int32(e.depth - 1)
 	}
 	if e.depth == e.prefix {
-		e.recallSleepers()
+		e.restoreSleepers()
 	}
 	return at
 }
@@ -133,15 +137,13 @@ func (e *Explorer) grow(width, step int) *node {
 	e.path = slices.Grow(e.path, 1)[:e.depth+1]
 	at := &e.path[e.depth]
 	e.depth++
-	tried := at.tried[:0]
-	*at = node{}
-	at.step, at.fingerprint, at.tried = int32(step), e.run.Fingerprint, tried
-	at.width, at.options, at.tries = int32(width), int32(width), 1
+	*at = node{step: int32(step), fingerprint: e.run.Fingerprint, tried: at.tried[:0], tries: 1}
+	at.width, at.options = int32(width), int32(width)
 	return at
 }
 
-// survey notes in a new node what a reduced search needs to know of its candidates.
-func (e *Explorer) survey(at *node, ready []sched.Candidate) {
+// noteCandidates notes in a new node what a reduced search needs to know of its candidates.
+func (e *Explorer) noteCandidates(at *node, ready []sched.Candidate) {
 	at.objects, at.asleep = int32(e.run.Objects()), e.asleep
 	all := e.run.Goroutines()
 	for _, s := range e.asleep {
@@ -194,11 +196,11 @@ func (e *Explorer) preferred(ready []sched.Candidate, running int, asleep []*sle
 	if running >= 0 && !e.run.Current().Daemon() && !sleeps(asleep, ready[running].Goroutine) {
 		return running
 	}
-	all, best, daemon := e.run.Goroutines(), none, none
+	best, daemon := none, none
 	for i, c := range ready {
 		switch {
 		case best != none && c.Goroutine > ready[best].Goroutine, sleeps(asleep, c.Goroutine):
-		case all[c.Goroutine].Daemon():
+		case e.run.Goroutines()[c.Goroutine].Daemon():
 			daemon = i
 		default:
 			best = i

@@ -37,22 +37,24 @@ type Explorer struct {
 	trail   []sched.Candidate // its picks
 	order   order
 	split   split
+	runs    int
+	gaps    bool
+	progress
+}
 
-	// The run in progress.
-	run       *engine.Run
-	depth     int        // how many nodes of path it has passed
-	picks     int        // how many picks it has made
-	strayedAt int        // the first step that is not the last run's
-	prefix    int        // how many it is to follow; the last of them takes a new branch
-	branched  int32      // the first step that no earlier run has taken
-	picked    int32      // the node of the step in progress, or none
-	asleep    []*sleeper // shared with nodes, so never changed in place
-	guide     []uint64   // the keys of the goroutines that had best go next
-	stopped   bool       // the rest of it is not part of the tree
-
-	runs     int
-	gaps     bool
-	partedAt int // a step, from 1
+// progress is the state of the run in progress.
+type progress struct {
+	run        *engine.Run
+	depth      int        // how many nodes of path it has passed
+	prefix     int        // how many it is to follow; the last of them takes a new branch
+	picks      int        // how many picks it has made
+	differedAt int        // the first step that is not the last run's
+	divergedAt int        // the step, from 1, at which it failed to follow the path
+	branched   int32      // the first step that no earlier run has taken
+	picked     int32      // the node of the step in progress, or none
+	asleep     []*sleeper // shared with nodes, so never changed in place
+	guide      []uint64   // the keys of the goroutines that had best go next
+	stopped    bool       // the rest of it is not part of the tree
 }
 
 // New returns an explorer that has run nothing yet.
@@ -70,9 +72,7 @@ func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
 		return engine.Config{}, false
 	}
 	e.runs++
-	e.run, e.depth, e.prefix, e.picked = r, 0, len(e.path), none
-	e.asleep, e.guide, e.stopped, e.branched, e.partedAt = nil, nil, false, 0, 0
-	e.picks, e.strayedAt = 0, 0
+	e.progress = progress{run: r, prefix: len(e.path), picked: none}
 	e.split.common = e.split.active()
 	if e.prefix > 0 {
 		last := &e.path[e.prefix-1]
@@ -86,12 +86,12 @@ func (e *Explorer) Next(r *engine.Run) (engine.Config, bool) {
 // part's, and was only a means to reach this part's own.
 func (e *Explorer) Done(r *engine.Run) (own bool) {
 	if !e.stopped && e.depth < e.prefix {
-		e.part()
+		e.diverge()
 	}
 	deadlocked := r.Failure() != nil && r.Failure().Kind == engine.Deadlock
 	cutShort := !r.Settled && !deadlocked
 	if e.options.Reduce && !e.stopped {
-		e.absorb(cutShort)
+		e.addSteps(cutShort)
 		e.raceWaiters()
 	}
 	// A failure ends the search in any case; any other early end hides steps.
@@ -105,15 +105,17 @@ func (e *Explorer) Gaps() bool { return e.gaps }
 
 // PartedAt returns the step at which the last run ceased to follow the one
 // before it, which shows that the program is not deterministic. It is 0 if it did follow.
-func (e *Explorer) PartedAt() int { return e.partedAt }
+func (e *Explorer) PartedAt() int { return e.divergedAt }
 
-// Outline returns a hash of the runs that all parts make. Parts that have finished
-// add up to the whole only if they agree on it.
+// Outline returns a hash of the runs that every part makes, to lay out the top of
+// the tree. Finished parts cover the whole tree only if their outlines are equal.
 func (e *Explorer) Outline() uint64 { return e.split.outline }
 
-// part gives up the nodes that the run in progress has failed to reach.
-func (e *Explorer) part() {
-	e.partedAt, e.gaps, e.stopped, e.path = cmp.Or(e.strayedAt, e.run.Steps+1), true, true, e.path[:e.depth]
+// diverge gives up the nodes that a nondeterministic run has failed to reach.
+func (e *Explorer) diverge() {
+	e.divergedAt = cmp.Or(e.differedAt, e.run.Steps+1)
+	e.gaps, e.stopped = true, true
+	e.path = e.path[:e.depth]
 }
 
 // backtrack drops the nodes that are finished, and reports whether one is left.

@@ -32,9 +32,9 @@ type access struct {
 	mode   mode
 }
 
-// footprint is what a step conflicts by. It is a fact of one state: a CAS that
-// fails reads, and a send that wakes a select writes all of its channels. But
-// it depends only on the objects in it, so a step with no conflict leaves it as it is.
+// footprint is the accesses of one step. They vary with the state: a CAS that fails
+// only reads, and a send that wakes a select writes all of its channels. But only the
+// state of its own objects matters, so only a conflicting step can change a footprint.
 type footprint struct {
 	accesses []access
 	global   bool // it conflicts with every step
@@ -52,8 +52,8 @@ func (f *footprint) add(a access) {
 	f.accesses = append(f.accesses, a)
 }
 
-// accessOf returns the access of an event, if it makes one. It leaves those that
-// count to the ledger.
+// accessOf returns the access of an event, if it makes one. A change to a count
+// comes out as a write, which order.count may then weaken.
 func accessOf(ev *engine.Event) (a access, ok bool) {
 	switch kind := op.Kind(ev.Op); {
 	case kind == op.Yield:

@@ -9,14 +9,14 @@ import (
 
 // ledger decides which steps commute on a count: that of a WaitGroup, or of a
 // lock's readers. They do as long as no order takes the count below zero, which
-// is so if each step down is paid for by a step up that happens before it.
+// is so if each decrement is paid for by an increment that happens before it.
 type ledger struct {
 	credits []credit
 	owned   bool
 	owner   int32 // the goroutine that first added to a WaitGroup
 }
 
-// credit is what is left of a step up.
+// credit is the part of an increment that no decrement has used yet.
 type credit struct{ step, goroutine, amount int32 }
 
 // count returns the mode of a step that may move a count. It reports false if
@@ -32,7 +32,7 @@ func (o *order) count(ev *engine.Event, m mode) (_ mode, paid bool) {
 	default:
 		return m, true
 	}
-	if m != writes || amount == 0 || o.overwhelmed {
+	if m != writes || amount == 0 || o.abandoned {
 		return m, true
 	}
 	l := &o.object(ev.Object).ledger
@@ -46,7 +46,7 @@ func (o *order) count(ev *engine.Event, m mode) (_ mode, paid bool) {
 	if ev.Op == op.GroupAdd && !l.owned {
 		l.owned, l.owner = true, ev.Goroutine
 	}
-	// An Add that commutes is costly if it races with a Wait, as any but the owner's mostly does.
+	// Another goroutine's Add mostly races with a Wait, and a write is cheaper than distrustGroup.
 	if ev.Op == op.GroupAdd && l.owner != ev.Goroutine {
 		return writes, true
 	}
@@ -61,7 +61,9 @@ func (o *order) pay(l *ledger, id, amount int32) bool {
 			o.work++
 			if c := &l.credits[i]; (c.goroutine == id) == own && o.precedes(c.step, id) {
 				paid := min(c.amount, amount)
-				if c.amount, amount = c.amount-paid, amount-paid; c.amount == 0 {
+				c.amount -= paid
+				amount -= paid
+				if c.amount == 0 {
 					l.credits = slices.Delete(l.credits, i, i+1)
 				}
 			}

@@ -13,25 +13,25 @@ const none = -1
 // step, or of a result of Choose.
 type node struct {
 	step    int32 // the step that it starts, or in which Choose is called
-	chooses bool
+	chooses bool  // it is a call of Choose
 
 	// What a run that reaches it must find.
 	fingerprint uint64
 	width       int32 // the number of candidates or of results
 
-	objects int32  // how many were numbered; later numbers differ between branches
+	objects int32  // how many objects had a number; later numbers differ between branches
 	ready   uint64 // the bits of the candidates
 	options int32  // how many of them are awake
 	// spare is how many preemptions were left, if all branches but the first use one.
 	spare int32
 
-	// The branch being tried. While it is unresolved, only a run can tell which it is.
+	// The branch being tried. It is unresolved until a run comes here and shows the candidates.
 	index      int32
 	taken      sched.Candidate
 	unresolved bool
 	first      int32 // the index of the first branch
 	cursor     int32 // how far past that a full node has looked
-	tries      int32
+	tries      int32 // how many branches have been started
 
 	full      bool       // every branch is to be tried
 	sleepless bool       // and none may be put to sleep in the others
@@ -43,7 +43,7 @@ type node struct {
 	frontier
 }
 
-// lead is a branch that a race calls for.
+// lead is a branch that reverses a race: a member of DPOR's backtrack set.
 type lead struct {
 	goroutine int32
 	// guide names, by key, the goroutines of the further steps that reverse the
@@ -96,8 +96,8 @@ func (n *node) covers(goroutine int32) bool {
 	return sleeps(n.tried, goroutine) || sleeps(n.asleep, goroutine)
 }
 
-// awaits reports whether the branch of a goroutine is among the leads.
-func (n *node) awaits(goroutine int32) bool {
+// hasLead reports whether the branch of a goroutine is among the leads.
+func (n *node) hasLead(goroutine int32) bool {
 	return slices.ContainsFunc(n.leads, func(l lead) bool { return l.goroutine == goroutine })
 }
 

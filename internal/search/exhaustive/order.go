@@ -12,19 +12,19 @@ import (
 type order struct {
 	steps      []step
 	goroutines []goroutine
-	objects    []object // by number, less history
-	uses       []use    // the first is not one
-	lastGlobal int32
-	words      []int32 // the memory of the clocks
+	objects    []object // at their number minus history, which is the lowest
+	uses       []use    // index 0 stands for no use
+	lastGlobal int32    // the latest step that conflicts with every other
+	words      []int32  // the memory of the clocks
 
-	work        int
-	overwhelmed bool // it took too much work, and is no longer kept
+	work      int
+	abandoned bool // it took too much work, and is no longer kept
 
 	// For the step being added.
 	footprint    footprint
 	predecessors []int32
-	gates        []int32 // the predecessors that it could not have gone before
-	rivals       []int32
+	enablers     []int32 // the predecessors that it had to wait for
+	rivals       []int32 // the steps that raceWaiter has found it to race with
 }
 
 // The work, in words read or written, that the order of one run may take.
@@ -50,7 +50,7 @@ type goroutine struct {
 }
 
 type object struct {
-	last   int32 // in order.uses
+	last   int32 // its latest use, in order.uses
 	ledger ledger
 }
 
@@ -66,9 +66,11 @@ type use struct {
 }
 
 func (o *order) reset() {
-	o.steps, o.uses = append(o.steps[:0], step{node: none}), append(o.uses[:0], use{})
-	o.goroutines, o.objects, o.words = o.goroutines[:0], o.objects[:0], o.words[:0]
-	o.lastGlobal, o.work, o.overwhelmed = 0, 0, false
+	o.steps = append(o.steps[:0], step{node: none})
+	o.uses = append(o.uses[:0], use{})
+	o.goroutines, o.objects = o.goroutines[:0], o.objects[:0]
+	o.words, o.lastGlobal = o.words[:0], 0
+	o.work, o.abandoned = 0, false
 }
 
 func (o *order) goroutine(id int32) *goroutine {
@@ -88,14 +90,14 @@ func (o *order) object(number int32) *object {
 	return &o.objects[i]
 }
 
-// knows reports whether the step i happens before s, or is s.
-func (o *order) knows(s *step, i int32) bool {
+// follows reports whether the step i happens before s, or is s.
+func (o *order) follows(s *step, i int32) bool {
 	g := o.steps[i].goroutine
 	return i == 0 || g == s.goroutine || int(g) < len(s.clock) && s.clock[g] >= i
 }
 
 // before reports whether the step i happens before the step j, or is j.
-func (o *order) before(i, j int32) bool { return i <= j && o.knows(&o.steps[j], i) }
+func (o *order) before(i, j int32) bool { return i <= j && o.follows(&o.steps[j], i) }
 
 // precedes reports whether the step i happens before whatever a goroutine does next.
 func (o *order) precedes(i, id int32) bool {
@@ -141,8 +143,8 @@ func (o *order) appendBatch(steps []int32, last int32) []int32 {
 	return steps
 }
 
-// opener returns the step that let a latched operation on an object go ahead.
-func (o *order) opener(number int32, c op.Condition) int32 {
+// enabler returns the step that let a latched operation on an object go ahead.
+func (o *order) enabler(number int32, c op.Condition) int32 {
 	for i := o.object(number).last; i != 0; i = o.uses[i].previous {
 		o.work++
 		if u := &o.uses[i]; u.op == op.Join || !c.Accepts(u.word) {

@@ -9,8 +9,8 @@ import (
 // maxGuide bounds the memory of a lead.
 const maxGuide = 256
 
-// reverse sees to it that some run takes the next step of a goroutine before the
-// step i. Such a run starts at the node of i with the steps since that do not
+// reverse makes sure that some run takes the next step of the goroutine id before
+// the step i. Such a run starts at the node of i with the steps since that do not
 // follow i, and it is enough to try any that can come first among them.
 func (e *Explorer) reverse(i, id int32, next *footprint) {
 	o := &e.order
@@ -18,12 +18,12 @@ func (e *Explorer) reverse(i, id int32, next *footprint) {
 		return
 	}
 	at := &e.path[o.steps[i].node]
-	// What only this part knows of a node must not steer what all parts do.
+	// A run that all parts make must ignore the leads that only this part has found.
 	common := e.split.common && at.above
 	if at.shared || at.full && !common {
 		return
 	}
-	covered := func(id int32) bool { return at.covers(id) || !common && at.awaits(id) }
+	covered := func(id int32) bool { return at.covers(id) || !common && at.hasLead(id) }
 
 	first := int32(none)
 	for j := i + 1; int(j) < len(o.steps); j++ {
@@ -37,10 +37,10 @@ func (e *Explorer) reverse(i, id int32, next *footprint) {
 			}
 		}
 	}
-	// The racing step counts only when it is alone: it may do something else
-	// once it has moved, and then conflict with the others.
+	// The racing step itself may come first only if no other can: once it has moved
+	// earlier it may do something else, and then conflict with those others.
 	switch {
-	case first == none && at.outgrows(id, next):
+	case first == none && at.hidesRaces(id, next):
 		e.expand(o.steps[i].node)
 	case first == none && (covered(id) || at.ready&bit(id) == 0):
 	case common:
@@ -80,7 +80,8 @@ func (e *Explorer) raceWaiter(id int32, kind op.Op, a access, c op.Condition, ne
 				e.distrustGroup(a.object, id)
 				return
 			case c.Accepts(u.word) && u.mode.conflicts(a.mode):
-				if done = true; !slices.ContainsFunc(o.rivals, func(later int32) bool { return o.before(u.step, later) }) {
+				done = true
+				if !slices.ContainsFunc(o.rivals, func(later int32) bool { return o.before(u.step, later) }) {
 					o.rivals = append(o.rivals, u.step)
 					e.reverse(u.step, id, next)
 				}
@@ -91,14 +92,14 @@ func (e *Explorer) raceWaiter(id int32, kind op.Op, a access, c op.Condition, ne
 
 // raceWaiters reverses the races of the steps that are yet to be taken where the run stops.
 func (e *Explorer) raceWaiters() {
-	if e.order.overwhelmed {
+	if e.order.abandoned {
 		return
 	}
 	for _, g := range e.run.Goroutines() {
 		c, next := g.Awaits(), g.Pending()
 		if c.Test != op.Always && !latched(next.Op) && !sleeps(e.asleep, g.ID) {
 			a, f := access{next.Object, writes}, &e.order.footprint
-			f.accesses, f.global = append(f.accesses[:0], a), false
+			*f = footprint{accesses: append(f.accesses[:0], a)}
 			e.raceWaiter(g.ID, next.Op, a, c, f)
 		}
 	}
@@ -107,12 +108,11 @@ func (e *Explorer) raceWaiters() {
 // distrustGroup handles a Wait that races with an Add from zero. What it finds
 // then depends on every move of the count, and on when it began to wait.
 func (e *Explorer) distrustGroup(group, waiter int32) {
-	o := &e.order
 	e.distrustCounts(group)
-	e.distrust(o.steps[o.goroutine(waiter).last].node)
+	e.distrust(e.order.steps[e.order.goroutine(waiter).last].node)
 }
 
-// distrustCounts takes back the commuting of the steps on an object so far.
+// distrustCounts distrusts every step so far on a count, whose moves do not commute after all.
 func (e *Explorer) distrustCounts(object int32) {
 	o := &e.order
 	for i := o.object(object).last; i != 0; i = o.uses[i].previous {
@@ -133,11 +133,13 @@ func (e *Explorer) expand(i int32) {
 	}
 }
 
-// distrust expands a node whose step has conflicts that its footprint lacks.
+// distrust expands a node, and turns off its sleep sets: they rely on footprints,
+// and its step has conflicts that its footprint lacks.
 func (e *Explorer) distrust(i int32) {
-	if e.expand(i); i == none {
+	if i == none {
 		return
 	}
+	e.expand(i)
 	if at := &e.path[i]; at.above && !e.split.common {
 		at.again = true
 	} else {

@@ -19,8 +19,8 @@ func sleeps(asleep []*sleeper, goroutine int32) bool {
 	return false
 }
 
-// addSleeper makes the record of the branch that n has just taken, in the memory
-// of one that an earlier node left.
+// addSleeper records the branch that n has just taken. It reuses the memory of a
+// sleeper that an earlier node has left in n.tried.
 func (n *node) addSleeper() {
 	last := len(n.tried)
 	n.tried = slices.Grow(n.tried, 1)[:last+1]
@@ -28,7 +28,7 @@ func (n *node) addSleeper() {
 		n.tried[last] = new(sleeper)
 	}
 	s := n.tried[last]
-	s.goroutine, s.objects, s.accesses, s.global = n.taken.Goroutine, n.objects, s.accesses[:0], false
+	*s = sleeper{n.taken.Goroutine, n.objects, footprint{accesses: s.accesses[:0]}}
 }
 
 // learn adds what the step has been seen to do.
@@ -55,10 +55,10 @@ func (s *sleeper) wokenBy(f *footprint) bool {
 	return false
 }
 
-// outgrows reports whether a goroutine is asleep at n with a step that may have
-// conflicts there which it lacks later on, where its footprint is f. The branch
-// that put it to sleep has left those races to this one, which will not see them.
-func (n *node) outgrows(goroutine int32, f *footprint) bool {
+// hidesRaces reports whether a goroutine is asleep at n, and its step may have conflicts
+// there that f, its footprint later in the run, lacks. No run would show those races:
+// the branch that put it to sleep has left them to this one, which sees only f.
+func (n *node) hidesRaces(goroutine int32, f *footprint) bool {
 	i := slices.IndexFunc(n.asleep, func(s *sleeper) bool { return s.goroutine == goroutine })
 	if i == none || f.global {
 		return false
@@ -73,8 +73,8 @@ func (n *node) outgrows(goroutine int32, f *footprint) bool {
 	})
 }
 
-// recallSleepers sets who is asleep where the run leaves its prefix.
-func (e *Explorer) recallSleepers() {
+// restoreSleepers sets who is asleep where the run leaves its prefix.
+func (e *Explorer) restoreSleepers() {
 	e.asleep = nil
 	if !e.options.Reduce {
 		return
@@ -83,7 +83,8 @@ func (e *Explorer) recallSleepers() {
 	if e.picked != none {
 		at = &e.path[e.picked]
 	}
-	if e.asleep = at.asleep; len(at.tried) > 1 && !at.sleepless {
+	e.asleep = at.asleep
+	if len(at.tried) > 1 && !at.sleepless {
 		e.asleep = slices.Concat(at.asleep, at.tried[:len(at.tried)-1])
 	}
 }

@@ -22,10 +22,10 @@ type split struct {
 	common                     bool // every part makes the run in progress
 }
 
-// frontier is what a node has to do with the split.
+// frontier is the role of a node in the split.
 type frontier struct {
-	above  bool
-	shared bool
+	above  bool    // every part has this node
+	shared bool    // its branches are dealt out
 	again  bool    // this part has to try all branches once more, with none asleep
 	weight float64 // the guessed share of the whole tree that is below it
 	later  int32   // the nodes below it in its first run
@@ -44,7 +44,7 @@ func (s *split) active() bool { return s.shards > 1 || s.parts > 1 }
 // deal reports whether the next subtree is this part's.
 func (s *split) deal() bool {
 	round := s.dealt / s.shards
-	// Turning the order in each round keeps it out of step with the tree's shape.
+	// The order rotates each round, or a regular tree would give one part all the large subtrees.
 	mine := (s.dealt+round)%s.shards == s.shard && (round+round/s.parts)%s.parts == s.part
 	s.dealt++
 	return mine
@@ -55,7 +55,9 @@ func (n *node) share() { n.shared, n.full = true, true }
 // leaveFrontier makes the remaining branches of n this part's alone.
 func (n *node) leaveFrontier() {
 	if n.again {
-		n.tries, n.cursor, n.tried, n.full, n.sleepless = 0, -1, n.tried[:0], true, true
+		n.tries, n.cursor = 0, -1
+		n.tried = n.tried[:0]
+		n.full, n.sleepless = true, true
 	}
 	n.frontier = frontier{}
 }
@@ -87,7 +89,8 @@ func (e *Explorer) layOut() bool {
 	// All parts must see every result of a step's Choose, to agree on its footprint.
 	for ; end < len(e.path) && (weight > e.split.least || e.inStep(end)); end++ {
 		n := &e.path[end]
-		n.above, n.weight, n.later = true, weight, int32(len(e.path)-end-1)
+		n.above, n.weight = true, weight
+		n.later = int32(len(e.path) - end - 1)
 		if n.full || len(n.leads) > 0 {
 			n.share()
 		}

@@ -7,9 +7,9 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// absorb takes in the steps since the last pick. If cutShort is set, the last of
-// them ended the run though other goroutines might have gone on.
-func (e *Explorer) absorb(cutShort bool) {
+// addSteps adds the steps since the last pick to the happens-before order. If cutShort
+// is set, the last of them ended the run though other goroutines might have gone on.
+func (e *Explorer) addSteps(cutShort bool) {
 	for events := e.run.Events; len(events) > 0; {
 		n := 1
 		for n < len(events) && events[n].Beside {
@@ -33,13 +33,13 @@ func (e *Explorer) yieldsNext(id int32, later []engine.Event) bool {
 	return e.run.Goroutines()[id].Pending().Op == op.Yield
 }
 
-// addStep takes in one step, which is the first of events.
+// addStep adds one step: events[0] is its operation, and the rest are its side effects.
 func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
 	o, ev := &e.order, &events[0]
 	s := step{goroutine: ev.Goroutine, node: e.picked}
 	e.picked = none
-	paid := e.measure(events)
-	f, fresh := &o.footprint, int32(ev.Step) >= e.branched
+	paid := e.findFootprint(events)
+	f, fresh := &o.footprint, int32(ev.Step) >= e.branched // no earlier run took a fresh step
 	if beforeYield {
 		f.add(access{plainMemory, writes})
 	}
@@ -54,7 +54,7 @@ func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
 		}
 		e.wake(s.goroutine, f)
 	}
-	if o.overwhelmed {
+	if o.abandoned {
 		return
 	}
 
@@ -62,28 +62,27 @@ func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
 		e.distrustCounts(ev.Object)
 	}
 	e.findPredecessors(ev, fresh)
-	// A step that the engine took because nothing else could run goes before no other.
-	e.place(&s, fresh && !ev.Forced)
+	// A step that the engine forced, because nothing else could run, cannot move earlier.
+	e.setClock(&s, fresh && !ev.Forced)
 	e.append(s, events)
 	if o.work > baseWork+workPerStep*len(o.steps) {
-		o.overwhelmed = true
+		o.abandoned = true
 		for i := range e.path[:e.depth] {
 			e.expand(int32(i))
 		}
 	}
 }
 
-// measure works out the footprint of a step, and reports whether the ledger agrees with it.
-func (e *Explorer) measure(events []engine.Event) (paid bool) {
-	o, first := &e.order, &events[0]
-	f := &o.footprint
+// findFootprint works out the footprint of a step, and reports whether the ledger agrees with it.
+func (e *Explorer) findFootprint(events []engine.Event) (paid bool) {
+	f, first := &e.order.footprint, &events[0]
 	f.accesses, paid = f.accesses[:0], true
 	f.global = first.Global || first.Forced || e.run.Goroutines()[first.Goroutine].Daemon()
 	for i := range events {
 		ev := &events[i]
 		if a, ok := accessOf(ev); ok && !latched(ev.Op) {
 			if !ev.Beside {
-				a.mode, paid = o.count(ev, a.mode)
+				a.mode, paid = e.order.count(ev, a.mode)
 			}
 			f.add(a)
 		}
@@ -91,25 +90,25 @@ func (e *Explorer) measure(events []engine.Event) (paid bool) {
 	return paid
 }
 
-// findPredecessors lists the steps that the one being added directly follows.
-// The races for an object that it awaited are not among those, so it sees to them.
+// findPredecessors lists the steps that the one being added directly follows. A step
+// that waited, such as a Lock, races with none that let it go on: see raceWaiter.
 func (e *Explorer) findPredecessors(ev *engine.Event, fresh bool) {
 	o := &e.order
-	o.predecessors, o.gates = o.predecessors[:0], o.gates[:0]
+	o.predecessors, o.enablers = o.predecessors[:0], o.enablers[:0]
 	if latched(ev.Op) {
-		o.gates = append(o.gates, o.opener(ev.Object, ev.Awaited))
+		o.enablers = append(o.enablers, o.enabler(ev.Object, ev.Awaited))
 	}
 	for _, a := range o.footprint.accesses {
 		if a.object != ev.Object || ev.Awaited.Test == op.Always {
 			o.predecessors = o.appendBatch(o.predecessors, o.conflicting(a))
 			continue
 		}
-		o.gates = o.appendBatch(o.gates, o.conflicting(a))
+		o.enablers = o.appendBatch(o.enablers, o.conflicting(a))
 		if fresh {
 			e.raceWaiter(ev.Goroutine, ev.Op, a, ev.Awaited, &o.footprint)
 		}
 	}
-	o.predecessors = append(append(o.predecessors, o.gates...), o.lastGlobal)
+	o.predecessors = append(append(o.predecessors, o.enablers...), o.lastGlobal)
 	if o.footprint.global {
 		for _, g := range o.goroutines {
 			o.predecessors = append(o.predecessors, g.last)
@@ -118,23 +117,24 @@ func (e *Explorer) findPredecessors(ev *engine.Event, fresh bool) {
 	}
 }
 
-// place gives s its clock. A predecessor that s follows for no other reason races with it.
-func (e *Explorer) place(s *step, race bool) {
+// setClock gives s its clock. If race is set, it reverses each race: a predecessor
+// that s follows for no other reason, and did not wait for.
+func (e *Explorer) setClock(s *step, race bool) {
 	o := &e.order
 	g := *o.goroutine(s.goroutine)
 	s.clock, s.latest = o.steps[g.last].clock, max(g.last, g.cause)
 	shared := true
-	if !o.knows(s, g.cause) {
+	if !o.follows(s, g.cause) {
 		o.join(s, g.cause, shared)
 		shared = false
 	}
 	slices.Sort(o.predecessors)
-	slices.Sort(o.gates)
+	slices.Sort(o.enablers)
 	for _, i := range slices.Backward(o.predecessors) {
-		if o.knows(s, i) {
+		if o.follows(s, i) {
 			continue
 		}
-		if _, gate := slices.BinarySearch(o.gates, i); race && !gate {
+		if _, waited := slices.BinarySearch(o.enablers, i); race && !waited {
 			e.reverse(i, s.goroutine, &o.footprint)
 		}
 		o.join(s, i, shared)
@@ -144,7 +144,7 @@ func (e *Explorer) place(s *step, race bool) {
 
 // append makes s the latest step of its goroutine and its objects.
 func (e *Explorer) append(s step, events []engine.Event) {
-	o, first := &e.order, &events[0]
+	o := &e.order
 	number := int32(len(o.steps))
 	for _, a := range o.footprint.accesses {
 		kind, word := op.Start, uint32(0)
@@ -156,7 +156,7 @@ func (e *Explorer) append(s step, events []engine.Event) {
 		}
 		o.record(a, kind, word)
 	}
-	*o.goroutine(first.Goroutine) = goroutine{last: number}
+	*o.goroutine(s.goroutine) = goroutine{last: number}
 	for i := 1; i < len(events); i++ {
 		switch ev := &events[i]; ev.Op {
 		case op.Spawn, op.Resume:
