@@ -41,34 +41,24 @@ func (Serial) Pick(ready []sched.Candidate, running int) int {
 
 // Uniform is the strategy that gives every ready goroutine the same chance at
 // every step. It can reach any schedule, but seldom holds one goroutine back for
-// long. It switches so often that the engine calls it without an interface.
+// long.
 type Uniform struct {
 	rng.Stream
-	dice
+	next uint64 // the random bits for the next Pick, made early so that it need not wait for them
 }
 
 // Begin implements sched.Strategy.
 func (u *Uniform) Begin(seed uint64) {
 	u.Stream = rng.Stream(seed)
-	u.dice = dice(u.Uint64())
+	u.next = u.Uint64()
 }
 
 // Choose implements sched.Strategy.
 func (u *Uniform) Choose(n int) int { return u.Intn(n) }
 
 // Pick implements sched.Strategy.
-func (u *Uniform) Pick(ready []sched.Candidate, _ int) int { return u.draw(len(ready)) }
-
-// dice are random bits that are drawn ahead, since the switch that follows a pick waits for them.
-type dice uint64
-
-func (d *dice) draw(n int) int {
-	i := d.pick(n)
-	*d = d.rolled()
-	return i
+func (u *Uniform) Pick(ready []sched.Candidate, _ int) int {
+	bits := u.next >> 32
+	u.next = u.next*0xd1342543de82ef95 + 1 // a multiplier of Steele and Vigna (2022)
+	return int(bits * uint64(len(ready)) >> 32)
 }
-
-func (d dice) pick(n int) int { return int(d >> 32 * dice(n) >> 32) }
-
-// rolled has a multiplier of Steele and Vigna (2022).
-func (d dice) rolled() dice { return d*0xd1342543de82ef95 + 1 }

@@ -13,7 +13,8 @@ type Mark struct {
 // would hide violations. If a waitFree call waits or spins, the run fails.
 func (r *Run) Invoke(call int, waitFree bool) {
 	g := r.current
-	g.call, g.waitFree, g.effect = int32(call), waitFree, unknown
+	g.call, g.waitFree = int32(call), waitFree
+	g.effect = unknown
 }
 
 // Return says that the current goroutine's call has returned.
@@ -27,7 +28,7 @@ func (r *Run) Return(call int) {
 	g.waitFree = false
 	if r.solo == g {
 		r.solo = nil
-		r.steer()
+		r.planIntervention()
 	}
 }
 

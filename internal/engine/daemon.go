@@ -39,7 +39,7 @@ func (r *Run) Arm(g *G, o op.Op, addr unsafe.Pointer, when Alarm) {
 
 // Busy reports whether any goroutine but a daemon could take a step.
 func (r *Run) Busy() bool {
-	enabled := len(r.ready) + len(r.aside)
+	enabled := r.enabled()
 	for _, g := range r.daemons {
 		if g.Enabled() {
 			enabled--
@@ -58,11 +58,12 @@ func (r *Run) Next() *G {
 	return r.pick()
 }
 
+// due returns the step at which g's alarm rings, unless something changes first.
 func (r *Run) due(g *G) int {
 	return min(g.readyAt+g.alarm.Steps, max(g.readyAt, r.progress.changed)+g.alarm.Quiet)
 }
 
-// ringDueAlarms returns the step at which the next alarm may be due.
+// ringDueAlarms enables the daemons that are due, and returns the step at which the next alarm may be due.
 func (r *Run) ringDueAlarms() int {
 	next := math.MaxInt
 	for _, g := range r.daemons {
@@ -79,6 +80,7 @@ func (r *Run) ringDueAlarms() int {
 	return next
 }
 
+// ringFirstAlarm enables the oldest armed daemon, due or not, if there is one.
 func (r *Run) ringFirstAlarm() bool {
 	for _, g := range r.daemons {
 		if g.state == armed {

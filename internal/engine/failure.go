@@ -45,7 +45,7 @@ func (a Abandoned) String() string {
 	return fmt.Sprintf("%s at %s:%d", a.Reason, a.File, a.Line)
 }
 
-func (r *Run) end() { r.over, r.plainUntil, r.uniformUntil = true, 0, 0 }
+func (r *Run) end() { r.over, r.interveneAt = true, 0 }
 
 // finish ends a run in which nothing can run.
 func (r *Run) finish() {
@@ -55,11 +55,6 @@ func (r *Run) finish() {
 		return
 	}
 	r.FailWith(Failure{Kind: Deadlock, Message: "every goroutine is waiting", Goroutine: -1})
-}
-
-func (r *Run) failLivelock(evidence string) {
-	message := evidence + " of a fair schedule (raise the setting steps if the loop is finite)"
-	r.FailWith(Failure{Kind: Livelock, Message: message, Goroutine: -1})
 }
 
 func (r *Run) failBlocking(g *G, how string) {

@@ -17,7 +17,7 @@ type G struct {
 	// Timed is set by the machine while a timer could still wake the
 	// goroutine, which is then no leak.
 	Timed bool
-	// Local is the machine's, if it needs its state sooner than ID gives it.
+	// Local is for the machine to point at that state, to save a look-up in each step.
 	Local unsafe.Pointer
 
 	state  state
@@ -36,8 +36,8 @@ type G struct {
 	alarm      Alarm
 
 	loop
-	allowed           int // how many turns of it are tolerated
-	lastStep, readyAt int
+	allowed           int   // how many turns of the loop it may take before it counts as spinning
+	lastStep, readyAt int   // when it last took a step, and when it was last enabled or armed
 	call              int32 // a recorded call that has taken no step yet, or -1
 	waitFree          bool
 
@@ -50,9 +50,9 @@ type state uint8
 const (
 	blocked state = iota // until Wake or Arm
 	ready
-	aside   // could run, but spins
-	waiting // until its condition holds
-	armed   // until its alarm rings
+	spinning // could run, but spins
+	waiting  // until its condition holds
+	armed    // until its alarm rings
 	done
 )
 
@@ -63,7 +63,7 @@ func (g *G) Done() bool { return g.state == done }
 func (g *G) Daemon() bool { return g.daemon }
 
 // Enabled reports whether g could take a step.
-func (g *G) Enabled() bool { return g.state == ready || g.state == aside }
+func (g *G) Enabled() bool { return g.state == ready || g.state == spinning }
 
 // Stuck reports whether g waits for something other than time.
 func (g *G) Stuck() bool {
@@ -88,15 +88,17 @@ func (r *Run) newG() *G {
 		r.gs[id] = g
 	}
 	blockedOn := g.blockedOn[:0]
-	*g = G{}
-	g.ID, g.index, g.call, g.allowed, g.lastStep, g.blockedOn = int32(id), -1, -1, r.cfg.Spin, r.Steps, blockedOn
+	*g = G{ID: int32(id), index: -1, call: -1}
+	g.allowed, g.lastStep = r.cfg.Spin, r.Steps
+	g.blockedOn = blockedOn
 	g.signature = uint64(id)
 	return g
 }
 
 // intend sets what g is about to do.
 func (g *G) intend(o op.Op, object int32, addr unsafe.Pointer) {
-	g.op, g.object, g.addr, g.effect = o, object, addr, unknown
+	g.op, g.effect = o, unknown
+	g.object, g.addr = object, addr
 	g.signature = uint64(object)<<40 ^ uint64(o)<<24 ^ uint64(g.ID)
 }
 
@@ -122,7 +124,7 @@ func (r *Run) Exit() *G {
 	r.note(op.Exit, 0, 0)
 	r.settle()
 	r.disable(g, done)
-	r.progress.changed, r.progress.novel = r.Steps, r.Steps
+	r.progress.changed, r.progress.newValue = r.Steps, r.Steps
 	if g.ID == 0 {
 		r.progress.drainEnd = r.Steps + drainSteps
 		r.checkBy(r.progress.drainEnd)
@@ -130,10 +132,15 @@ func (r *Run) Exit() *G {
 	return r.pick()
 }
 
+// enabled returns how many goroutines could take a step.
+func (r *Run) enabled() int { return len(r.ready) + len(r.spinners) }
+
 // enable makes g, which is in no list, a candidate.
 func (r *Run) enable(g *G) {
-	g.state, g.index, g.readyAt = ready, int32(len(r.ready)), r.Steps
-	r.ready, r.readyG = append(r.ready, g.Pending()), append(r.readyG, g)
+	g.state, g.readyAt = ready, r.Steps
+	g.index = int32(len(r.ready))
+	r.ready = append(r.ready, g.Pending())
+	r.readyG = append(r.readyG, g)
 }
 
 // disable takes g out of the list that it is in.
@@ -142,11 +149,13 @@ func (r *Run) disable(g *G, to state) {
 	case ready:
 		last := len(r.ready) - 1
 		moved := r.readyG[last]
-		r.ready[g.index], r.readyG[g.index], moved.index = r.ready[last], moved, g.index
-		r.ready, r.readyG, g.index = r.ready[:last], r.readyG[:last], -1
-	case aside:
-		i := slices.Index(r.aside, g)
-		r.aside = slices.Delete(r.aside, i, i+1)
+		r.ready[g.index], r.readyG[g.index] = r.ready[last], moved
+		r.ready, r.readyG = r.ready[:last], r.readyG[:last]
+		moved.index = g.index
+		g.index = -1
+	case spinning:
+		i := slices.Index(r.spinners, g)
+		r.spinners = slices.Delete(r.spinners, i, i+1)
 	}
 	g.state = to
 }

@@ -8,7 +8,6 @@
 package engine
 
 import (
-	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -45,7 +44,7 @@ type Config struct {
 	Seed     uint64 // for Strategy.Begin
 
 	// Spin is how many turns a goroutine may take of a loop that only yields, or
-	// re-reads what nobody has changed, before it is put aside. Zero means DefaultSpin.
+	// re-reads what nobody has changed, before it counts as spinning. Zero means DefaultSpin.
 	Spin int
 	// Patience is how many steps a goroutine may be passed over before the
 	// engine takes over for a while, to be fair. Zero means DefaultPatience.
@@ -76,39 +75,34 @@ const (
 type Run struct {
 	Outcome
 
-	result  result
-	cfg     Config
-	gs      []*G // by ID; the spare capacity holds goroutines to reuse
-	ready   []sched.Candidate
-	readyG  []*G // in step with ready
-	aside   []*G // spinners, longest put aside first
-	daemons []*G
-	objects objectTable
+	result   result
+	cfg      Config
+	gs       []*G // by ID; the spare capacity holds goroutines to reuse
+	ready    []sched.Candidate
+	readyG   []*G // the goroutine of each candidate in ready
+	spinners []*G // in the order in which they began to spin
+	daemons  []*G
+	objects  objectTable
 
 	// The step in progress.
-	current   *G
-	unsettled bool
-	forced    bool
-	op        op.Op
-	object    int32
-	before    uint64
-	fruitless bool
-	touched   []touch
-	event     int // its index in Events, or -1
+	step
+	current *G
+	forced  bool    // the strategy had no say in it
+	before  uint64  // its word when it began, if its operation is observable
+	touched []touch // what it does to other objects
+	event   int     // its index in Events, or -1
 
-	over         bool
-	events       bool     // Events are kept
-	uniform      *Uniform // the strategy, if it is that
-	plainUntil   int      // the step from which something other than the strategy may have a say
-	uniformUntil int      // the same, or 0 if the strategy is another
-	script       cursor
-	fairness     fairness
-	progress     progress
-	solo         *G  // a spinner inside a wait-free call, which now runs alone
-	checkAt      int // the step at which checkpoint is next due
-	data, salt   rng.Stream
-	pinned       []pin
-	rewound      *Moment
+	over        bool
+	events      bool // Events are kept
+	interveneAt int  // the step from which something other than the strategy may have a say
+	checkAt     int  // the step at which checkpoint is next due
+	script      cursor
+	fairness    fairness
+	progress    progress
+	solo        *G // a spinner inside a wait-free call, which now runs alone
+	data, salt  rng.Stream
+	pinned      []pin
+	rewound     *Moment // where TakeBack has the trace end
 }
 
 // Outcome is what a run did.
@@ -133,7 +127,7 @@ type Outcome struct {
 	Diverged   bool // the script named a goroutine or a choice that was not to be had
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool
-	SpinCut    bool // a spinner was put aside
+	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place
 }
 
@@ -157,19 +151,21 @@ func (r *Run) Begin(cfg Config) {
 		Marks:    r.Marks[:0],
 		Events:   r.Events[:0],
 	}
-	r.gs, r.ready, r.aside, r.daemons = r.gs[:0], r.ready[:0], r.aside[:0], r.daemons[:0]
-	r.objects.reset()
-	r.readyG, r.events, r.unsettled, r.forced = r.readyG[:0], cfg.Record || cfg.Trace, false, false
-	r.uniform, _ = cfg.Strategy.(*Uniform)
-	r.op, r.object, r.fruitless, r.touched, r.event = op.Start, 0, false, r.touched[:0], -1
-	r.over, r.solo, r.pinned, r.rewound = false, nil, nil, nil
 	r.result = result{}
+	r.gs, r.daemons = r.gs[:0], r.daemons[:0]
+	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
+	r.spinners, r.solo = r.spinners[:0], nil
+	r.objects.reset()
+	r.step, r.touched = step{}, r.touched[:0]
+	r.over, r.forced = false, false
+	r.events, r.event = cfg.Record || cfg.Trace, -1
+	r.pinned, r.rewound = nil, nil
 	r.script = cursor{}
 	r.fairness = fairness{until: cfg.Patience}
-	r.progress.reset()
+	r.progress = progress{}
 	r.data, r.salt = rng.Stream(cfg.Script.Data), rng.Stream(^cfg.Script.Data)
 	r.checkAt = min(cfg.Patience, cfg.Limit)
-	r.steer()
+	r.planIntervention()
 
 	r.current = r.newG()
 	r.enable(r.current)

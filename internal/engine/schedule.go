@@ -21,7 +21,7 @@ func (s Schedule) Clone() Schedule {
 // cursor is how far a run has followed its script.
 type cursor struct {
 	segment, choice int
-	taken           int32
+	taken           int32 // steps of the segment
 	ended           bool
 }
 
@@ -41,18 +41,19 @@ func (r *Run) scripted() *G {
 		}
 		c.taken++
 		g := r.gs[seg.Goroutine]
-		if g.state == aside {
-			r.recall(g)
+		if g.state == spinning {
+			r.resume(g)
 		}
 		return g
 	}
 	if !c.ended {
 		c.ended, r.Unscripted = true, true
-		r.steer()
+		r.planIntervention()
 	}
 	return nil
 }
 
+// dropScript leaves the rest of the script's steps untaken.
 func (r *Run) dropScript() {
 	if n := len(r.cfg.Script.Segments); r.script.segment < n {
 		r.script.segment, r.Diverged = n, true

@@ -3,9 +3,9 @@ package engine
 import "github.com/heddle-go/heddle/internal/engine/op"
 
 // A goroutine spins when it keeps yielding, or re-reading what nobody has
-// changed. It is then put aside: the strategy does not see it until something
-// that it read changes. That is a guess, since the loop may be finite, so a
-// spinner still runs when nothing else can, and a script may name it at any time.
+// changed. The strategy then does not see it until something that it read
+// changes, which resumes it. That is a guess, since the loop may be finite, so
+// a spinner still runs when nothing else can, and a script may name it at any time.
 
 const (
 	// maxBurst bounds how long one spinner runs before the next gets a turn.
@@ -22,21 +22,26 @@ func (g *G) bit() uint64 { return 1 << (g.ID & 63) }
 // method: a turn is a return to a marked object, and the mark moves on at
 // doubling distances until it lies in the loop.
 type loop struct {
-	turns                int
-	mark, since, stretch int32 // mark is 0 only in the zero loop
+	turns          int
+	mark           int32 // the marked object; 0 only in the zero loop
+	since, stretch int32 // steps since the mark was last met, and how many make it move on
 }
 
 // noObject stands in a loop for a step that has none, such as a yield.
 const noObject = -1
 
 func (l *loop) visit(object int32) {
-	if l.since++; object == l.mark {
-		l.turns, l.since = l.turns+1, 0
+	l.since++
+	if object == l.mark {
+		l.turns++
+		l.since = 0
 	} else if l.since > l.stretch {
-		l.mark, l.since, l.stretch = object, 0, 2*l.stretch+1
+		l.mark, l.since = object, 0
+		l.stretch = 2*l.stretch + 1
 	}
 }
 
+// sawNothingNew accounts for a step of g that left its object as it was.
 func (r *Run) sawNothingNew(g *G, o op.Op, object int32) {
 	switch obj := &r.objects.all[object]; {
 	case object == 0:
@@ -51,11 +56,12 @@ func (r *Run) sawNothingNew(g *G, o op.Op, object int32) {
 	}
 }
 
+// sawChange accounts for a step of g that changed its object.
 func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	obj := &r.objects.all[object]
-	for i := len(r.aside) - 1; i >= 0; i-- {
-		if spinner := r.aside[i]; obj.seenBy&spinner.bit() != 0 {
-			r.recall(spinner)
+	for i := len(r.spinners) - 1; i >= 0; i-- {
+		if spinner := r.spinners[i]; obj.seenBy&spinner.bit() != 0 {
+			r.resume(spinner)
 			r.Global()
 		}
 	}
@@ -74,35 +80,38 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	}
 }
 
-func (r *Run) putAside(g *G) {
+// markSpinning deals with a g that has used up its turns. In a wait-free call it
+// runs alone instead of last, which shows whether it needs another goroutine's help.
+func (r *Run) markSpinning(g *G) {
 	r.Global()
 	switch {
 	case !g.waitFree:
-		if len(r.ready)+len(r.aside) > 1 {
+		if r.enabled() > 1 {
 			r.SpinCut = true
-			r.disable(g, aside)
-			r.aside = append(r.aside, g)
+			r.disable(g, spinning)
+			r.spinners = append(r.spinners, g)
 		}
 	case g.turns >= blockingSpin:
 		r.failBlocking(g, "spins, waiting")
 	case r.solo == nil:
 		r.solo = g
-		r.steer()
+		r.planIntervention()
 	}
 }
 
-func (r *Run) recall(g *G) {
+// resume makes a spinner a candidate again.
+func (r *Run) resume(g *G) {
 	r.disable(g, blocked)
 	r.enable(g)
 	g.turns, g.allowed = 0, r.cfg.Spin
 }
 
-// recallSpinner gives the spinner that has waited longest a turn, twice as
+// resumeOldestSpinner gives the spinner that has waited longest a turn, twice as
 // long as its last.
-func (r *Run) recallSpinner() *G {
-	g := r.aside[0]
+func (r *Run) resumeOldestSpinner() *G {
+	g := r.spinners[0]
 	allowed := g.allowed
-	r.recall(g)
+	r.resume(g)
 	g.allowed = max(allowed, min(2*allowed, maxBurst))
 	return g
 }

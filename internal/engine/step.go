@@ -6,20 +6,28 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
+// step is what settle has yet to account for. It is zero if there is nothing.
+type step struct {
+	object    int32
+	op        op.Op
+	unsettled bool
+	fruitless bool
+}
+
 // Step says that the current goroutine is about to do o to the object at addr,
 // which is nil or not on a stack. It returns the goroutine that runs next, or
 // nil if the run is over. The caller does o once it has been returned.
-func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G { return r.step(o, addr) }
-
-// prepare ends the step of g that is in progress, and makes o its next.
-func (r *Run) prepare(g *G, o op.Op, addr unsafe.Pointer) {
+func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
+	g := r.current
 	r.settle()
+	// A load or an add that g repeats is announced already.
 	if g.op != o || g.addr != addr || g.effect == unknown {
 		r.announce(g, o, addr)
 	}
 	if g.turns >= g.allowed {
-		r.putAside(g)
+		r.markSpinning(g)
 	}
+	return r.pick()
 }
 
 // Await is Step for an operation that can go ahead only while c holds of the
@@ -37,7 +45,7 @@ func (r *Run) Await(o op.Op, addr unsafe.Pointer, c op.Condition) *G {
 	if !c.Accepts(*(*uint32)(addr)) {
 		r.suspend(g, waiting)
 	} else if g.turns >= g.allowed {
-		r.putAside(g)
+		r.markSpinning(g)
 	}
 	return r.pick()
 }
@@ -97,11 +105,12 @@ func (r *Run) Choose(n int) int {
 	choice, scripted := r.scriptedChoice(n)
 	switch {
 	case scripted:
-	case r.fairness.window%2 == 1:
+	case r.fairness.window%2 == 1: // so that no strategy can starve a case of a select
 		choice, r.Forced = r.fairness.random.Intn(n), true
 	default:
-		if choice = r.cfg.Strategy.Choose(n); choice < 0 || choice >= n {
-			r.refuse("Choose", choice, n)
+		choice = r.cfg.Strategy.Choose(n)
+		if choice < 0 || choice >= n {
+			r.outOfRange("Choose", choice, n)
 			return 0
 		}
 	}
@@ -122,6 +131,7 @@ func (r *Run) touch(o op.Op, object int32, changed bool) {
 	r.touched = append(r.touched, touch{o, object, changed, r.note(o, object, 0)})
 }
 
+// announce makes o on addr the pending step of g, which is ready.
 func (r *Run) announce(g *G, o op.Op, addr unsafe.Pointer) {
 	object := g.object
 	if g.addr != addr {
@@ -160,10 +170,10 @@ func (r *Run) settle() {
 }
 
 func (r *Run) settleStep() {
-	g, o, obj := r.current, r.op, &r.objects.all[r.object]
+	g, o := r.current, r.op
 	changed := !o.ReadOnly() && !r.fruitless
 	if changed && observable(o) {
-		changed = readWord(o, obj.addr) != r.before
+		changed = readWord(o, r.objects.all[r.object].addr) != r.before
 	}
 	if r.event >= 0 {
 		r.finishEvent(changed)
@@ -176,7 +186,7 @@ func (r *Run) settleStep() {
 	if len(r.touched) > 0 {
 		r.settleTouched(g)
 	}
-	r.op, r.object, r.fruitless, r.unsettled = op.Start, 0, false, false
+	r.step = step{}
 }
 
 func (r *Run) settleTouched(g *G) {
@@ -202,7 +212,7 @@ func (r *Run) recheck(obj *object) {
 		case holds && g.state == waiting:
 			r.enable(g)
 		case !holds && g.state != waiting:
-			if g.state == aside {
+			if g.state == spinning {
 				r.Global()
 			}
 			r.suspend(g, waiting)
@@ -210,8 +220,8 @@ func (r *Run) recheck(obj *object) {
 	}
 }
 
-// observable reports whether the word at o's address shows if o changed anything.
-// An add is taken to.
+// observable reports whether comparing the word at o's address, before and after,
+// tells if o changed anything. An add always counts as a change.
 func observable(o op.Op) bool {
 	const set = 1<<op.Store | 1<<op.Swap | 1<<op.CAS | 1<<op.And | 1<<op.Or
 	return op.Word(o) != 0 && uint64(set)>>(o&63)&1 != 0 || o == op.TryLock || o == op.TryRLock

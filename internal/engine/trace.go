@@ -190,13 +190,14 @@ func (r *Run) noteEvent(o op.Op, object, other int32) int {
 	return len(r.Events) - 1
 }
 
+// reason returns why g runs after last.
 func reason(g, last *G) Switch {
 	switch {
 	case g == last:
 		return NoSwitch
 	case last.preemptible():
 		return Preempted
-	case last.state == aside:
+	case last.state == spinning:
 		return Spinning
 	case last.state == done:
 		return Ended

@@ -27,14 +27,12 @@ type Machine struct {
 	careful  int // steps that are still checked for coming from outside the run
 	executed uint64
 	outsider atomic.Pointer[engine.Abandoned] // the first step that did
-	streak   engine.Streak
 }
 
 type mode uint8
 
 const (
 	fast        mode = iota
-	inStreak         // the run has yet to hear of the latest steps
 	careful          // each step is checked to come from the running goroutine
 	tearingDown      // goroutines unwind, and take no real steps
 	idle
@@ -82,8 +80,6 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 	var next *worker
 	switch {
-	case m.mode == inStreak && m.streak.Holds(o, addr):
-		next = (*worker)(m.streak.Step())
 	case m.mode != fast && !m.admit(o, addr):
 		return
 	case op.Waits(o):
@@ -91,9 +87,6 @@ func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 		next = m.workerOf(m.run.Await(o, word, condition))
 	default:
 		next = m.workerOf(m.run.Step(o, addr))
-		if op.Kind(o) == op.Add && m.mode == fast && m.run.BeginStreak(&m.streak) {
-			m.mode = inStreak
-		}
 	}
 	if next == m.running {
 		return
@@ -111,9 +104,6 @@ func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 // admit reports whether a step is one for the engine.
 func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 	switch m.mode {
-	case inStreak:
-		m.endStreak()
-		return true
 	case careful:
 		return m.fromInside()
 	case tearingDown:
@@ -128,18 +118,8 @@ func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 // inside reports whether the caller is a goroutine of a run in progress.
 func (m *Machine) inside() bool { return m.live() && (m.mode == fast || m.fromInside()) }
 
-// live reports whether a run is in progress, and brings it up to date.
-func (m *Machine) live() bool {
-	if m.mode == inStreak {
-		m.endStreak()
-	}
-	return m.mode < tearingDown
-}
-
-func (m *Machine) endStreak() {
-	m.run.EndStreak(&m.streak)
-	m.mode = fast
-}
+// live reports whether a run is in progress.
+func (m *Machine) live() bool { return m.mode < tearingDown }
 
 // Go implements sched.Scheduler.
 func (m *Machine) Go(f func()) sched.Task {
