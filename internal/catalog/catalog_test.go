@@ -30,8 +30,8 @@ func check(t testing.TB, s Subject, cfg search.Config) (result search.Result, ru
 func mustBeClean(t *testing.T, result search.Result, run *Run) {
 	t.Helper()
 	if result.Verdict == search.Bug {
-		story := run.Explanation()
-		t.Fatalf("%s, seed %s: %s\n%v\n%s", result.Finding.Failure.Message, result.Seed, story.Explanation, story.Calls, story.Go)
+		explanation := run.Explanation()
+		t.Fatalf("%s, seed %s: %s\n%v\n%s", result.Finding.Failure.Message, result.Seed, explanation.Reason, explanation.Calls, explanation.Go)
 	}
 	if result.Verdict != search.Incomplete || len(result.Notes) > 0 {
 		t.Fatalf("verdict %s: %v %v", result.Verdict, result.Reason, result.Notes)

@@ -17,10 +17,10 @@ func (r *Report) Annotation() string {
 	if r.Result.Finding == nil || os.Getenv("GITHUB_ACTIONS") != "true" {
 		return ""
 	}
-	t, s := r.Timeline(), &sheet{}
-	writeRemarks(s, t, r.Remarks(t))
+	t, p := r.Timeline(), &printer{}
+	writeRemarks(p, t, r.Remarks(t))
 	if len(r.Replay) > 0 {
-		s.line(normal, "Replay: "+text.Command(r.Replay))
+		p.line(normal, "Replay: "+text.Command(r.Replay))
 	}
 	property := strings.NewReplacer("%", "%25", ":", "%3A", ",", "%2C").Replace
 	command := "::error "
@@ -28,7 +28,7 @@ func (r *Report) Annotation() string {
 		command += "file=" + property(text.Line(file)) + ",line=" + strconv.Itoa(t.Fault.Line) + ","
 	}
 	command += "title=" + property("heddle: "+r.Title()+" in "+text.Cut(r.Test, width))
-	return command + "::" + strings.NewReplacer("%", "%25", "\n", "%0A").Replace(s.String())
+	return command + "::" + strings.NewReplacer("%", "%25", "\n", "%0A").Replace(p.String())
 }
 
 // inWorkspace returns the path by which the repository knows a file.

@@ -13,7 +13,7 @@ import (
 // Only one goroutine acts in a row. So where the columns cannot all be as wide
 // as their text, they are narrowed, and a row runs on over those to its right.
 const (
-	rail      = "| "
+	divider   = "| "
 	minColumn = 4
 	// minText is the least room that the last column keeps; longer text is wrapped.
 	minText = 44
@@ -26,7 +26,7 @@ type columns struct {
 	end        int   // where the source lines start
 }
 
-func label(t *timeline.Timeline, p source.Place) string {
+func placeLabel(t *timeline.Timeline, p source.Place) string {
 	s := text.Line(t.Files.Label(p))
 	if text.Width(s) <= placeWidth {
 		return s
@@ -40,12 +40,12 @@ func cell(row timeline.Row) string {
 	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + text.Cut(row.Text, width)
 }
 
-func inkOf(row timeline.Row) ink {
+func styleOf(row timeline.Row) style {
 	switch {
 	case row.Key:
-		return wrong
+		return red
 	case row.Role == timeline.SwitchRow:
-		return notice
+		return yellow
 	case row.Role == timeline.FoldRow:
 		return faint
 	}
@@ -53,17 +53,18 @@ func inkOf(row timeline.Row) ink {
 }
 
 func layOut(t *timeline.Timeline) columns {
-	widths, places := map[int32]int{}, 0
+	widths, labelWidth := map[int32]int{}, 0
 	var c columns
 	for _, row := range t.Rows {
 		if _, known := widths[row.Goroutine]; !known && row.Goroutine >= 0 {
-			c.goroutines, widths[row.Goroutine] = append(c.goroutines, row.Goroutine), len(t.Name(row.Goroutine))
+			c.goroutines = append(c.goroutines, row.Goroutine)
+			widths[row.Goroutine] = len(t.Name(row.Goroutine))
 		}
 		widths[row.Goroutine] = max(widths[row.Goroutine], text.Width(cell(row)))
-		places = max(places, text.Width(label(t, row.Place)))
+		labelWidth = max(labelWidth, text.Width(placeLabel(t, row.Place)))
 	}
 	slices.Sort(c.goroutines)
-	room := width - places - 2
+	room := width - labelWidth - 2
 	if len(c.goroutines) > timeline.MaxColumns {
 		c.end = room + 2
 		return c
@@ -74,7 +75,7 @@ func layOut(t *timeline.Timeline) columns {
 		for _, id := range c.goroutines {
 			c.starts, c.end = append(c.starts, start), max(c.end, start+widths[id])
 			fits = fits && start+min(widths[id], minText) <= room
-			start += min(widths[id]+1+len(rail), limit)
+			start += min(widths[id]+1+len(divider), limit)
 		}
 		if fits {
 			break
@@ -85,25 +86,25 @@ func layOut(t *timeline.Timeline) columns {
 }
 
 // writeColumns writes the interleaving.
-func writeColumns(s *sheet, t *timeline.Timeline) {
+func writeColumns(p *printer, t *timeline.Timeline) {
 	c := layOut(t)
 	if len(c.goroutines) == 0 {
 		return
 	}
 	if c.starts != nil {
-		s.line(strong, c.heading(t))
+		p.line(bold, c.heading(t))
 	}
 	for _, row := range t.Rows {
 		left := c.left(t, row.Goroutine)
-		place, indent := label(t, row.Place), ""
+		place, indent := placeLabel(t, row.Place), ""
 		room := c.end - 2 - len(left)
 		if text.Width(cell(row)) > room && (row.Role != timeline.CallRow || t.Scenario == nil) {
 			row.Text = strings.ReplaceAll(row.Text, " goroutine ", " g")
 		}
-		for _, phrase := range wrapCell(cell(row), room) {
-			phrase = text.Inert(indent + phrase)
-			right := c.rails(len(left)+text.Width(phrase), c.end) + place
-			s.lines = append(s.lines, s.paint(faint, left)+s.paint(inkOf(row), phrase)+s.paint(faint, strings.TrimRight(right, " ")))
+		for _, line := range wrapCell(cell(row), room) {
+			line = text.Inert(indent + line)
+			right := c.dividers(len(left)+text.Width(line), c.end) + place
+			p.lines = append(p.lines, p.paint(faint, left)+p.paint(styleOf(row), line)+p.paint(faint, strings.TrimRight(right, " ")))
 			place, indent = "", strings.Repeat("  ", min(row.Depth, 4))+"   "
 		}
 	}
@@ -125,7 +126,7 @@ func wrapCell(s string, room int) []string {
 func (c columns) heading(t *timeline.Timeline) string {
 	short := false
 	for i := 1; i < len(c.starts); i++ {
-		short = short || c.starts[i]-c.starts[i-1] <= len(t.Name(c.goroutines[i-1]))+len(rail)
+		short = short || c.starts[i]-c.starts[i-1] <= len(t.Name(c.goroutines[i-1]))+len(divider)
 	}
 	s := ""
 	for i, id := range c.goroutines {
@@ -133,8 +134,8 @@ func (c columns) heading(t *timeline.Timeline) string {
 		if short {
 			name = abbreviate(name)
 		}
-		if i > 0 && len(s) <= c.starts[i]-len(rail) {
-			s = text.Pad(s, c.starts[i]-len(rail)) + rail
+		if i > 0 && len(s) <= c.starts[i]-len(divider) {
+			s = text.Pad(s, c.starts[i]-len(divider)) + divider
 		} else if i > 0 {
 			s = text.Pad(s+" ", c.starts[i])
 		}
@@ -154,18 +155,18 @@ func (c columns) left(t *timeline.Timeline, goroutine int32) string {
 	case i < 0:
 		return ""
 	case c.starts == nil:
-		return text.Pad(abbreviate(t.Name(goroutine)), len("g1000 ")) + rail
+		return text.Pad(abbreviate(t.Name(goroutine)), len("g1000 ")) + divider
 	}
-	return c.rails(0, c.starts[i])
+	return c.dividers(0, c.starts[i])
 }
 
-// rails returns the empty part of a row from one position to another.
-func (c columns) rails(from, to int) string {
-	text := []byte(strings.Repeat(" ", max(to-from, 0)))
+// dividers returns the blank part of a row between two positions, with its dividers.
+func (c columns) dividers(from, to int) string {
+	blank := []byte(strings.Repeat(" ", max(to-from, 0)))
 	for _, start := range c.starts {
-		if at := start - len(rail) - from; at > 0 && at < len(text) {
-			text[at] = rail[0]
+		if at := start - len(divider) - from; at > 0 && at < len(blank) {
+			blank[at] = divider[0]
 		}
 	}
-	return string(text)
+	return string(blank)
 }

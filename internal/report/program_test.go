@@ -17,7 +17,7 @@ import (
 // body is a program on package sched.
 type body func(s sched.Scheduler, fail func(message string))
 
-// failure is a program and a schedule that it fails in. The schedule is spelled
+// failure is a program and a schedule that it fails in. The schedule is written
 // out, so that a change to the strategies or the shrinker changes no report.
 type failure struct {
 	body body
@@ -65,22 +65,22 @@ func script(t testing.TB, text string) (s engine.Schedule) {
 func runScenario(m *coro.Machine, r *engine.Run, names []string) (*scenario.Scenario, report.Explanation) {
 	var c counter
 	s := &scenario.Scenario{After: []scenario.Call{{Op: "Load"}}}
-	story := report.Explanation{Go: "checks.Scenario{\n\tParallel: ...,\n}\n"}
+	explanation := report.Explanation{Go: "checks.Scenario{\n\tParallel: ...,\n}\n"}
 	for _, name := range names {
 		s.Parallel = append(s.Parallel, []scenario.Call{{Op: name}})
-		story.Calls = append(story.Calls, report.Call{Text: name})
+		explanation.Calls = append(explanation.Calls, report.Call{Text: name})
 	}
-	story.Calls = append(story.Calls, report.Call{Text: "Load()"})
+	explanation.Calls = append(explanation.Calls, report.Call{Text: "Load()"})
 	adds, sum := 0, 0
 	call := func(i int) {
-		text, do := story.Calls[i].Text, c.lockedLoad
+		text, do := explanation.Calls[i].Text, c.lockedLoad
 		if strings.HasPrefix(text, "Add") {
 			adds, do = adds+1, c.add
 		}
 		m.Invoke(i, text == "Peek()")
 		sum = do(m, 1)
 		m.Return(i)
-		story.Calls[i].Result = strconv.Itoa(sum)
+		explanation.Calls[i].Result = strconv.Itoa(sum)
 	}
 	m.Execute(r, func() {
 		parallel(m, len(names), call)
@@ -88,8 +88,8 @@ func runScenario(m *coro.Machine, r *engine.Run, names []string) (*scenario.Scen
 	})
 	if r.Failure() == nil && sum != adds {
 		r.Fail(engine.Linearizability, "")
-		story.Calls[0].Suspect = true
-		story.Explanation = "No order of these calls explains the results: " + story.Calls[0].Text + " must return 2."
+		explanation.Calls[0].Suspect = true
+		explanation.Reason = "No order of these calls explains the results: " + explanation.Calls[0].Text + " must return 2."
 	}
-	return s, story
+	return s, explanation
 }

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// A search that ends sooner than quietStart shows nothing.
-	quietStart = time.Second
+	// A search that ends sooner than meterDelay shows nothing.
+	meterDelay = time.Second
 	redraw     = 200 * time.Millisecond
 	meterName  = 24
 )
@@ -36,7 +36,7 @@ func NewMeter(name string) *Meter { return &Meter{name: name, screen: screen} }
 
 // Show updates the meter.
 func (m *Meter) Show(p search.Progress) {
-	if p.Elapsed < max(quietStart, m.drawn+redraw) || m.screen() == nil {
+	if p.Elapsed < max(meterDelay, m.drawn+redraw) || m.screen() == nil {
 		return
 	}
 	m.drawn = p.Elapsed
@@ -63,6 +63,6 @@ func (m *Meter) Clear() {
 	}
 }
 
-func (m *Meter) write(text string) {
-	_, _ = io.WriteString(m.screen(), text) // a terminal that has gone is no reason to stop the search
+func (m *Meter) write(s string) {
+	_, _ = io.WriteString(m.screen(), s) // a terminal that has gone is no reason to stop the search
 }

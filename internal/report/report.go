@@ -2,7 +2,7 @@
 // for a bug the interleaving and what is wrong with it.
 //
 // Everything that comes from the program under test is treated as hostile, and
-// is printed through package plain.
+// is printed through package text.
 package report
 
 import (
@@ -27,10 +27,10 @@ type Report struct {
 type Explanation struct {
 	// Subject says how the subject was built, if there is more than one way.
 	Subject string
-	// Calls is indexed by the numbers that the engine was given for them.
+	// Calls describes each call, in the order of scenario.Scenario.Calls.
 	Calls []Call
-	// Explanation is whole sentences on which result no order explains.
-	Explanation string
+	// Reason says in whole sentences which result no order of the calls explains.
+	Reason string
 	// Go is the scenario as source, to be pasted as a regression test.
 	Go string
 	// Picture is porcupine's page for the history, as Visualize wrote it from
@@ -41,7 +41,7 @@ type Explanation struct {
 // Call is one call of a scenario.
 type Call = timeline.Call
 
-// Explainer is a search.Program that has a Explanation for its last run.
+// Explainer is a search.Program that can explain its last run.
 type Explainer interface {
 	Explanation() Explanation
 }

@@ -12,15 +12,15 @@ import (
 )
 
 // TerminalVariable is 1 if what a test prints ends up on a terminal, and 0 if it
-// does not. It is for whoever stands between the two, and knows.
+// does not. A program that relays the test's output, such as heddle test, sets it.
 const TerminalVariable = "HEDDLE_TERMINAL"
 
 // Colour reports whether text that this process prints should be in colour.
-func Colour() bool { return os.Getenv("NO_COLOR") == "" && watched() }
+func Colour() bool { return os.Getenv("NO_COLOR") == "" && onTerminal() }
 
-// watched reports whether what this process prints is read on a terminal.
-func watched() bool {
-	// A console of Windows shows escape sequences as text, unless it says what it is.
+// onTerminal reports whether what this process prints is read on a terminal.
+func onTerminal() bool {
+	// A Windows console that sets neither variable shows escape sequences as text.
 	term := os.Getenv("TERM")
 	if term == "dumb" || runtime.GOOS == "windows" && term == "" && os.Getenv("WT_SESSION") == "" {
 		return false
@@ -28,8 +28,8 @@ func watched() bool {
 	if slices.Contains(os.Args, "-test.v=test2json") {
 		return false
 	}
-	if said := os.Getenv(TerminalVariable); said != "" {
-		return said == "1"
+	if setting := os.Getenv(TerminalVariable); setting != "" {
+		return setting == "1"
 	}
 	return IsTerminal(os.Stdout) || goHasTerminal()
 }
@@ -55,10 +55,10 @@ func goHasTerminal() bool {
 	return err == nil && filepath.Base(string(command)) == "go" && terminal(os.Stat(parent+"/fd/1"))
 }
 
-// screen returns the terminal, or nil if nobody watches one. It stays open.
+// screen returns the terminal, or nil if the output goes to none. It stays open.
 var screen = sync.OnceValue(func() io.Writer {
 	switch {
-	case !watched():
+	case !onTerminal():
 		return nil
 	case IsTerminal(os.Stdout):
 		return os.Stdout

@@ -20,47 +20,47 @@ const (
 // Text returns the report for any verdict, with no new line at its end.
 func (r *Report) Text(colour bool) string {
 	// Only a bug is in colour: go test keeps the output of a pass, and may show it again in a pipe.
-	s := &sheet{colour: colour && r.Result.Finding != nil}
+	p := &printer{colour: colour && r.Result.Finding != nil}
 	if r.Result.Finding != nil {
-		r.writeBug(s)
-		return s.String()
+		r.writeBug(p)
+		return p.String()
 	}
 	// A verdict stays on one line, for those who search the log for it.
-	s.line(normal, "heddle: "+text.Cut(summary(&r.Result), longestText))
+	p.line(normal, "heddle: "+text.Cut(summary(&r.Result), longestText))
 	if failed := r.Result.Failed; failed != nil {
-		s.quote(string(failed.Kind) + ": " + failed.Message)
+		p.quote(string(failed.Kind) + ": " + failed.Message)
 	}
-	r.writeNotes(s)
-	return s.String()
+	r.writeNotes(p)
+	return p.String()
 }
 
-func (r *Report) writeBug(s *sheet) {
+func (r *Report) writeBug(p *printer) {
 	t := r.Timeline()
-	s.paragraph(alarm, "heddle: ", "  ", r.Title()+" ("+r.Origin()+")")
-	s.space()
-	r.writeScenario(s, t.Scenario)
-	s.space()
-	writeColumns(s, t)
-	s.space()
-	writeRemarks(s, t, r.Remarks(t))
-	s.space()
+	p.paragraph(boldRed, "heddle: ", "  ", r.Title()+" ("+r.Origin()+")")
+	p.space()
+	r.writeScenario(p, t.Scenario)
+	p.space()
+	writeColumns(p, t)
+	p.space()
+	writeRemarks(p, t, r.Remarks(t))
+	p.space()
 	if r.logAdds() {
-		s.line(strong, "Log of this schedule:")
-		s.quote(r.Log)
-		s.space()
+		p.line(bold, "Log of this schedule:")
+		p.quote(r.Log)
+		p.space()
 	}
 	if r.Explanation.Go != "" {
-		s.line(strong, "As a regression test:")
+		p.line(bold, "As a regression test:")
 		for _, line := range text.Lines(r.Explanation.Go) {
-			s.line(normal, "  "+line)
+			p.line(normal, "  "+line)
 		}
-		s.space()
+		p.space()
 	}
-	r.writeNotes(s)
+	r.writeNotes(p)
 	// These are to be copied, so they are neither cut nor wrapped.
 	for _, item := range [][2]string{{"Replay: ", text.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
 		if item[1] != "" {
-			s.line(normal, item[0]+text.Line(item[1]))
+			p.line(normal, item[0]+text.Line(item[1]))
 		}
 	}
 }
@@ -76,7 +76,7 @@ func (r *Report) logAdds() bool {
 
 // Remarks returns what is wrong: the program's explanation, and then the timeline's.
 func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
-	explanation := r.Explanation.Explanation
+	explanation := r.Explanation.Reason
 	if failure := r.Result.Finding.Failure; failure.Kind == engine.Linearizability {
 		explanation = cmp.Or(explanation, timeline.Capital(failure.Message), "No order of these calls explains the results.")
 	}
@@ -86,13 +86,13 @@ func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
 	return append([]timeline.Remark{{Form: timeline.Sentence, Text: explanation}}, t.Remarks...)
 }
 
-func (r *Report) writeNotes(s *sheet) {
+func (r *Report) writeNotes(p *printer) {
 	for _, note := range r.Result.Notes {
-		s.line(notice, "Note: "+text.Cut(note, longestText))
+		p.line(yellow, "Note: "+text.Cut(note, longestText))
 	}
 }
 
-func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
+func (r *Report) writeScenario(p *printer, parts []timeline.Part) {
 	if parts == nil {
 		return
 	}
@@ -100,22 +100,22 @@ func (r *Report) writeScenario(s *sheet, parts []timeline.Part) {
 	if r.Explanation.Subject != "" {
 		title = "Scenario (" + r.Explanation.Subject + "):"
 	}
-	s.paragraph(strong, "", "  ", title)
-	titles := 0
+	p.paragraph(bold, "", "  ", title)
+	titleWidth := 0
 	for _, part := range parts {
-		titles = max(titles, len(part.Title))
+		titleWidth = max(titleWidth, len(part.Title))
 	}
 	for _, part := range parts {
-		lead := "  " + text.Pad(part.Title, titles+2)
+		lead := "  " + text.Pad(part.Title, titleWidth+2)
 		for i, call := range part.Calls {
 			switch {
 			case call.Suspect:
 				const mark = "  <- no order explains this"
-				s.line(wrong, lead+cutCall(call, width-len(lead)-len(mark))+mark)
+				p.line(red, lead+cutCall(call, width-len(lead)-len(mark))+mark)
 			case i < maxCalls:
-				s.line(normal, lead+cutCall(call, width-len(lead)))
+				p.line(normal, lead+cutCall(call, width-len(lead)))
 			case i == len(part.Calls)-1:
-				s.line(faint, lead+"... "+text.Count(len(part.Calls), "call")+" in all")
+				p.line(faint, lead+"... "+text.Count(len(part.Calls), "call")+" in all")
 			}
 			lead = strings.Repeat(" ", len(lead))
 		}
@@ -130,28 +130,28 @@ func cutCall(call Call, room int) string {
 	return text.Cut(call.String(), room)
 }
 
-func writeRemarks(s *sheet, t *timeline.Timeline, remarks []timeline.Remark) {
-	texts, places := 0, 0
+func writeRemarks(p *printer, t *timeline.Timeline, remarks []timeline.Remark) {
+	textWidth, labelWidth := 0, 0
 	for _, remark := range remarks {
 		if remark.Place.File != "" {
-			texts = max(texts, text.Width(text.Line(remark.Text)))
-			places = max(places, text.Width(label(t, remark.Place)))
+			textWidth = max(textWidth, text.Width(text.Line(remark.Text)))
+			labelWidth = max(labelWidth, text.Width(placeLabel(t, remark.Place)))
 		}
 	}
-	texts = min(texts, width-places-5)
+	textWidth = min(textWidth, width-labelWidth-5)
 	for _, remark := range remarks {
 		switch {
 		case remark.Form == timeline.Sentence:
-			s.paragraph(strong, "", "", remark.Text)
+			p.paragraph(bold, "", "", remark.Text)
 		case remark.Form == timeline.Quote:
-			s.quote(remark.Text)
+			p.quote(remark.Text)
 		case remark.Place.File == "":
-			s.line(normal, "  "+text.Cut(remark.Text, width-3))
+			p.line(normal, "  "+text.Cut(remark.Text, width-3))
 		default:
-			lines := text.Wrap(text.Cut(remark.Text, longestText), texts)
-			s.line(normal, "  "+text.Pad(lines[0], texts+2)+label(t, remark.Place))
+			lines := text.Wrap(text.Cut(remark.Text, longestText), textWidth)
+			p.line(normal, "  "+text.Pad(lines[0], textWidth+2)+placeLabel(t, remark.Place))
 			if len(lines) > 1 {
-				s.paragraph(normal, "      ", "      ", strings.Join(lines[1:], " "))
+				p.paragraph(normal, "      ", "      ", strings.Join(lines[1:], " "))
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 
@@ -9,22 +10,19 @@ import (
 	"github.com/heddle-go/heddle/internal/text"
 )
 
+// titles has the kinds of failure whose own name is not their title.
+var titles = map[engine.Kind]string{
+	engine.Linearizability: "not linearizable",
+	engine.Assertion:       "assertion failed",
+	engine.Blocking:        "blocking call",
+	engine.Leak:            "goroutine leak",
+	engine.Race:            "data race",
+}
+
 // Title says in a few words what kind of bug was found.
 func (r *Report) Title() string {
-	switch kind := r.Result.Finding.Failure.Kind; kind {
-	case engine.Linearizability:
-		return "not linearizable"
-	case engine.Assertion:
-		return "assertion failed"
-	case engine.Blocking:
-		return "blocking call"
-	case engine.Leak:
-		return "goroutine leak"
-	case engine.Race:
-		return "data race"
-	default:
-		return string(kind)
-	}
+	kind := r.Result.Finding.Failure.Kind
+	return cmp.Or(titles[kind], string(kind))
 }
 
 // Origin says how a bug was found, and how small it became.

@@ -1,7 +1,6 @@
-// Package text keeps text that comes from the program under test from being
-// anything but text: to a terminal, a shell, or a CI system that reads the log.
-// It also reads text that has been through editors, shells and version control,
-// and writes files that are never seen half written.
+// Package text formats and escapes what Heddle prints, so that no string from the
+// program under test can control a terminal, a shell, or a CI system that reads the log.
+// It also reads text files in any common encoding, and writes files atomically.
 package text
 
 import (
@@ -54,10 +53,10 @@ func Lines(s string) []string {
 // Inert returns a whole line of output, marked if it would otherwise start like
 // a workflow command or like one of the lines by which go test frames a test.
 func Inert(line string) string {
-	text := strings.TrimLeft(line, " ")
+	rest := strings.TrimLeft(line, " ")
 	for _, prefix := range []string{"::", "--- ", "=== "} {
-		if strings.HasPrefix(text, prefix) {
-			return line[:len(line)-len(text)] + `\` + text
+		if strings.HasPrefix(rest, prefix) {
+			return line[:len(line)-len(rest)] + `\` + rest
 		}
 	}
 	return line

@@ -37,17 +37,12 @@ func ReadFile(name string, limit int64) ([]byte, error) {
 // Data is UTF-8 or UTF-16, with any kind of line end, and starts in ASCII.
 func FileLines(data []byte) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
-		text := decode(data)
-		for number := 1; text != ""; number++ {
-			line := text
-			if end := strings.IndexAny(text, "\r\n"); end < 0 {
-				text = ""
-			} else if line, text = text[:end], text[end:]; strings.HasPrefix(text, "\r\n") {
-				text = text[2:]
-			} else {
-				text = text[1:]
-			}
-			if line = strings.TrimFunc(line, invisible); line != "" && !yield(number, line) {
+		unified := strings.ReplaceAll(strings.ReplaceAll(decode(data), "\r\n", "\n"), "\r", "\n")
+		number := 0
+		for line := range strings.Lines(unified) {
+			number++
+			line = strings.TrimFunc(line, invisible)
+			if line != "" && !yield(number, line) {
 				return
 			}
 		}
@@ -90,7 +85,8 @@ func WriteFile(name string, data []byte) error {
 		return err
 	}
 	_, err = f.Write(data)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+	err = errors.Join(err, f.Sync(), f.Close())
+	if err == nil {
 		err = os.Rename(draft, name)
 	}
 	if err != nil {

@@ -22,7 +22,7 @@ func quote(word string) string {
 	case Line(word) == word:
 		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
-	// Only this form can spell a control character without printing it.
+	// Only this form can encode a control character without printing it.
 	var b strings.Builder
 	for _, c := range []byte(word) {
 		if strings.IndexByte(harmless+" ^$", c) >= 0 {

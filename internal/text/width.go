@@ -40,20 +40,22 @@ func Cut(s string, width int) string {
 	if long {
 		s = s[:maxBytes(width)]
 	}
-	if s = Line(s); !long && Width(s) <= width {
+	s = Line(s)
+	if !long && Width(s) <= width {
 		return s
 	}
 	head, _ := split(s, width-len(ellipsis))
 	return head + ellipsis
 }
 
-// maxBytes bounds the text of so many columns, since marks take none.
+// maxBytes bounds the bytes in so many columns, since combining marks have no width.
 func maxBytes(width int) int { return 16 * max(width, 1) }
 
 // split returns as much of s as fits in width, and the rest.
 func split(s string, width int) (head, rest string) {
 	for i, r := range s {
-		if width -= runeWidth(r); width < 0 {
+		width -= runeWidth(r)
+		if width < 0 {
 			return s[:i], s[i:]
 		}
 	}
@@ -72,7 +74,8 @@ func Wrap(s string, width int) []string {
 			head, rest = s[:space], s[space:]
 		}
 		lines = append(lines, strings.TrimRight(head, " "))
-		if s = strings.TrimLeft(rest, " "); s == "" {
+		s = strings.TrimLeft(rest, " ")
+		if s == "" {
 			return lines
 		}
 	}

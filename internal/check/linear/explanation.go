@@ -18,34 +18,34 @@ import (
 	"github.com/heddle-go/heddle/model"
 )
 
-// storyLimit bounds each of the explanation and the picture.
-const storyLimit = 2 * time.Second
+// explanationLimit bounds each of the explanation and the picture.
+const explanationLimit = 2 * time.Second
 
 // Explanation implements report.Explainer.
 func (p *Program) Explanation() report.Explanation {
-	story := report.Explanation{Go: p.regressionTest()}
+	explanation := report.Explanation{Go: p.regressionTest()}
 	if p.subject.Variant != nil {
-		story.Subject = p.subject.Variant(p.scenario.Variant)
+		explanation.Subject = p.subject.Variant(p.scenario.Variant)
 	}
 	for _, c := range p.calls {
 		told := report.Call{Text: c.op.showCall(c.Call.Args)}
 		if c.state == returned {
 			told.Result = c.op.showResult(c.Result)
 		}
-		story.Calls = append(story.Calls, told)
+		explanation.Calls = append(explanation.Calls, told)
 	}
 	if p.run == nil || p.run.Failure() == nil {
-		return story
+		return explanation
 	}
 	var sentences []string
 	switch h, complete := p.record(); {
 	case p.run.Failure().Kind == engine.Linearizability:
-		sentences, story.Picture = append(sentences, p.explain(h, story.Calls)), p.picture(h)
+		sentences, explanation.Picture = append(sentences, p.explain(h, explanation.Calls)), p.picture(h)
 	case p.run.Failure().Kind == engine.Deadlock && complete && len(h) > 0:
 		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
 	}
-	if h, _ := p.record(); story.Picture == "" {
-		story.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), func(o history.Operation) bool { return o.Result.Waiting }))
+	if h, _ := p.record(); explanation.Picture == "" {
+		explanation.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), func(o history.Operation) bool { return o.Result.Waiting }))
 	}
 	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
@@ -55,8 +55,8 @@ func (p *Program) Explanation() report.Explanation {
 			}
 		}
 	}
-	story.Explanation = strings.Join(sentences, " ")
-	return story
+	explanation.Reason = strings.Join(sentences, " ")
+	return explanation
 }
 
 // explain names the last call whose result alone is in the way, and marks it.
@@ -67,7 +67,7 @@ func (p *Program) explain(h history.History, told []report.Call) string {
 		latest[i] = i
 	}
 	slices.SortFunc(latest, func(a, b int) int { return cmp.Compare(h[b].End, h[a].End) })
-	deadline := time.Now().Add(storyLimit)
+	deadline := time.Now().Add(explanationLimit)
 	allowed := func(h history.History) bool {
 		if time.Now().After(deadline) {
 			return false
@@ -191,7 +191,7 @@ func (p *Program) picture(h history.History) string {
 		defer func() { _ = recover() }() // the check may have stopped short of this step
 		return step(state, call, result)
 	}
-	_, info := porcupine.CheckOperationsVerbose(m, h.Porcupine(), storyLimit)
+	_, info := porcupine.CheckOperationsVerbose(m, h.Porcupine(), explanationLimit)
 	var page strings.Builder
 	if porcupine.Visualize(m, info, &page) != nil {
 		return ""

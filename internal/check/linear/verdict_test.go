@@ -84,11 +84,11 @@ func TestVerdictsAreRemembered(t *testing.T) {
 
 func TestExplanationNamesTheResultThatNoOrderExplains(t *testing.T) {
 	_, p := searchTwoAdds(t, counterSubject(true, BySpec(model.Counter())))
-	story := p.Explanation()
-	if !strings.Contains(story.Explanation, "must return 2, not 1.") || story.Calls[0].Suspect == story.Calls[1].Suspect {
-		t.Errorf("%s %+v", story.Explanation, story.Calls)
+	explanation := p.Explanation()
+	if !strings.Contains(explanation.Reason, "must return 2, not 1.") || explanation.Calls[0].Suspect == explanation.Calls[1].Suspect {
+		t.Errorf("%s %+v", explanation.Reason, explanation.Calls)
 	}
-	if !strings.Contains(story.Picture, "Add(1) = 1") {
+	if !strings.Contains(explanation.Picture, "Add(1) = 1") {
 		t.Error("porcupine's picture lacks the calls")
 	}
 }

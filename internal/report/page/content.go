@@ -22,7 +22,7 @@ const (
 	around = 60
 )
 
-// content is what page.js shows. Each of its strings but Picture is plain.
+// content is what page.js shows. Each of its strings but Picture has been through text.Line.
 type content struct {
 	Title, Origin, Test string
 	Subject             string
@@ -91,12 +91,12 @@ func describe(r *report.Report) *content {
 			part.Calls[i] = timeline.Call{Text: text.Cut(call.String(), lineWidth), Suspect: call.Suspect}
 		}
 	}
-	for _, said := range r.Remarks(t) {
-		text := text.Cut(said.Text, textWidth)
-		if said.Form == timeline.Quote {
-			text = block(said.Text)
+	for _, item := range r.Remarks(t) {
+		words := text.Cut(item.Text, textWidth)
+		if item.Form == timeline.Quote {
+			words = block(item.Text)
 		}
-		c.Remarks = append(c.Remarks, remark{said.Form, text, c.place(said.Place)})
+		c.Remarks = append(c.Remarks, remark{item.Form, words, c.place(item.Place)})
 	}
 	for _, step := range t.Steps() {
 		if step.Goroutine >= 0 {
@@ -111,8 +111,8 @@ func describe(r *report.Report) *content {
 // block returns text of many lines, without the middle if they are too many.
 func block(s string) string {
 	lines := text.Lines(s)
-	if left := len(lines) - maxLines; left > 1 {
-		lines = slices.Replace(lines, maxLines/2, maxLines/2+left, "... "+text.Count(left, "line")+" left out")
+	if omitted := len(lines) - maxLines; omitted > 1 {
+		lines = slices.Replace(lines, maxLines/2, maxLines/2+omitted, "... "+text.Count(omitted, "line")+" left out")
 	}
 	for i, line := range lines {
 		lines[i] = text.Cut(line, textWidth)
@@ -120,7 +120,7 @@ func block(s string) string {
 	return strings.Join(lines, "\n")
 }
 
-// place returns p as the page knows it, and sees to it that the page has its source.
+// place returns p as the page knows it, and adds the source around it to the page.
 func (c *content) place(p source.Place) place {
 	if p.File == "" {
 		return place{}
@@ -137,7 +137,8 @@ func (c *content) place(p source.Place) place {
 	c.lines[at] = true
 	number := 0
 	for line := range strings.Lines(c.timeline.Files.Text(p.File)) {
-		if number++; number >= p.Line-around && number <= p.Line+around {
+		number++
+		if number >= p.Line-around && number <= p.Line+around {
 			c.Files[at.File-1].Lines[number] = text.Cut(text.Lines(line)[0], lineWidth)
 		}
 	}

@@ -44,10 +44,10 @@ func HTML(r *report.Report) []byte {
 
 // policy allows the scripts in markup, and no other script or request.
 func policy(markup string) string {
-	text := "default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'; script-src"
+	rules := "default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'; script-src"
 	for _, match := range regexp.MustCompile(`(?s)<script>(.*?)</script>`).FindAllStringSubmatch(markup, -1) {
 		sum := sha256.Sum256([]byte(strings.ReplaceAll(match[1], "\r\n", "\n"))) // as a browser reads it
-		text += " 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+		rules += " 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
-	return text
+	return rules
 }

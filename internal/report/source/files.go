@@ -118,11 +118,9 @@ func Dependency(name string) bool {
 
 // Line returns the code on a line, or nothing.
 func (fs *Files) Line(p Place) string {
-	n := 0
-	for line := range strings.Lines(fs.Text(p.File)) {
-		if n++; n == p.Line {
-			return strings.TrimSpace(line)
-		}
+	lines := strings.Split(fs.Text(p.File), "\n")
+	if p.Line < 1 || p.Line > len(lines) {
+		return ""
 	}
-	return ""
+	return strings.TrimSpace(lines[p.Line-1])
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// Call is a call as the source spells it.
+// Call is a call as it is written in the source.
 type Call struct {
 	Text     string // all of it
 	Name     string // of the function or method
@@ -24,12 +24,12 @@ func (fs *Files) Calls(p Place) []Call {
 		if !ok || f.line(expr.Lparen) != p.Line {
 			return
 		}
-		call := Call{Text: f.spell(expr), Name: f.spell(expr.Fun)}
+		call := Call{Text: f.code(expr), Name: f.code(expr.Fun)}
 		if method, ok := expr.Fun.(*ast.SelectorExpr); ok {
-			call.Name, call.Receiver = method.Sel.Name, f.spell(bare(method.X))
+			call.Name, call.Receiver = method.Sel.Name, f.code(bare(method.X))
 		}
 		if len(expr.Args) > 0 {
-			call.Pointee = f.spell(bare(expr.Args[0]))
+			call.Pointee = f.code(bare(expr.Args[0]))
 		}
 		calls = append(calls, call)
 	})
@@ -42,7 +42,7 @@ func (fs *Files) Channels(p Place, send bool) []string {
 	var names []string
 	f.visit(p.Line, func(n ast.Node) {
 		if channel, arrow, sends := communication(n); channel != nil && sends == send && f.line(arrow) == p.Line {
-			names = append(names, f.spell(channel))
+			names = append(names, f.code(channel))
 		}
 	})
 	return names
@@ -64,9 +64,9 @@ func (fs *Files) Cases(p Place) []string {
 			switch channel, _, send := communication(caseOf(clause)); {
 			case channel == nil:
 			case send:
-				sends = append(sends, f.spell(channel))
+				sends = append(sends, f.code(channel))
 			default:
-				receives = append(receives, f.spell(channel))
+				receives = append(receives, f.code(channel))
 			}
 		}
 		slices.Reverse(receives)
@@ -128,15 +128,15 @@ func bare(e ast.Expr) ast.Expr {
 	return e
 }
 
-// visit calls see for each node that has a part on the line, operands first.
-func (f *file) visit(line int, see func(ast.Node)) {
+// visit calls each for each node that has a part on the line, operands first.
+func (f *file) visit(line int, each func(ast.Node)) {
 	if f.syntax == nil {
 		return
 	}
 	var open []ast.Node
 	ast.Inspect(f.syntax, func(n ast.Node) bool {
 		if n == nil {
-			see(open[len(open)-1])
+			each(open[len(open)-1])
 			open = open[:len(open)-1]
 			return false
 		}
@@ -150,8 +150,8 @@ func (f *file) visit(line int, see func(ast.Node)) {
 
 func (f *file) line(pos token.Pos) int { return f.lines.PositionFor(pos, false).Line }
 
-// spell returns the source of n on one line, without the body of any function in it.
-func (f *file) spell(n ast.Node) string {
+// code returns the source of n on one line, without the body of any function in it.
+func (f *file) code(n ast.Node) string {
 	var b strings.Builder
 	from := f.lines.Offset(n.Pos())
 	ast.Inspect(n, func(n ast.Node) bool {

@@ -68,7 +68,7 @@ func (t *Timeline) findLostUpdate() []conflict {
 			loads[e.Goroutine][e.Object] = e
 		case op.Store, op.Swap, op.CAS, op.Add, op.And, op.Or:
 			read, write := loads[e.Goroutine][e.Object], writes[e.Object]
-			// A flag that is set twice has lost nothing, but a counter that is has.
+			// Storing the same flag or pointer twice loses nothing. Storing the same count twice does.
 			harmless := !e.Changed && (op.Word(e.Op) == op.Bool || op.Word(e.Op) == op.Pointer)
 			if kind == op.Store && read != nil && write != nil && write.Step > read.Step && !harmless && explainable(e) {
 				return []conflict{{lostUpdate, read, write, e}}
@@ -83,47 +83,48 @@ func (t *Timeline) findLostUpdate() []conflict {
 }
 
 func (t *Timeline) explainConflict(c conflict) {
-	one, other, name := t.Name(c.first.Goroutine), t.Name(c.between.Goroutine), t.names.object
-	list := func(e *event, s string) {
+	one, other := t.Name(c.first.Goroutine), t.Name(c.between.Goroutine)
+	name := t.names.object
+	list := func(e *event, did string) {
 		place := e.site.actor.Place
 		if e.site.standard {
 			place = e.site.user.Place
 		}
 		if e == c.between && e.call != 0 { // a call that nothing interrupted has no rows for its steps
-			s += " in " + text.Cut(t.call(e.call-1).Text, visitWidth)
+			did += " in " + text.Cut(t.call(e.call-1).Text, callWidth)
 		}
-		t.list(t.Name(e.Goroutine)+" "+s, place)
+		t.list(t.Name(e.Goroutine)+" "+did, place)
 	}
 	read := func(e *event) string { return t.names.value(e.Op, e.Before) }
 	written := func(e *event) string { return t.names.value(e.Op, e.After) }
 	switch {
 	case c.pattern == lostUpdate:
-		t.say("Lost update: " + one + " overwrote a value that it never read.")
+		t.sentence("Lost update: " + one + " overwrote a value that it never read.")
 		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
 		list(c.between, "wrote "+written(c.between))
 		list(c.last, "overwrote that with "+written(c.last))
 		t.blame(c.last.site.user.Place)
 	case c.pattern == halfDone:
-		t.say("Half done: " + other + " saw a write of " + one + ", but not those that follow it.")
+		t.sentence("Half done: " + other + " saw a write of " + one + ", but not those that follow it.")
 		list(c.first, "wrote "+written(c.first)+" to "+name(c.first.Object))
 		list(c.between, "read that")
 		list(c.last, "had yet to "+t.action(c.last))
 	case c.pattern == lockGap:
-		t.say("Gap in a lock: " + one + " let go of " + name(c.first.Object) + " and took it again, and " + other + " held it in between.")
+		t.sentence("Gap in a lock: " + one + " let go of " + name(c.first.Object) + " and took it again, and " + other + " held it in between.")
 		list(c.first, "unlocked it")
 		list(c.between, "locked it")
 		list(c.last, "locked it again")
 		t.blame(c.last.site.user.Place)
 	case c.first.site.standard:
-		t.say("Stale read: the answer that " + one + " got was out of date before it went on.")
-		list(c.first, "called "+t.visitText(c.first.site))
-		list(c.between, "called "+t.visitText(c.between.site))
+		t.sentence("Stale read: the answer that " + one + " got was out of date before it went on.")
+		list(c.first, "called "+t.libraryCallText(c.first.site))
+		list(c.between, "called "+t.libraryCallText(c.between.site))
 	case op.Word(c.first.Op) == 0:
-		t.say("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
+		t.sentence("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
 		list(c.first, "looked at "+name(c.between.Object))
 		list(c.between, map[op.Op]string{op.Close: "closed it", op.Send: "sent on it", op.Receive: "received from it"}[c.between.Op])
 	default:
-		t.say("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
+		t.sentence("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
 		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
 		list(c.between, "wrote "+written(c.between))
 	}

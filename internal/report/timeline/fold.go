@@ -10,7 +10,7 @@ import (
 const MaxColumns = 10
 
 const (
-	// maxRows is how many rows are still read from top to bottom.
+	// maxRows is the most rows that a reader can be expected to follow.
 	maxRows = 120
 	// maxPeriod is the longest run of rows that is recognised when it repeats.
 	maxPeriod = 24
@@ -18,7 +18,7 @@ const (
 	// those around the first few that are part of what is wrong.
 	headRows, tailRows = 25, 45
 	keyRows, around    = 6, 3
-	// A livelock's rows say nothing new for long.
+	// loopRows replaces tailRows for a livelock, whose last rows only repeat.
 	loopRows = 10
 )
 
@@ -42,8 +42,8 @@ func shorten(rows []Row, livelock bool, goroutines int) []Row {
 }
 
 // fold keeps the first round of each repeat, and the last too if it reads differently.
-func fold(rows []Row, likeness func(shape) shape) []Row {
-	alike := func(a, b *Row) bool { return !a.Key && !b.Key && likeness(a.shape) == likeness(b.shape) }
+func fold(rows []Row, project func(shape) shape) []Row {
+	alike := func(a, b *Row) bool { return !a.Key && !b.Key && project(a.shape) == project(b.shape) }
 	var out []Row
 	for len(rows) > 0 {
 		period, rounds := longestRepeat(rows, alike)
@@ -57,16 +57,16 @@ func fold(rows []Row, likeness func(shape) shape) []Row {
 			out, rows = append(out, rows[0]), rows[1:]
 			continue
 		}
-		left := repeat[period : len(repeat)-(kept-1)*period]
-		s := text.Count(rounds-kept, "more time")
+		omitted := repeat[period : len(repeat)-(kept-1)*period]
+		label := text.Count(rounds-kept, "more time")
 		if period > 1 {
-			s = "these " + text.Count(period, "line") + " " + s
+			label = "these " + text.Count(period, "line") + " " + label
 		}
 		if kept == 2 {
-			s = "likewise, " + s
+			label = "likewise, " + label
 		}
-		out = append(append(out, repeat[:period]...), foldOf(left, s))
-		out, rows = append(out, repeat[period+len(left):]...), rows[len(repeat):]
+		out = append(append(out, repeat[:period]...), foldOf(omitted, label))
+		out, rows = append(out, repeat[period+len(omitted):]...), rows[len(repeat):]
 	}
 	return out
 }
@@ -86,9 +86,9 @@ func longestRepeat(rows []Row, alike func(a, b *Row) bool) (period, rounds int) 
 	return period, rounds
 }
 
-func foldOf(left []Row, text string) Row {
-	row := Row{Role: FoldRow, Goroutine: left[0].Goroutine, Depth: left[0].Depth, Text: text, Step: left[len(left)-1].Step}
-	if slices.ContainsFunc(left, func(r Row) bool { return r.Goroutine != row.Goroutine }) {
+func foldOf(omitted []Row, label string) Row {
+	row := Row{Role: FoldRow, Goroutine: omitted[0].Goroutine, Depth: omitted[0].Depth, Text: label, Step: omitted[len(omitted)-1].Step}
+	if slices.ContainsFunc(omitted, func(r Row) bool { return r.Goroutine != row.Goroutine }) {
 		row.Goroutine, row.Depth = -1, 0
 	}
 	row.shape = shape{role: FoldRow, goroutine: row.Goroutine}
@@ -114,8 +114,8 @@ func elide(rows []Row, tail int) []Row {
 			i++
 			continue
 		}
-		left := rows[i : i+n]
-		out = append(out, foldOf(left, text.Count(left[n-1].Step-rows[i-1].Step, "step")+" left out"))
+		omitted := rows[i : i+n]
+		out = append(out, foldOf(omitted, text.Count(omitted[n-1].Step-rows[i-1].Step, "step")+" left out"))
 		i += n
 	}
 	return out

@@ -37,9 +37,9 @@ func (l locks) apply(e *event) {
 	}
 }
 
-// inTheWay returns the holds that keep e from being taken. A writer first waits
+// blocking returns the holds that keep e from being taken. A writer first waits
 // for other writers, and then, in a step of its own, for readers.
-func (l locks) inTheWay(e *event) []*event {
+func (l locks) blocking(e *event) []*event {
 	switch kind := op.Kind(e.Op); kind {
 	case op.Lock, op.RLock, op.Once, op.Drain:
 		return slices.DeleteFunc(slices.Clone(l[e.Object]), func(h *event) bool { return reads(h) != (kind == op.Drain) })
@@ -47,12 +47,12 @@ func (l locks) inTheWay(e *event) []*event {
 	return nil
 }
 
-// claimed reports whether a writer has yet to get the lock, for which it keeps new readers out.
+// claimed reports whether h is a writer that still waits for readers, and keeps new ones out.
 func (l locks) claimed(h *event) bool { return !reads(h) && slices.ContainsFunc(l[h.Object], reads) }
 
-// heldBy returns a clause on who keeps e from being taken, or nothing.
+// heldBy returns a clause such as ", held by goroutine 2" if e waits for a lock.
 func (t *Timeline) heldBy(l locks, e *event) string {
-	holds := l.inTheWay(e)
+	holds := l.blocking(e)
 	if len(holds) == 0 || e.site.library() && e.site.standard {
 		return ""
 	}
@@ -64,7 +64,7 @@ func (t *Timeline) heldBy(l locks, e *event) string {
 	return l.by(holds[0]) + t.nameAll(slices.Compact(holders))
 }
 
-// by joins the name of a lock to that of the goroutine that took h.
+// by returns the words between the name of a lock and that of the goroutine that took h.
 func (l locks) by(h *event) string {
 	switch {
 	case l.claimed(h):

@@ -21,7 +21,7 @@ type member struct {
 //go:linkname findObject runtime.findObject
 func findObject(p, refBase, refOff uintptr) (base uintptr, span unsafe.Pointer, index uintptr)
 
-// allocation takes an address that the trace keeps alive.
+// allocation returns the start of the allocation at an address, which the trace keeps alive.
 func allocation(address uint64) uint64 {
 	base, _, _ := findObject(uintptr(address), 0, 0)
 	return uint64(base)
@@ -30,18 +30,20 @@ func allocation(address uint64) uint64 {
 // tinyBlock is the size of the allocations in which the runtime packs unrelated values without pointers.
 const tinyBlock = 16
 
-// findMembers matches each object that the source spells as a field with the
+// findMembers matches each object that the source writes as a field with the
 // nearest pointer below it in its allocation.
-func (t *Timeline) findMembers(spellings map[int32]*spelling) map[int32]member {
+func (t *Timeline) findMembers(inSource map[int32]*sourceNames) map[int32]member {
 	pointers, holdsPointer := map[uint64]bool{}, map[int32]bool{}
 	for _, e := range t.events {
 		if op.Word(e.Op) == op.Pointer {
-			pointers[e.Before], pointers[e.After], holdsPointer[e.Object] = true, true, true
+			pointers[e.Before], pointers[e.After] = true, true
+			holdsPointer[e.Object] = true
 		}
 	}
 	sorted := slices.Sorted(maps.Keys(pointers))
-	members, offsets, least := map[int32]member{}, map[int32]uint64{}, map[string]uint64{}
-	for object, s := range spellings {
+	members, offsets := map[int32]member{}, map[int32]uint64{}
+	least := map[string]uint64{} // the smallest offset of each field
+	for object, s := range inSource {
 		address := uint64(uintptr(t.finding.Trace.Addresses[object]))
 		above, _ := slices.BinarySearch(sorted, address+1)
 		field, base := s.field(), allocation(address)
@@ -62,8 +64,8 @@ func (t *Timeline) findMembers(spellings map[int32]*spelling) map[int32]member {
 	return members
 }
 
-// field returns the field that the source spells the object as, with its index, or nothing.
-func (s *spelling) field() string {
+// field returns the field that the source writes the object as, with its index, or nothing.
+func (s *sourceNames) field() string {
 	for _, expr := range s.expressions() {
 		name, _, _ := strings.Cut(lastField(expr), "[")
 		if at := strings.LastIndex(expr, "."+name); at > 0 && !strings.HasSuffix(expr, ")") && len(expr)-at < nameWidth {

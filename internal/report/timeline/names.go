@@ -17,19 +17,19 @@ const nameWidth = 22
 // several have the same name. A pointer's value gets a number in the same way,
 // and where it tells such objects apart it stands for their number: ptr#2.next.
 type names struct {
-	stem     map[int32]string
-	sharing  map[string]int // how many objects have each stem
-	given    map[int32]string
-	numbered map[string]int
-	pointers map[uint64]int
+	baseName map[int32]string // each object's name without a number
+	sharing  map[string]int   // how many objects have each base name
+	given    map[int32]string // the full names given so far
+	numbered map[string]int   // how many objects have been numbered under each name
+	pointers map[uint64]int   // the number of each pointer value
 	members  map[int32]member
 }
 
-// spelling is what the source calls one object.
-type spelling struct {
-	own, library []string
-	kind         string
-	shown        bool // it is used outside the standard library
+// sourceNames is what the source calls one object.
+type sourceNames struct {
+	own, library []string // its expressions in the user's code, and in libraries
+	kind         string   // its name if there is no expression
+	shown        bool     // it is used outside the standard library
 }
 
 func (t *Timeline) collectNames() {
@@ -38,7 +38,7 @@ func (t *Timeline) collectNames() {
 		op      op.Op
 		objects int
 	}
-	operands, spellings := map[use][]string{}, map[int32]*spelling{}
+	operands, inSource := map[use][]string{}, map[int32]*sourceNames{}
 	for _, e := range slices.Concat(t.events, t.ends) {
 		if e.site.framework {
 			continue
@@ -48,10 +48,10 @@ func (t *Timeline) collectNames() {
 			operands[u] = t.operands(&e)
 		}
 		for i, object := range e.objects {
-			s := spellings[object]
+			s := inSource[object]
 			if s == nil {
-				s = &spelling{kind: kindOf(e.Op)}
-				spellings[object] = s
+				s = &sourceNames{kind: kindOf(e.Op)}
+				inSource[object] = s
 			}
 			s.shown = s.shown || !e.site.standard
 			list := &s.own
@@ -65,18 +65,18 @@ func (t *Timeline) collectNames() {
 	}
 	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}, nil}
 	own := map[string]bool{}
-	for _, s := range spellings {
-		own[s.stem()] = own[s.stem()] || s.shown
+	for _, s := range inSource {
+		own[s.baseName()] = own[s.baseName()] || s.shown
 	}
-	for object, s := range spellings {
-		stem := s.stem()
-		if own[stem] && !s.shown { // so that the user's needs no number
-			stem = "inner " + stem
+	for object, s := range inSource {
+		baseName := s.baseName()
+		if own[baseName] && !s.shown { // so that the user's needs no number
+			baseName = "inner " + baseName
 		}
-		t.names.stem[object] = stem
-		t.names.sharing[stem]++
+		t.names.baseName[object] = baseName
+		t.names.sharing[baseName]++
 	}
-	t.names.members = t.findMembers(spellings)
+	t.names.members = t.findMembers(inSource)
 }
 
 // operands returns what the source calls the objects of a step, if it can tell.
@@ -87,7 +87,8 @@ func (t *Timeline) operands(e *event) []string {
 	case op.Select:
 		return t.Files.Cases(actor.Place)
 	case op.Send, op.Receive:
-		if found = t.Files.Channels(actor.Place, kind == op.Send); found == nil {
+		found = t.Files.Channels(actor.Place, kind == op.Send)
+		if found == nil {
 			return t.Files.Cases(actor.Place) // a select with one case is a plain operation
 		}
 	default:
@@ -147,16 +148,16 @@ func kindOf(o op.Op) string {
 	return "object"
 }
 
-func (s *spelling) expressions() []string {
+func (s *sourceNames) expressions() []string {
 	if s.own == nil {
 		return s.library
 	}
 	return s.own
 }
 
-// stem returns the first expression for the object. Where it is reached by
-// several ways to one field, as from.mu and to.mu, only the field is true of all.
-func (s *spelling) stem() string {
+// baseName returns the first expression for the object. If several end in the
+// same field, as from.mu and to.mu do, it returns only the field.
+func (s *sourceNames) baseName() string {
 	all := s.expressions()
 	if all == nil {
 		return s.kind
@@ -191,22 +192,24 @@ func lastField(expr string) string {
 	return b.String()
 }
 
+// object returns an object's name. It is numbered when it is first asked for.
 func (n *names) object(object int32) string {
-	name, known := n.given[object]
-	if known {
+	if name, known := n.given[object]; known {
 		return name
 	}
-	if name = n.stem[object]; name == "" {
-		return "a nil channel" // no other step that has an object can lack one
+	name := n.baseName[object]
+	if name == "" {
+		return "a nil channel" // the only operand that is not an object
 	}
-	if m, owned := n.members[object]; owned && n.sharing[name] > 1 {
-		if name = n.value(op.Pointer, m.owner) + "." + m.field; n.numbered[name] > 0 {
-			name += "#" + strconv.Itoa(n.numbered[name]+1)
+	if n.sharing[name] > 1 {
+		m, owned := n.members[object]
+		if owned {
+			name = n.value(op.Pointer, m.owner) + "." + m.field
 		}
-		n.numbered[n.value(op.Pointer, m.owner)+"."+m.field]++
-	} else if n.sharing[name] > 1 {
 		n.numbered[name]++
-		name += "#" + strconv.Itoa(n.numbered[name])
+		if !owned || n.numbered[name] > 1 {
+			name += "#" + strconv.Itoa(n.numbered[name])
+		}
 	}
 	n.given[object] = name
 	return name
@@ -220,7 +223,7 @@ func (n *names) objects(objects []int32) string {
 	return text.List(all)
 }
 
-// value writes the word of an atomic.
+// value formats the value of an atomic.
 func (n *names) value(o op.Op, word uint64) string {
 	switch op.Word(o) {
 	case op.Bool:

@@ -9,10 +9,10 @@ import (
 	"github.com/heddle-go/heddle/internal/text"
 )
 
-// visitWidth is how much of the source of a call into a library is shown.
-const visitWidth = 36
+// callWidth is how much of the source of a call into a library is shown.
+const callWidth = 36
 
-// action says what a step is to do.
+// action says what a step is about to do, as in "load n".
 func (t *Timeline) action(e *event) string {
 	switch kind := op.Kind(e.Op); kind {
 	case op.Start, op.Yield, op.Sleep:
@@ -32,16 +32,9 @@ func (t *Timeline) action(e *event) string {
 	case op.GroupAdd, op.GroupDone, op.GroupWait, op.Once:
 		methods := [...]string{op.GroupAdd: ".Add", op.GroupDone: ".Done", op.GroupWait: ".Wait", op.Once: ".Do"}
 		return t.names.object(e.Object) + methods[kind]
-	case op.CondEnter:
-		return "wait on " + t.names.object(e.Object)
-	case op.CondWait:
-		return "wake from " + t.names.object(e.Object)
-	case op.Drain:
-		return "lock " + t.names.object(e.Object)
-	case op.Send:
-		return "send on " + t.names.object(e.Object)
-	case op.Receive:
-		return "receive from " + t.names.object(e.Object)
+	case op.CondEnter, op.CondWait, op.Drain, op.Send, op.Receive:
+		verbs := [...]string{op.CondEnter: "wait on", op.CondWait: "wake from", op.Drain: "lock", op.Send: "send on", op.Receive: "receive from"}
+		return verbs[kind] + " " + t.names.object(e.Object)
 	case op.Select:
 		if len(e.objects) == 0 {
 			return "select on no channel"
@@ -51,59 +44,59 @@ func (t *Timeline) action(e *event) string {
 	return e.Op.String() + " " + t.names.object(e.Object)
 }
 
-// deed says what a step did.
-func (t *Timeline) deed(e *event) string {
-	s := t.action(e)
+// outcome says what a step did, as in "load n -> 1".
+func (t *Timeline) outcome(e *event) string {
+	action := t.action(e)
 	value := func(word uint64) string { return t.names.value(e.Op, word) }
 	switch kind := op.Kind(e.Op); {
 	case kind == op.Resume && e.cause != nil && e.prior != nil:
-		return t.waking(e)
+		return t.wakeReason(e)
 	case kind >= op.Send && kind <= op.Select:
 		return t.communication(e)
 	case kind == op.TimerSet:
-		return s + " for " + text.Duration(time.Duration(e.Before))
+		return action + " for " + text.Duration(time.Duration(e.Before))
 	case kind == op.TimerFire && e.cause != nil:
 		return text.Duration(time.Duration(e.cause.Before)) + map[op.Op]string{op.Sleep: " sleep ends", op.TimerSet: " timer fires"}[e.cause.Op]
 	case kind == op.GroupWait:
-		return s + " returns"
+		return action + " returns"
 	case (kind == op.TryLock || kind == op.TryRLock) && !e.Changed:
-		return s + " fails"
+		return action + " fails"
 	case kind == op.Lock && e.next != nil && e.next.Op == op.Drain:
 		return "claim " + t.names.object(e.Object)
 	case op.Word(e.Op) == 0:
-		return s
+		return action
 	case kind == op.Load:
-		return s + " -> " + value(e.Before)
+		return action + " -> " + value(e.Before)
 	case kind == op.Store:
-		return s + " <- " + value(e.After)
+		return action + " <- " + value(e.After)
 	case e.Before == e.After: // the trace cannot tell a CAS that failed from one that wrote the same value
-		return s + ": stays " + value(e.Before)
+		return action + ": stays " + value(e.Before)
 	}
-	return s + ": " + value(e.Before) + " => " + value(e.After)
+	return action + ": " + value(e.Before) + " => " + value(e.After)
 }
 
 // communication says what came of a step on channels.
 func (t *Timeline) communication(e *event) string {
-	switch text := t.action(e); {
+	switch action := t.action(e); {
 	case e.Blocked, e.Op == op.Close, e.Op == op.Len:
-		return text
+		return action
 	case e.chosen != nil && !e.chosen.Changed:
 		return "select: find " + t.names.object(e.chosen.Object) + " closed"
 	case e.chosen != nil:
 		return "select: " + t.action(&event{Event: *e.chosen})
 	case e.Op == op.Select:
-		return text + ": none is ready"
+		return action + ": none is ready"
 	case e.Before != 0:
-		return text + ": closed"
+		return action + ": closed"
 	case !e.Changed:
-		return text + ": not ready"
+		return action + ": not ready"
 	default:
-		return text
+		return action
 	}
 }
 
-// waking says what ended the wait of a goroutine that goes on.
-func (t *Timeline) waking(e *event) string {
+// wakeReason says what ended the wait of a goroutine that goes on.
+func (t *Timeline) wakeReason(e *event) string {
 	by, prefix := &e.cause.Event, ""
 	if e.cause.chosen != nil {
 		by = e.cause.chosen
@@ -123,10 +116,10 @@ func (t *Timeline) waking(e *event) string {
 	return t.action(e)
 }
 
-// wait says what a goroutine waits for, if e is the step that it cannot take or end.
+// wait says what a goroutine waits for, given the step e that it cannot take or finish.
 func (t *Timeline) wait(e *event) string {
 	if e.site.library() && e.site.standard {
-		return "in " + t.visitText(e.site)
+		return "in " + t.libraryCallText(e.site)
 	}
 	if e.site.framework {
 		if e.site.user.callee == "" {
@@ -134,16 +127,15 @@ func (t *Timeline) wait(e *event) string {
 		}
 		return "in t." + method(e.site.user.callee)
 	}
-	name := func() string { return t.names.object(e.Object) }
 	switch op.Kind(e.Op) {
 	case op.Join:
 		if id, ended := t.joined[e.Object]; ended {
 			return "for " + t.Name(id) + " to end"
 		}
 	case op.Park:
-		return "for an unpark of " + name()
+		return "for an unpark of " + t.names.object(e.Object)
 	case op.CondWait:
-		return "for a signal on " + name()
+		return "for a signal on " + t.names.object(e.Object)
 	case op.Sleep:
 		return "for time to pass"
 	case op.GroupWait, op.Once:
@@ -152,14 +144,14 @@ func (t *Timeline) wait(e *event) string {
 	return "to " + t.action(e)
 }
 
-// visitText returns the user's call into a library.
-func (t *Timeline) visitText(s *site) string {
+// libraryCallText returns the user's call into a library.
+func (t *Timeline) libraryCallText(s *site) string {
 	calls := t.Files.Calls(s.user.Place)
 	if i := slices.IndexFunc(calls, func(c source.Call) bool { return c.Name == method(s.user.callee) }); i >= 0 {
-		return text.Cut(calls[i].Text, visitWidth)
+		return text.Cut(calls[i].Text, callWidth)
 	}
 	if len(calls) == 1 && calls[0].Receiver == "" { // a function value, such as cancel
-		return text.Cut(calls[0].Text, visitWidth)
+		return text.Cut(calls[0].Text, callWidth)
 	}
 	return Function(s.user.callee)
 }

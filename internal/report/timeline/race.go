@@ -24,19 +24,19 @@ func parseRace(failure engine.Failure) []access {
 	var accesses []access
 	function := ""
 	for line := range strings.Lines(failure.Message) {
-		text := strings.TrimSpace(line)
-		colon := strings.LastIndexByte(text, ':')
+		trimmed := strings.TrimSpace(line)
+		colon := strings.LastIndexByte(trimmed, ':')
 		switch {
 		case !strings.HasPrefix(line, " "):
-			if title, ok := strings.CutSuffix(text, ":"); ok {
+			if title, ok := strings.CutSuffix(trimmed, ":"); ok {
 				accesses = append(accesses, access{title: title})
 			}
 		case !strings.HasPrefix(line, "    "):
-			function = strings.TrimSuffix(text, "()")
+			function = strings.TrimSuffix(trimmed, "()")
 		case colon > 0 && len(accesses) > 0:
-			number, _ := strconv.Atoi(text[colon+1:])
+			number, _ := strconv.Atoi(trimmed[colon+1:])
 			last := &accesses[len(accesses)-1]
-			last.frames = append(last.frames, stack.Frame{Function: function, File: text[:colon], Line: number})
+			last.frames = append(last.frames, stack.Frame{Function: function, File: trimmed[:colon], Line: number})
 		}
 	}
 	return accesses
@@ -45,11 +45,11 @@ func parseRace(failure engine.Failure) []access {
 func (t *Timeline) explainRace() {
 	accesses := parseRace(t.finding.Failure)
 	if len(accesses) == 0 {
-		t.say("The race detector reported:")
+		t.sentence("The race detector reported:")
 		t.quote(t.finding.Failure.Message)
 		return
 	}
-	t.say("Data race: nothing orders these accesses to the same memory.")
+	t.sentence("Data race: nothing orders these accesses to the same memory.")
 	for _, a := range accesses {
 		where := newSite(a.frames)
 		t.blame(where.user.Place)

@@ -14,7 +14,7 @@ import (
 // maxFrames is how much of a stack is listed.
 const maxFrames = 12
 
-// Form is how a remark is set.
+// Form is how a remark is laid out.
 type Form string
 
 // The forms.
@@ -24,24 +24,24 @@ const (
 	Quote    Form = "quotation" // the program's own words, on any number of lines
 )
 
-// Remark is part of the account of what is wrong.
+// Remark is part of the explanation of what is wrong.
 type Remark struct {
 	Form  Form
 	Text  string
 	Place source.Place
 }
 
-func (t *Timeline) say(text string) {
-	t.Remarks = append(t.Remarks, Remark{Form: Sentence, Text: text})
+func (t *Timeline) sentence(words string) {
+	t.Remarks = append(t.Remarks, Remark{Form: Sentence, Text: words})
 }
 
-func (t *Timeline) list(text string, place source.Place) {
-	t.Remarks = append(t.Remarks, Remark{Item, text, place})
+func (t *Timeline) list(words string, place source.Place) {
+	t.Remarks = append(t.Remarks, Remark{Item, words, place})
 }
 
-func (t *Timeline) quote(text string) {
-	if text != "" {
-		t.Remarks = append(t.Remarks, Remark{Form: Quote, Text: text})
+func (t *Timeline) quote(words string) {
+	if words != "" {
+		t.Remarks = append(t.Remarks, Remark{Form: Quote, Text: words})
 	}
 }
 
@@ -52,7 +52,7 @@ func (t *Timeline) blame(p source.Place) {
 	}
 }
 
-// at returns a clause on where, or nothing.
+// at returns " at file:line", or nothing if p is nowhere.
 func (t *Timeline) at(p source.Place) string {
 	if p.File == "" {
 		return ""
@@ -68,6 +68,7 @@ func (t *Timeline) failureSite() *site {
 	return t.sites.of(t.finding.Failure.Stack)
 }
 
+// diagnose writes the remarks and chooses the fault.
 func (t *Timeline) diagnose(conflicts []conflict) {
 	failure, where := t.finding.Failure, t.failureSite()
 	who := "The test"
@@ -78,11 +79,11 @@ func (t *Timeline) diagnose(conflicts []conflict) {
 	case engine.Linearizability:
 	case engine.Assertion:
 		t.blame(where.user.Place)
-		t.say(who + " failed" + t.at(where.user.Place) + ending(failure.Message))
+		t.sentence(who + " failed" + t.at(where.user.Place) + punctuation(failure.Message))
 		t.quote(failure.Message)
 	case engine.Panic:
 		t.blame(where.user.Place)
-		t.say(who + " panicked" + ending(failure.Message))
+		t.sentence(who + " panicked" + punctuation(failure.Message))
 		t.quote(failure.Message)
 		t.listFrames(where.frames, "")
 		t.explainClosed(where)
@@ -116,13 +117,13 @@ func (t *Timeline) explainClosed(where *site) {
 	}
 	for _, e := range t.events {
 		if e.Op == op.Close && slices.Contains(channels, e.Object) {
-			t.say(Capital(t.Name(e.Goroutine)) + " had closed " + t.names.object(e.Object) + t.at(e.site.user.Place) + ".")
+			t.sentence(Capital(t.Name(e.Goroutine)) + " had closed " + t.names.object(e.Object) + t.at(e.site.user.Place) + ".")
 			return
 		}
 	}
 }
 
-func ending(quotation string) string {
+func punctuation(quotation string) string {
 	if quotation == "" {
 		return "."
 	}

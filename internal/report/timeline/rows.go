@@ -49,18 +49,18 @@ type shape struct {
 // writer makes the rows of a timeline, in brief or in full.
 type writer struct {
 	*Timeline
-	full   bool
-	out    []Row
-	locks  locks
-	depths []int  // by goroutine
-	visits []int  // by goroutine: the call into a library that it last was in
-	last   *event // the last step
-	// yielded has the goroutines whose next step, a yield, has had its row already.
+	full         bool
+	out          []Row
+	locks        locks
+	depths       []int  // by goroutine: how many calls it is inside
+	libraryCalls []int  // by goroutine: the last call into a library that it made
+	last         *event // the last step
+	// yielded has the goroutines whose next step is a yield that already has a row.
 	yielded map[int32]bool
 }
 
 func (t *Timeline) rows(full bool) []Row {
-	w := &writer{Timeline: t, full: full, locks: locks{}, yielded: map[int32]bool{}, depths: make([]int, len(t.ends)), visits: make([]int, len(t.ends))}
+	w := &writer{Timeline: t, full: full, locks: locks{}, yielded: map[int32]bool{}, depths: make([]int, len(t.ends)), libraryCalls: make([]int, len(t.ends))}
 	for i := 0; i < len(t.events); {
 		e := &t.events[i]
 		if e.gap > 0 {
@@ -69,10 +69,11 @@ func (t *Timeline) rows(full bool) []Row {
 			clear(w.depths)
 		}
 		if e.Switch != engine.NoSwitch && w.last != nil {
-			w.leave(e.Switch)
+			w.explainSwitch(e.Switch)
 		}
 		for end := w.write(i); i < end; i++ {
-			if w.locks.apply(&t.events[i]); !t.events[i].Beside {
+			w.locks.apply(&t.events[i])
+			if !t.events[i].Beside {
 				w.last = &t.events[i]
 			}
 		}
@@ -88,11 +89,11 @@ func (w *writer) untraced(steps, last int) {
 	w.out = append(w.out, Row{Role: FoldRow, Goroutine: -1, Step: last, Text: text.Count(steps, "step") + " not traced"})
 }
 
-func (w *writer) hidden(goroutine int32) bool { return !w.full && w.backstage(goroutine) }
+func (w *writer) hidden(goroutine int32) bool { return !w.full && w.onlySetsUp(goroutine) }
 
-func (w *writer) add(role Role, e *event, text string, place source.Place) *Row {
+func (w *writer) add(role Role, e *event, label string, place source.Place) *Row {
 	w.out = append(w.out, Row{
-		Role: role, Goroutine: e.Goroutine, Depth: w.depths[e.Goroutine], Text: text, Place: place, Step: e.Step, Stack: e.site.frames,
+		Role: role, Goroutine: e.Goroutine, Depth: w.depths[e.Goroutine], Text: label, Place: place, Step: e.Step, Stack: e.site.frames,
 		shape: shape{role, e.Op, place, e.Goroutine, e.Object},
 	})
 	return &w.out[len(w.out)-1]
@@ -103,7 +104,7 @@ func (w *writer) write(i int) int {
 	e := &w.events[i]
 	switch {
 	case w.hidden(e.Goroutine), e.Beside && e.Op == op.Unlock: // the end of a Once
-	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start, !w.full && implied(e):
+	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start, !w.full && groupGoCount(e):
 	case w.Scenario != nil && !e.Beside && e.call == 0 && len(e.site.frames) == 0 && e.Op != op.Start && e.Op != op.TimerFire: // what runs the scenario
 	case e.Op == op.Yield && e.Switch != engine.NoSwitch && !w.full && w.yielded[e.Goroutine]:
 		w.yielded[e.Goroutine] = false
@@ -111,52 +112,54 @@ func (w *writer) write(i int) int {
 		return w.invoke(i)
 	case e.Op == op.Return:
 		w.depths[e.Goroutine] = max(w.depths[e.Goroutine]-1, 0)
-		call, text := w.call(e.Other), "returns"
+		call, label := w.call(e.Other), "returns"
 		if call.Result != "" {
-			text = "= " + call.Result
+			label = "= " + call.Result
 		}
-		w.add(CallRow, e, text, source.Place{}).Key = call.Suspect
-	case e.Op == op.Start && !w.full && (w.Scenario != nil || w.runsOn(i+1, e) || w.stopsAt(i+1)):
-	case e.visit != 0:
-		return w.visit(i)
+		w.add(CallRow, e, label, source.Place{}).Key = call.Suspect
+	case e.Op == op.Start && !w.full && (w.Scenario != nil || w.continues(i+1, e) || w.stopsAt(i+1)):
+	case e.libraryCall != 0:
+		return w.libraryCall(i)
 	case e.Op == op.Start:
 		w.add(StepRow, e, "begin", e.site.user.Place)
 	case e.Op == op.TimerFire && e.cause != nil:
-		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1), e.cause.site.user.Place)
+		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1), e.cause.site.user.Place)
 	case e.Op == op.Sleep:
 		w.add(SwitchRow, e, "sleeps for "+text.Duration(time.Duration(e.Before)), e.site.user.Place)
 	case e.Blocked:
 		w.add(SwitchRow, e, "waits "+w.wait(e), e.site.user.Place)
 	case e.site.panicking:
-		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1)+" (deferred, in a panic)", e.site.user.Place)
+		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1)+" (deferred, in a panic)", e.site.user.Place)
 	default:
-		w.add(StepRow, e, w.deed(e)+w.wakes(i, i+1), e.site.user.Place).Key = e.key
+		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1), e.site.user.Place).Key = e.key
 	}
 	return i + 1
 }
 
-// implied reports whether e is the counting that WaitGroup.Go does around a goroutine.
-func implied(e *event) bool {
+// groupGoCount reports whether e is the counting that WaitGroup.Go does around a goroutine.
+func groupGoCount(e *event) bool {
 	return e.Op == op.GroupAdd && e.site.actor.callee == "sync.(*WaitGroup).Go" || e.Op == op.GroupDone && len(e.site.frames) == 0
 }
 
-// runsOn reports whether the event at i follows e with no switch between them.
-func (w *writer) runsOn(i int, e *event) bool {
+// continues reports whether the event at i follows e with no switch between them.
+func (w *writer) continues(i int, e *event) bool {
 	return i < len(w.events) && w.events[i].Goroutine == e.Goroutine && w.events[i].gap == 0
 }
 
-// stopsAt reports whether the goroutine that runs before the event at i gets a row on why it stops.
+// stopsAt reports whether a row will say why the goroutine of the event before i stops.
 func (w *writer) stopsAt(i int) bool {
 	return i < len(w.events) && w.events[i].Switch != engine.Ended || w.finding.Trace.Goroutines[w.events[i-1].Goroutine].Stuck
 }
 
+// invoke writes the start of a call. In brief, a call that nothing interrupts is one row.
 func (w *writer) invoke(i int) int {
 	e := &w.events[i]
 	call := w.call(e.Other)
-	for j := i + 1; !w.full && w.runsOn(j, e); j++ {
+	for j := i + 1; !w.full && w.continues(j, e); j++ {
 		if end := &w.events[j]; end.Op == op.Return && end.Other == e.Other {
 			row := w.add(CallRow, e, call.String(), source.Place{})
-			row.Key, row.Step, row.shape.object = call.Suspect, end.Step, e.Other
+			row.Key, row.Step = call.Suspect, end.Step
+			row.shape.object = e.Other
 			return j + 1
 		}
 	}
@@ -165,31 +168,31 @@ func (w *writer) invoke(i int) int {
 	return i + 1
 }
 
-// visit writes the steps that a goroutine takes in a row inside a library. They
-// are shown only if it is not the standard one, and they are not the whole call.
-func (w *writer) visit(i int) int {
+// libraryCall writes a goroutine's consecutive steps inside a library. In brief they are
+// one row, unless the call is interrupted and the library is not the standard one.
+func (w *writer) libraryCall(i int) int {
 	e, end := &w.events[i], i+1
-	for w.runsOn(end, e) && w.events[end].visit == e.visit {
+	for w.continues(end, e) && w.events[end].libraryCall == e.libraryCall {
 		end++
 	}
-	text, next := w.visitText(e.site), w.events[end-1].next
-	resumed, unfinished := w.visits[e.Goroutine] == e.visit, next != nil && next.visit == e.visit
-	w.visits[e.Goroutine] = e.visit
+	label, next := w.libraryCallText(e.site), w.events[end-1].next
+	resumed, unfinished := w.libraryCalls[e.Goroutine] == e.libraryCall, next != nil && next.libraryCall == e.libraryCall
+	w.libraryCalls[e.Goroutine] = e.libraryCall
 	switch {
 	case resumed:
-		text += " goes on"
+		label += " goes on"
 	case unfinished:
-		text += " begins"
+		label += " begins"
 	}
 	if !w.full && (e.site.standard || !resumed && !unfinished) {
-		row := w.add(CallRow, e, text+w.wakes(i, end), e.site.user.Place)
+		row := w.add(CallRow, e, label+w.wakes(i, end), e.site.user.Place)
 		row.Step, row.Key = w.events[end-1].Step, slices.ContainsFunc(w.events[i:end], func(e event) bool { return e.key })
 		return end
 	}
-	w.add(CallRow, e, text, e.site.user.Place)
+	w.add(CallRow, e, label, e.site.user.Place)
 	for j := i; j < end; j++ {
 		step := &w.events[j]
-		row := w.add(StepRow, step, w.deed(step)+w.wakes(j, j+1), step.site.actor.Place)
+		row := w.add(StepRow, step, w.outcome(step)+w.wakes(j, j+1), step.site.actor.Place)
 		row.Depth, row.Key = row.Depth+1, step.key
 	}
 	return end
@@ -206,8 +209,8 @@ func (w *writer) wakes(from, to int) string {
 	return ", wakes " + w.nameAll(woke)
 }
 
-// leave says why the goroutine that took the last step does not take the next.
-func (w *writer) leave(why engine.Switch) {
+// explainSwitch says why the goroutine that took the last step does not take the next.
+func (w *writer) explainSwitch(why engine.Switch) {
 	last, next := w.last, w.last.next
 	if w.hidden(last.Goroutine) || w.finding.Trace.Goroutines[last.Goroutine].Daemon {
 		return
@@ -215,52 +218,54 @@ func (w *writer) leave(why engine.Switch) {
 	if last.Op == op.Start && w.Scenario != nil && !w.full && why == engine.Preempted {
 		return // it has not begun its first call
 	}
-	if last.Blocked && last.visit == 0 && !last.site.framework {
+	if last.Blocked && last.libraryCall == 0 && !last.site.framework {
 		return // its own row says so
 	}
-	text, at := "ends", &event{Event: engine.Event{Goroutine: last.Goroutine}, site: &site{}}
+	label, at := "ends", &event{Event: engine.Event{Goroutine: last.Goroutine}, site: &site{}}
 	switch {
 	case why == engine.Ended:
 	case why == engine.Yielded:
 		w.yielded[last.Goroutine] = true
-		if text = "yields"; next != nil {
+		label = "yields"
+		if next != nil {
 			at = next
 		}
 	case why == engine.Spinning:
-		text = "spins, and is put aside"
+		label = "spins, and is put aside"
 	case why == engine.Waiting && last.Blocked && last.site.framework:
-		text, at = "waits "+w.wait(last), last
+		label, at = "waits "+w.wait(last), last
 	case why == engine.Waiting && (last.Blocked || next == nil):
-		text = "waits"
+		label = "waits"
 	case why == engine.Waiting:
-		text, at = "waits "+w.pendingWait(next), next
+		label, at = "waits "+w.pendingWait(next), next
 	case next == nil, next.Op == op.Invoke, next.site.framework:
-		text = "preempted"
-	case next.visit != 0 && next.visit == last.visit && next.site.standard && !w.full:
-		text, at = "preempted inside it", next
-	case next.visit != 0 && next.visit != last.visit:
-		text, at = "preempted before "+w.visitText(next.site), next
-	case implied(next) && next.Op == op.GroupDone:
-		text = "preempted before it ends"
+		label = "preempted"
+	case next.libraryCall != 0 && next.libraryCall == last.libraryCall && next.site.standard && !w.full:
+		label, at = "preempted inside it", next
+	case next.libraryCall != 0 && next.libraryCall != last.libraryCall:
+		label, at = "preempted before "+w.libraryCallText(next.site), next
+	case groupGoCount(next) && next.Op == op.GroupDone:
+		label = "preempted before it ends"
 	default:
-		text, at = "preempted before "+w.action(next), next
+		label, at = "preempted before "+w.action(next), next
 	}
 	place := at.site.user.Place
-	if at.visit != 0 && at.visit == last.visit && (w.full || !at.site.standard) {
+	if at.libraryCall != 0 && at.libraryCall == last.libraryCall && (w.full || !at.site.standard) {
 		place = at.site.actor.Place
 	}
-	w.add(SwitchRow, at, text, place).Step = last.Step
+	w.add(SwitchRow, at, label, place).Step = last.Step
 }
 
-// pendingWait says what keeps a goroutine from its next step. A call is stamped
-// at its first step, so one that waits from the outset has to be named here.
+// pendingWait says what keeps a goroutine from its next step. A call enters the
+// trace at its first step, so one that waits before that has no row, and is named here.
 func (w *writer) pendingWait(next *event) string {
-	number, unbegun := w.unbegun[next.Goroutine]
-	unbegun = unbegun && next.Step == 0 && w.depths[next.Goroutine] == 0 && next.Goroutine != 0
+	number, unstarted := w.unstarted[next.Goroutine]
+	unstarted = unstarted && next.Step == 0 && w.depths[next.Goroutine] == 0 && next.Goroutine != 0
 	if next.Op == op.Invoke && next.next != nil {
-		number, unbegun, next = next.Other, true, next.next
+		number, unstarted = next.Other, true
+		next = next.next
 	}
-	if unbegun {
+	if unstarted {
 		return "in " + w.call(number).Text + " " + w.wait(next)
 	}
 	return w.wait(next) + w.heldBy(w.locks, next)
@@ -269,10 +274,10 @@ func (w *writer) pendingWait(next *event) string {
 // finish says how the run ended.
 func (w *writer) finish() {
 	failure, goroutines := w.finding.Failure, w.finding.Trace.Goroutines
-	texts := map[engine.Kind]string{engine.Panic: "panics", engine.Assertion: "fails the test", engine.Race: "a data race is detected"}
-	if text := texts[failure.Kind]; text != "" && failure.Goroutine >= 0 && int(failure.Goroutine) < len(goroutines) {
+	labels := map[engine.Kind]string{engine.Panic: "panics", engine.Assertion: "fails the test", engine.Race: "a data race is detected"}
+	if label := labels[failure.Kind]; label != "" && failure.Goroutine >= 0 && int(failure.Goroutine) < len(goroutines) {
 		e := &event{Event: engine.Event{Goroutine: failure.Goroutine, Step: w.finding.Trace.Steps}, site: w.failureSite()}
-		w.add(FailureRow, e, text, e.site.user.Place).Key = true
+		w.add(FailureRow, e, label, e.site.user.Place).Key = true
 		return
 	}
 	switch {
@@ -280,8 +285,8 @@ func (w *writer) finish() {
 	case w.last.Step < w.finding.Trace.Steps:
 		w.untraced(w.finding.Trace.Steps-w.last.Step, w.finding.Trace.Steps)
 	case goroutines[w.last.Goroutine].Stuck:
-		w.leave(engine.Waiting)
+		w.explainSwitch(engine.Waiting)
 	case goroutines[w.last.Goroutine].Done:
-		w.leave(engine.Ended)
+		w.explainSwitch(engine.Ended)
 	}
 }

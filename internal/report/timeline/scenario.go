@@ -2,12 +2,13 @@ package timeline
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
-// Part is the calls of a scenario that come before, come after, or are made by one goroutine.
+// Part is one list of a scenario's calls: those before, those after, or those of one goroutine.
 type Part struct {
 	Title string
 	Calls []Call
@@ -26,7 +27,7 @@ func (t *Timeline) readScenario() {
 	}
 	number := int32(0)
 	add := func(title string, goroutine int32, calls []scenario.Call) {
-		if id, begun := caller[number]; begun {
+		if id, started := caller[number]; started {
 			goroutine = id
 		}
 		if title == "" {
@@ -36,12 +37,12 @@ func (t *Timeline) readScenario() {
 		for _, c := range calls {
 			call := t.call(number)
 			if int(number) >= len(t.calls) {
-				call.Text = spell(c)
+				call.Text = formatCall(c)
 			}
 			part.Calls = append(part.Calls, call)
-			_, begun := caller[number]
-			if _, known := t.unbegun[goroutine]; !begun && !known {
-				t.unbegun[goroutine] = number
+			_, started := caller[number]
+			if _, known := t.unstarted[goroutine]; !started && !known {
+				t.unstarted[goroutine] = number
 			}
 			number++
 		}
@@ -56,21 +57,18 @@ func (t *Timeline) readScenario() {
 	add("after", 0, s.After)
 }
 
-// spell stands in for a program that does not describe its calls.
-func spell(c scenario.Call) string {
-	text := c.Op + "("
+// formatCall describes a call for a program that does not do so itself.
+func formatCall(c scenario.Call) string {
+	args := make([]string, len(c.Args))
 	for i, arg := range c.Args {
-		if i > 0 {
-			text += ", "
-		}
-		text += strconv.Itoa(arg)
+		args[i] = strconv.Itoa(arg)
 	}
-	return text + ")"
+	return c.Op + "(" + strings.Join(args, ", ") + ")"
 }
 
-// backstage reports whether a goroutine only ran subtests, or all that it did is in
-// the scenario already: it made the calls before and after, and each of them returned.
-func (t *Timeline) backstage(goroutine int32) bool {
+// onlySetsUp reports whether a goroutine needs no rows. Either it only ran subtests, or
+// it only made the scenario's calls before and after, and each of them returned.
+func (t *Timeline) onlySetsUp(goroutine int32) bool {
 	if t.Scenario == nil && int(goroutine) < len(t.active) {
 		return !t.active[goroutine]
 	}

@@ -16,20 +16,20 @@ type site struct {
 	frames []stack.Frame // without Heddle's and the runtime's
 	// user is the innermost line of the user's own, and actor the line that took
 	// the step. They differ inside a library, such as sync.Map or a dependency.
-	user, actor call
+	user, actor callSite
 	standard    bool   // actor is in the standard library
-	callers     string // stands for user and every frame outside it
+	callers     string // a key for user and every frame outside it
 	framework   bool   // the step is taken by what runs the test, as in t.Run
 	panicking   bool   // the step is taken by a deferred call, after a panic
-	// depth is how many frames are inside actor, and outermost how many are left
-	// of a stack without those that start a goroutine.
+	// depth is how many frames are inside actor. outermost is how many are left of
+	// the stack once the frames that start a goroutine are dropped.
 	depth, outermost int
 	// ordinal tells apart the sites that differ only in the column of actor.
 	ordinal int
 }
 
-// call is a line, and the function that it called.
-type call struct {
+// callSite is a line, and the function that it called.
+type callSite struct {
 	source.Place
 	callee string
 }
@@ -38,16 +38,18 @@ func (s *site) library() bool { return s.user != s.actor }
 
 // sites resolves each stack once.
 type sites struct {
-	byStack map[string]*site
-	twins   map[string]int      // how many stacks have the same lines
-	columns map[string][]column // the calls that one line makes of methods of one name
+	byStack   map[string]*site
+	sameLines map[string]int      // how many stacks have each list of lines
+	columns   map[string][]column // the calls that one line makes of methods of one name
 }
 
 // column is one of the calls on a line: its function, and how many calls of that came before.
 type column struct {
 	callee string
-	twin   int
+	repeat int
 }
+
+func newSites() sites { return sites{map[string]*site{}, map[string]int{}, map[string][]column{}} }
 
 func (ss *sites) of(pcs []uintptr) *site {
 	var key []byte
@@ -57,15 +59,13 @@ func (ss *sites) of(pcs []uintptr) *site {
 	if s := ss.byStack[string(key)]; s != nil {
 		return s
 	}
-	if ss.byStack == nil {
-		ss.byStack, ss.twins, ss.columns = map[string]*site{}, map[string]int{}, map[string][]column{}
-	}
 	frames := stack.Frames(pcs)
 	s := newSite(frames)
 	if actor := actorOf(frames); actor >= 0 {
 		line, lines := method(s.actor.callee)+" "+signature(frames[actor:]), signature(frames)
-		here := column{s.actor.callee, ss.twins[lines]}
-		if ss.twins[lines]++; !slices.Contains(ss.columns[line], here) {
+		here := column{s.actor.callee, ss.sameLines[lines]}
+		ss.sameLines[lines]++
+		if !slices.Contains(ss.columns[line], here) {
 			ss.columns[line] = append(ss.columns[line], here)
 		}
 		s.ordinal = slices.Index(ss.columns[line], here)
@@ -96,7 +96,7 @@ func newSite(frames []stack.Frame) *site {
 	s := &site{frames: slices.DeleteFunc(slices.Clone(frames), primitive)}
 	actor := actorOf(frames)
 	for i, f := range frames {
-		s.framework = s.framework || (actor < 0 || i < actor) && strings.Contains(f.Function, "/internal/harness/gotest.(*subtest).") && !runs(frames[:i])
+		s.framework = s.framework || (actor < 0 || i < actor) && strings.Contains(f.Function, "/internal/harness/gotest.(*subtest).") && !inTest(frames[:i])
 		s.panicking = s.panicking || f.Function == "runtime.gopanic"
 		if pkg, _, _ := strings.Cut(f.Function, "."); f.Standard() && pkg != "runtime" && pkg != "iter" {
 			s.outermost = i + 1
@@ -109,8 +109,8 @@ func newSite(frames []stack.Frame) *site {
 	if actor < 0 {
 		return s
 	}
-	at := func(i int) call {
-		c := call{Place: placeOf(frames[i])}
+	at := func(i int) callSite {
+		c := callSite{Place: placeOf(frames[i])}
 		if i > 0 {
 			c.callee = frames[i-1].Function
 		}
@@ -137,8 +137,8 @@ func newSite(frames []stack.Frame) *site {
 	return s
 }
 
-// runs reports whether frames are inside a test's function or its cleanups.
-func runs(frames []stack.Frame) bool {
+// inTest reports whether frames are inside a test's function or its cleanups.
+func inTest(frames []stack.Frame) bool {
 	return slices.ContainsFunc(frames, func(f stack.Frame) bool { return strings.HasPrefix(f.Function, "testing.") })
 }
 
@@ -152,8 +152,8 @@ func signature(frames []stack.Frame) string {
 	return b.String()
 }
 
-// primitive reports whether f is part of a step, or of what runs the test, and
-// not code that takes steps.
+// primitive reports whether f belongs to the implementation of a step, or to what
+// runs the test, and not to the code that asks for steps.
 func primitive(f stack.Frame) bool {
 	if f.User() {
 		return false

@@ -11,14 +11,14 @@ import (
 	"github.com/heddle-go/heddle/internal/text"
 )
 
-// The bounds of the account of who waits for what.
+// The most end states, locks of one goroutine, and links of a cycle that are listed.
 const (
-	maxStandings = 12
+	maxEndStates = 12
 	maxHolds     = 4
 	maxCycle     = 8
 )
 
-// explainWaits is the account of a deadlock, a leak, a livelock or a call that blocked.
+// explainWaits explains a deadlock, a leak, a livelock or a call that blocked.
 func (t *Timeline) explainWaits() {
 	failure, held := t.finding.Failure, locks{}
 	for i := range t.events {
@@ -26,7 +26,7 @@ func (t *Timeline) explainWaits() {
 	}
 	var involved []int32
 	for id, g := range t.finding.Trace.Goroutines {
-		if !g.Done && !g.Daemon && !t.backstage(int32(id)) {
+		if !g.Done && !g.Daemon && !t.onlySetsUp(int32(id)) {
 			involved = append(involved, int32(id))
 		}
 	}
@@ -44,16 +44,16 @@ func (t *Timeline) explainWaits() {
 	for _, id := range cycle {
 		t.blame(t.ends[id].site.user.Place)
 	}
-	t.say(Capital(string(failure.Kind)) + ": " + failure.Message + ".")
-	t.listStandings(held, t.withHolders(held, slices.Concat(cycle, involved)))
+	t.sentence(Capital(string(failure.Kind)) + ": " + failure.Message + ".")
+	t.listEndStates(held, t.withHolders(held, slices.Concat(cycle, involved)))
 	if cycle != nil {
 		t.explainCycle(held, cycle)
 	}
 	t.explainMissedSignal(involved)
 	// The goroutine that waits for the others is seldom the one to blame.
-	for _, patient := range []bool{false, true} {
+	for _, joining := range []bool{false, true} {
 		for _, id := range involved {
-			if end := t.ends[id]; patient == (end.Op == op.Join || end.Op == op.GroupWait) {
+			if end := t.ends[id]; joining == (end.Op == op.Join || end.Op == op.GroupWait) {
 				t.blame(end.site.user.Place)
 			}
 		}
@@ -79,36 +79,36 @@ func (t *Timeline) blockers(held locks, id int32) []*event {
 	if !t.finding.Trace.Goroutines[id].Stuck {
 		return nil
 	}
-	return held.inTheWay(&t.ends[id])
+	return held.blocking(&t.ends[id])
 }
 
-// standing is how some goroutines stood at the end, all alike.
-type standing struct {
+// endState is what some goroutines all held and waited for when the run ended.
+type endState struct {
 	goroutines []int32
 	items      []Remark
 }
 
-func (t *Timeline) listStandings(held locks, ids []int32) {
+func (t *Timeline) listEndStates(held locks, ids []int32) {
 	holds := map[int32][]*event{}
 	for _, takers := range held {
 		for _, h := range takers {
 			holds[h.Goroutine] = append(holds[h.Goroutine], h)
 		}
 	}
-	var all []standing
+	var all []endState
 	unlisted := 0
 	for _, id := range ids {
-		items := t.standingOf(held, id, holds[id])
-		switch i := slices.IndexFunc(all, func(s standing) bool { return slices.Equal(s.items, items) }); {
+		items := t.endStateOf(held, id, holds[id])
+		switch i := slices.IndexFunc(all, func(s endState) bool { return slices.Equal(s.items, items) }); {
 		case i >= 0:
 			all[i].goroutines = append(all[i].goroutines, id)
-		case len(all) < maxStandings:
-			all = append(all, standing{[]int32{id}, items})
+		case len(all) < maxEndStates:
+			all = append(all, endState{[]int32{id}, items})
 		default:
 			unlisted++
 		}
 	}
-	slices.SortFunc(all, func(a, b standing) int { return cmp.Compare(a.goroutines[0], b.goroutines[0]) })
+	slices.SortFunc(all, func(a, b endState) int { return cmp.Compare(a.goroutines[0], b.goroutines[0]) })
 	for _, s := range all {
 		lead := t.nameAll(s.goroutines) + " "
 		if len(s.goroutines) > 1 {
@@ -125,8 +125,8 @@ func (t *Timeline) listStandings(held locks, ids []int32) {
 	}
 }
 
-func (t *Timeline) standingOf(held locks, id int32, holds []*event) (items []Remark) {
-	add := func(text string, s *site) { items = append(items, Remark{Item, text, s.user.Place}) }
+func (t *Timeline) endStateOf(held locks, id int32, holds []*event) (items []Remark) {
+	add := func(words string, s *site) { items = append(items, Remark{Item, words, s.user.Place}) }
 	g, end := t.finding.Trace.Goroutines[id], &t.ends[id]
 	if t.finding.Failure.Kind == engine.Leak && id != 0 {
 		add("was started", t.sites.of(g.Origin))
@@ -153,7 +153,7 @@ func (t *Timeline) standingOf(held locks, id int32, holds []*event) (items []Rem
 		add("waits "+t.wait(end)+t.heldBy(held, end), end.site)
 	case end.Op == op.Start:
 		add("has not begun", end.site)
-	case t.atStandstill():
+	case t.timerDeadlock():
 		add("loops on a timer", end.site)
 	case t.finding.Failure.Kind == engine.Livelock, t.finding.Failure.Goroutine == id:
 		add("loops, and is about to "+t.action(end), end.site)
@@ -194,11 +194,11 @@ func (t *Timeline) findCycle(held locks, from []int32) []int32 {
 
 func (t *Timeline) explainCycle(held locks, cycle []int32) {
 	if len(cycle) == 1 {
-		t.say(Capital(t.Name(cycle[0])) + " waits for " + t.names.object(t.ends[cycle[0]].Object) + ", which it holds itself.")
+		t.sentence(Capital(t.Name(cycle[0])) + " waits for " + t.names.object(t.ends[cycle[0]].Object) + ", which it holds itself.")
 		return
 	}
 	var objects []int32
-	s := t.Name(cycle[0])
+	chain := t.Name(cycle[0])
 	for i, id := range cycle {
 		end, next := &t.ends[id], cycle[(i+1)%len(cycle)]
 		if !slices.Contains(objects, end.Object) {
@@ -208,20 +208,20 @@ func (t *Timeline) explainCycle(held locks, cycle []int32) {
 			continue
 		}
 		if i > 0 {
-			s += ", which"
+			chain += ", which"
 		}
-		s += " waits for " + t.names.object(end.Object) + held.by(held.inTheWay(end)[0]) + t.Name(next)
+		chain += " waits for " + t.names.object(end.Object) + held.by(held.blocking(end)[0]) + t.Name(next)
 	}
 	if len(cycle) > maxCycle {
-		s += ", and so on through " + text.Count(len(cycle), "goroutine")
+		chain += ", and so on through " + text.Count(len(cycle), "goroutine")
 	}
 	slices.Sort(objects)
-	t.say("The cycle is on " + t.names.objects(objects) + ": " + s + ".")
+	t.sentence("The cycle is on " + t.names.objects(objects) + ": " + chain + ".")
 }
 
 // explainMissedSignal points out a signal that came before its waiter did, or went to another.
 func (t *Timeline) explainMissedSignal(ids []int32) {
-	for _, id := range ids[:min(len(ids), maxStandings)] {
+	for _, id := range ids[:min(len(ids), maxEndStates)] {
 		end := &t.ends[id]
 		if end.Op != op.CondWait || !t.finding.Trace.Goroutines[id].Stuck {
 			continue
@@ -232,11 +232,11 @@ func (t *Timeline) explainMissedSignal(ids []int32) {
 			if e.Object != end.Object || e.Op != op.Signal && e.Op != op.Broadcast {
 				continue
 			}
-			fate := "woke another waiter, and not " + t.Name(id) + "."
+			effect := "woke another waiter, and not " + t.Name(id) + "."
 			if entered {
-				fate = "came before " + t.Name(id) + " began to wait."
+				effect = "came before " + t.Name(id) + " began to wait."
 			}
-			t.say("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.Name(e.Goroutine) + t.at(e.site.user.Place) + ", " + fate)
+			t.sentence("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.Name(e.Goroutine) + t.at(e.site.user.Place) + ", " + effect)
 			return
 		}
 	}

@@ -14,7 +14,7 @@ const (
 	maxWindows     = 6
 )
 
-// window is a stretch in which one goroutine stands still in the middle of its
+// window is a stretch in which one goroutine is paused in the middle of its
 // work, because it is preempted, yields or waits for a lock, and others run.
 type window struct {
 	preempted     bool
@@ -31,7 +31,8 @@ func (t *Timeline) searchWindows() []conflict {
 	windows := t.windows()
 	var found []conflict
 	search := func(find func(*window) []conflict) {
-		for i, had := 0, len(found); i < len(windows) && len(found) == had && had < 2; i++ {
+		had := len(found)
+		for i := 0; i < len(windows) && len(found) == had && had < 2; i++ {
 			found = append(found, find(&windows[i])...)
 		}
 	}
@@ -46,15 +47,17 @@ func (t *Timeline) searchWindows() []conflict {
 
 func (t *Timeline) windows() (all []window) {
 	for i := 1; i < len(t.events) && len(all) < maxWindows; i++ {
-		victim, why := t.events[i-1].Goroutine, t.events[i].Switch
+		paused, why := t.events[i-1].Goroutine, t.events[i].Switch
 		w := window{preempted: why == engine.Preempted || why == engine.Yielded, pending: t.events[i-1].next}
 		if w.pending == nil || w.pending.Op == op.Invoke || !w.preempted && (why != engine.Waiting || !locking(w.pending)) {
 			continue
 		}
 		for j := i - 1; j >= 0 && t.events[j+1].gap == 0; j-- {
-			if e := &t.events[j]; e.Goroutine == victim && parts(e) {
+			e := &t.events[j]
+			if e.Goroutine == paused && separatesWork(e) {
 				break
-			} else if e.Goroutine == victim && !e.Beside {
+			}
+			if e.Goroutine == paused && !e.Beside {
 				w.before = append(w.before, e)
 			}
 		}
@@ -63,7 +66,7 @@ func (t *Timeline) windows() (all []window) {
 				w.inside = append(w.inside, e)
 			}
 		}
-		for e := w.pending; e != nil && e.Step > 0 && !parts(e); e = e.next {
+		for e := w.pending; e != nil && e.Step > 0 && !separatesWork(e); e = e.next {
 			w.after = append(w.after, e)
 		}
 		all = append(all, w)
@@ -73,14 +76,14 @@ func (t *Timeline) windows() (all []window) {
 
 func locking(e *event) bool { return e.Op == op.Lock || e.Op == op.RLock || e.Op == op.Drain }
 
-// parts reports whether e comes between two pieces of a goroutine's work: it
+// separatesWork reports whether e comes between two pieces of a goroutine's work: it
 // starts or ends a call, or waits for others on purpose.
-func parts(e *event) bool {
+func separatesWork(e *event) bool {
 	return slices.Contains([]op.Op{op.Invoke, op.Return, op.Join, op.GroupWait, op.CondWait, op.Park, op.Resume}, e.Op)
 }
 
-// looks reports whether e finds out about an atomic or a channel, and leaves it as it is.
-func looks(e *event) bool {
+// onlyReads reports whether e reads an atomic or polls a channel, without changing it.
+func onlyReads(e *event) bool {
 	return op.Kind(e.Op) == op.Load || e.Op >= op.Send && e.Op <= op.Select && !e.Changed && !e.Blocked
 }
 
@@ -95,16 +98,16 @@ func (w *window) staleRead(reloaded bool) []conflict {
 		}
 	}
 	for _, read := range w.before {
-		if read.site.standard && read.visit == w.pending.visit || len(w.after) == 0 {
+		if read.site.standard && read.libraryCall == w.pending.libraryCall || len(w.after) == 0 {
 			continue // what goes on within one call is the library's business
 		}
 		for _, object := range read.objects {
 			change, last := changes[object], !seen[object]
 			seen[object] = true
-			if !last || !looks(read) || change == nil || change.site.standard != read.site.standard || op.Word(read.Op) != 0 && change.After == read.Before {
+			if !last || !onlyReads(read) || change == nil || change.site.standard != read.site.standard || op.Word(read.Op) != 0 && change.After == read.Before {
 				continue
 			}
-			again := op.Start
+			again := op.Start // its next operation on the object; Start stands for none
 			if i := slices.IndexFunc(w.after, func(e *event) bool { return e.Object == object }); i >= 0 && !read.site.standard {
 				again = op.Kind(w.after[i].Op)
 			}
@@ -116,10 +119,10 @@ func (w *window) staleRead(reloaded bool) []conflict {
 	return nil
 }
 
-// halfDone finds the goroutine's last write that another read, if more were to come.
+// halfDone finds the goroutine's last write that another read, if it had more writes to make.
 func (w *window) halfDone() []conflict {
 	writes := func(e *event) bool { return explainable(e) && (e.Changed || e.Step == 0 && !e.Op.ReadOnly()) }
-	observes := func(e *event) bool { return looks(e) || op.Kind(e.Op) == op.CAS && !e.Changed }
+	observes := func(e *event) bool { return onlyReads(e) || op.Kind(e.Op) == op.CAS && !e.Changed }
 	rest := append([]*event{w.pending}, w.after...)
 	next := slices.IndexFunc(rest, writes)
 	if !w.preempted || next < 0 {
@@ -137,7 +140,7 @@ func (w *window) halfDone() []conflict {
 	return nil
 }
 
-// lockGap finds a lock that the goroutine held before and after, and another in between.
+// lockGap finds a lock that the goroutine held before and after the window, and another held in it.
 func (w *window) lockGap() []conflict {
 	relock := slices.IndexFunc(w.after, locking)
 	if !w.preempted || relock < 0 || w.after[relock].site.standard {

@@ -1,0 +1,77 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/heddle-go/heddle/internal/text"
+)
+
+// width leaves room within 100 columns for the indent that package testing adds.
+const width = 92
+
+// The bounds of what is quoted from the program.
+const (
+	quoteHead, quoteTail = 15, 25 // lines
+	longestText          = 6 * width
+)
+
+// style is the colour or weight of some text, as the parameter of a terminal's escape sequence.
+type style string
+
+const (
+	normal  style = ""
+	faint   style = "2"
+	bold    style = "1"
+	boldRed style = "1;31"
+	red     style = "31"
+	yellow  style = "33"
+)
+
+// printer collects the lines of a report.
+type printer struct {
+	colour bool
+	lines  []string
+}
+
+// paint returns s, which must be escaped already, in a style.
+func (p *printer) paint(st style, s string) string {
+	if !p.colour || st == normal || s == "" {
+		return s
+	}
+	return "\x1b[" + string(st) + "m" + s + "\x1b[0m"
+}
+
+// line adds s, which must be escaped already.
+func (p *printer) line(st style, s string) {
+	p.lines = append(p.lines, p.paint(st, text.Inert(strings.TrimRight(s, " "))))
+}
+
+// space ends a section.
+func (p *printer) space() {
+	if n := len(p.lines); n > 0 && p.lines[n-1] != "" {
+		p.lines = append(p.lines, "")
+	}
+}
+
+// paragraph escapes and wraps s, with first before its first line and rest before the others.
+func (p *printer) paragraph(st style, first, rest, s string) {
+	for _, line := range text.Wrap(text.Cut(s, longestText), width-1-max(text.Width(first), len(rest))) {
+		p.line(st, first+line)
+		first = rest
+	}
+}
+
+// quote sets the program's own words apart, without the middle if they are many.
+func (p *printer) quote(s string) {
+	lines := text.Lines(s)
+	for i, line := range lines {
+		switch omitted := len(lines) - quoteHead - quoteTail; {
+		case omitted < 2 || i < quoteHead || i >= quoteHead+omitted:
+			p.paragraph(normal, "  > ", "  >   ", line)
+		case i == quoteHead:
+			p.line(faint, "  ... "+text.Count(omitted, "line")+" left out")
+		}
+	}
+}
+
+func (p *printer) String() string { return strings.TrimRight(strings.Join(p.lines, "\n"), "\n") }
