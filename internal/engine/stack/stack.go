@@ -5,7 +5,6 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -18,20 +17,12 @@ type Frame struct {
 // module is Heddle's own import path, with a slash at its end.
 var module = strings.TrimSuffix(reflect.TypeFor[Frame]().PkgPath(), "internal/engine/stack")
 
-// goroot is where the standard library's source was at build time, with a
-// slash at its end; under -trimpath it is empty.
-var goroot = func() string {
-	pc := reflect.ValueOf(strconv.Itoa).Pointer()
-	file, _ := runtime.FuncForPC(pc).FileLine(pc)
-	return file[:max(strings.LastIndex(file, "strconv/"), 0)]
-}()
-
-// plumbing lists the packages of Heddle that stand between a user's code and a step.
-var plumbing = []string{
-	"sched.", "checks.", "history.", "internal/machine/coro.", "internal/engine.", "internal/harness/gotest.",
-	"internal/harness.", "internal/machine/native.", "internal/search.", "internal/engine/stack.",
-	"model.", "internal/check/linear.", "internal/check/mapcheck.", "internal/check/object.", "internal/check/fuzz.", "internal/check/body.", "internal/catalog.", "internal/machine/watchdog.",
-}
+// plumbing lists the packages of Heddle that stand between a user's code and a
+// step. A test checks that each exists.
+var plumbing = strings.Fields(`sched checks history model internal/catalog internal/search
+	internal/engine internal/engine/stack internal/harness internal/harness/gotest
+	internal/machine/coro internal/machine/native internal/machine/watchdog
+	internal/check/linear internal/check/mapcheck internal/check/object internal/check/fuzz internal/check/body`)
 
 // User reports whether f is neither the standard library's nor Heddle's
 // plumbing. A test file is always the user's.
@@ -43,37 +34,14 @@ func (f Frame) User() bool {
 		return false
 	}
 	for _, prefix := range []string{module, "github.com/heddle-go/heddle/"} {
-		if rest, ours := strings.CutPrefix(f.Function, prefix); ours {
-			for _, pkg := range plumbing {
-				if strings.HasPrefix(rest, pkg) {
-					return false
-				}
-			}
+		rest, ours := strings.CutPrefix(f.Function, prefix)
+		pkg, _, _ := strings.Cut(rest, ".")
+		if ours && slices.Contains(plumbing, pkg) {
+			return false
 		}
 	}
 	return true
 }
-
-// Standard reports whether f is in the standard library.
-func (f Frame) Standard() bool {
-	for _, pkg := range []string{"runtime.", "sync.", "sync/atomic.", "internal/", "time.", "testing.", "iter."} {
-		if strings.HasPrefix(f.Function, pkg) {
-			return true
-		}
-	}
-	if goroot != "" {
-		return strings.HasPrefix(f.File, goroot)
-	}
-	first, _, _ := strings.Cut(f.File, "/")
-	return slices.Contains(standardFolders, first)
-}
-
-// standardFolders are those at the top of the standard library. That they lack a
-// dot is no sign, since a module's path may too.
-var standardFolders = strings.Fields(`archive bufio bytes cmp compress container context crypto database debug
-	embed encoding errors expvar flag fmt go hash html image index internal io iter log maps math mime net os path
-	plugin reflect regexp runtime slices sort strconv strings structs sync syscall testing text time unicode
-	unique unsafe uuid vendor weak`)
 
 // Frames resolves the program counters of runtime.Callers, innermost first.
 func Frames(pcs []uintptr) []Frame {

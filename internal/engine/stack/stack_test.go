@@ -1,6 +1,7 @@
 package stack
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,38 @@ func TestUserLineSkipsTheStandardLibrary(t *testing.T) {
 	slices.SortFunc([]int{2, 1}, func(int, int) int { frames = Current(); return 0 })
 	if file, _ := UserLine(frames[1:]); !frames[1].Standard() || !strings.HasSuffix(file, "stack_test.go") {
 		t.Errorf("got %s from %v", file, frames)
+	}
+}
+
+func TestPlumbingNamesRealPackages(t *testing.T) {
+	for _, pkg := range plumbing {
+		if files, _ := filepath.Glob(filepath.Join("../../..", pkg, "*.go")); len(files) == 0 {
+			t.Errorf("there is no package %s: give its new path in plumbing", pkg)
+		}
+		if f := (Frame{Function: module + pkg + ".(*T).f", File: "/src/f.go"}); f.User() {
+			t.Errorf("%s counts as the user's", f.Function)
+		}
+	}
+	if f := (Frame{Function: module + "impl/jdk8.New[...]", File: "/src/f.go"}); !f.User() {
+		t.Errorf("%s does not count as the user's", f.Function)
+	}
+}
+
+func TestStandardPackage(t *testing.T) {
+	defer func(real string) { goroot = real }(goroot)
+	for _, c := range []struct{ goroot, file, want string }{
+		{"/go/src/", "/go/src/math/rand/v2/rand.go", "math/rand/v2"},
+		{"/go/src/", "/go/src/io/pipe_test.go", ""},
+		{"/go/src/", "/src/io/p.go", ""},
+		{"", "net/http/server.go", "net/http"},
+		{"", "internal/runtime/maps/table.go", "internal/runtime/maps"},
+		{"", "cases/lock/lock.go", ""},
+		{"", "main.go", ""},
+	} {
+		goroot = c.goroot
+		if got := StandardPackage(c.file); got != c.want {
+			t.Errorf("%s under %q: got %q, want %q", c.file, c.goroot, got, c.want)
+		}
 	}
 }
 

@@ -14,7 +14,7 @@ const bubbleEpoch = 946_684_800 * int64(time.Second)
 // bubble is a call of synctest.Test. Its goroutines have a time of their own,
 // which is exact, and moves only when none of them can run.
 type bubble struct {
-	agenda
+	timerQueue
 	waiter *goroutine // in synctest.Wait
 }
 
@@ -22,7 +22,7 @@ func (g *goroutine) enterBubble() {
 	if g.bubble != nil {
 		g.fail(engine.Panic, "synctest.Run called from within a synctest bubble")
 	}
-	g.bubble = &bubble{agenda: agenda{now: bubbleEpoch}}
+	g.bubble = &bubble{timerQueue: timerQueue{now: bubbleEpoch}}
 	g.m.clock.bubbles = append(g.m.clock.bubbles, g.bubble)
 }
 
@@ -84,8 +84,9 @@ func (m *Machine) serveBubble() bool {
 			b.waiter = nil
 			return true
 		}
-		for m.fire(m.earliest(&b.agenda)); b.due(); {
-			m.fire(m.earliest(&b.agenda))
+		m.fire(m.earliest(&b.timerQueue))
+		for b.due() {
+			m.fire(m.earliest(&b.timerQueue))
 		}
 		return true
 	}

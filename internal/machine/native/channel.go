@@ -17,7 +17,7 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 		return
 	}
 	g.step(o, c)
-	g.timers, g.openWorld = g.timers[:0], false
+	g.timers, g.foreignChannel = g.timers[:0], false
 	if c == nil || o == op.Len {
 		if !block {
 			r.Fruitless()
@@ -33,9 +33,9 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 	}
 }
 
-// inspect returns what o would find in c, unless o would reach out of the run.
-// That has to be seen beforehand: a worker outside that is given a job would
-// wait for good to answer a goroutine that has been torn down.
+// inspect returns what o would find in c, or abandons the run if o would reach a
+// goroutine outside it. Afterwards is too late: a worker outside that is given a
+// job would wait for ever to answer a goroutine that has been torn down.
 func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	state, madeIn, t := rt.inspect(c, o != op.Receive)
 	foreign := madeIn != g.run
@@ -45,13 +45,13 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	switch {
 	case t != nil && t.run == g.run:
 		g.timers = append(g.timers, t)
-		if g.m.watch(t) {
+		if g.m.fireIfDue(t) {
 			state, _, _ = rt.inspect(c, false)
 		}
 	case t != nil && state&canProceed == 0:
-		g.openWorld, g.m.outside.realTimer = true, true
+		g.foreignChannel, g.m.outside.realTimer = true, true
 	case foreign:
-		g.openWorld = true
+		g.foreignChannel = true
 	}
 	return state
 }
@@ -64,7 +64,7 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 	} else {
 		g.step(op.Select, cases[first].channel)
 	}
-	g.timers, g.openWorld = g.timers[:0], false
+	g.timers, g.foreignChannel = g.timers[:0], false
 
 	var few [8]int
 	ready, idle := few[:0], true
@@ -76,7 +76,8 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 			r.Touch(op.Select, c.channel)
 		}
 		if state := g.inspect(direction(i, sends), c.channel); state&canProceed != 0 {
-			ready, idle = append(ready, i), idle && state&closed != 0
+			ready = append(ready, i)
+			idle = idle && state&closed != 0
 		}
 	}
 	switch {
@@ -91,8 +92,8 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 			}
 		}
 	case block:
-		g.dropTwins(cases[:sends])
-		g.dropTwins(cases[sends:])
+		g.dropDuplicates(cases[:sends])
+		g.dropDuplicates(cases[sends:])
 		return
 	}
 	if idle {
@@ -108,12 +109,12 @@ func direction(i, sends int) op.Op {
 	return op.Receive
 }
 
-// maxTwinCases bounds a search that takes quadratic time.
-const maxTwinCases = 64
+// maxDuplicateCases bounds the search for duplicates, which takes quadratic time.
+const maxDuplicateCases = 64
 
-// dropTwins chooses between cases that wait for the same thing, which the runtime would do at random.
-func (g *goroutine) dropTwins(cases []selectCase) {
-	for i := range min(len(cases), maxTwinCases) {
+// dropDuplicates keeps one of the cases on each channel. The runtime would pick one at random.
+func (g *goroutine) dropDuplicates(cases []selectCase) {
+	for i := range min(len(cases), maxDuplicateCases) {
 		for j := range i {
 			if c := cases[i].channel; c != nil && c == cases[j].channel {
 				cases[[...]int{i, j}[g.m.run.Choose(2)]].channel = nil

@@ -8,10 +8,10 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// The clock is a daemon, each of whose steps fires the earliest timer. If that
-// deadline is near, the step is a candidate like any other. If it is far, the
-// clock waits until nothing else can run, or until the run has been busy for as
-// many steps as a slow machine would take in that time.
+// The clock is a daemon goroutine, each of whose steps fires the earliest timer.
+// If that deadline is near (see isNear), the step is a candidate like any other.
+// If it is far, the clock waits until nothing else can run, or until the run has
+// been busy for as many steps as a slow machine would take in that time.
 const (
 	// epoch is the date at which every run starts: 1 January 2026, UTC.
 	epoch = 1_767_225_600 * int64(time.Second)
@@ -27,27 +27,28 @@ const (
 )
 
 type clock struct {
-	agenda
+	timerQueue
 	origin  int64 // the monotonic time at which each run starts
-	rested  int64 // now, as it was when last no goroutine could run
+	idleAt  int64 // now, as it was when last no goroutine could run
 	bubbles []*bubble
 
 	daemon  *goroutine
-	near    bool // the daemon is armed with no alarm
+	near    bool // the next deadline is near, so the daemon may run at any step
 	movedAt int  // the step at which the clock last fired
 
-	reads   int   // since then
+	reads   int   // readings of the clock since movedAt
 	skipped int64 // time that polling has been given since a timer last fired
 
-	vigil
-	ending
+	hangDetector
+	endState
 }
 
 func (c *clock) reset() {
 	clear(c.timers)
 	origin, timers := c.origin, c.timers[:0]
 	*c = clock{}
-	c.origin, c.now, c.rested, c.timers = origin, origin, origin, timers
+	c.origin, c.timers = origin, timers
+	c.now, c.idleAt = origin, origin
 }
 
 func onNow(g *goroutine, f *frame) (wall, mono int64) {
@@ -55,17 +56,19 @@ func onNow(g *goroutine, f *frame) (wall, mono int64) {
 	if g.bubble != nil {
 		return g.bubble.now, 0
 	}
-	if f != nil && g.steps(f) {
+	if f != nil && g.takesSteps(f) {
 		g.step(op.Now, c.object())
 		tick := stepTime
-		// Two readings do not commute. Polling is left to count as a spin.
-		if c.reads++; c.reads <= pollReads {
+		c.reads++
+		// The order of two readings matters, so each counts as a write, until there
+		// are so many that the goroutine is polling, which counts as spinning.
+		if c.reads <= pollReads {
 			tick = 1
 			m.run.Changed(op.Now, c.object())
 		} else {
 			m.run.Global()
 		}
-		c.now, c.rested = later(c.now, tick), later(c.rested, tick)
+		c.now, c.idleAt = later(c.now, tick), later(c.idleAt, tick)
 		if c.reads == pollReads || !c.near && c.due() {
 			m.arm()
 		}
@@ -73,26 +76,28 @@ func onNow(g *goroutine, f *frame) (wall, mono int64) {
 	return later(c.now-c.origin, epoch), c.now
 }
 
-// isNear reports whether t may fire while goroutines can run. Measured from when
-// they last rested, the clock never leaves one behind by more than the horizon.
+// isNear reports whether t may fire while goroutines can run. The distance is taken
+// from idleAt, so a ready goroutine never falls behind by more than the horizon.
 func (m *Machine) isNear(t *timer) bool {
 	c, horizon := &m.clock, int64(m.Horizon)
 	if !t.short {
 		horizon /= 10
 	}
-	return t.when <= c.now || t.when-c.rested <= horizon
+	return t.when <= c.now || t.when-c.idleAt <= horizon
 }
 
 // arm tells the engine when the clock may take its next step.
 func (m *Machine) arm() {
 	c, r := &m.clock, m.run
 	alarm := engine.Alarm{Steps: engine.Never, Quiet: engine.Never}
-	wanted := slices.ContainsFunc(c.bubbles, (*bubble).needsClock) || m.mayNeedEpilogue()
+	wanted := slices.ContainsFunc(c.bubbles, (*bubble).needsClock) || m.mayNeedLeakProbe()
 	c.near = false
 	if t := m.nextTimer(); t != nil {
-		if wanted = true; c.phase != epilogue {
+		wanted = true
+		if c.phase != leakProbe {
 			busy := min(max((t.when-c.now)/stepTime, minSteps), maxSteps)
-			c.near, alarm.Steps = m.isNear(t), max(int(busy)-(r.Steps-c.movedAt), 1)
+			c.near = m.isNear(t)
+			alarm.Steps = max(int(busy)-(r.Steps-c.movedAt), 1)
 		}
 	}
 	if c.polled() {
@@ -105,7 +110,7 @@ func (m *Machine) arm() {
 		c.daemon = m.adopt(r.SpawnDaemon(), 1)
 		m.live--
 		c.movedAt = r.Steps
-		rt.create(c.daemon, keepTime)
+		rt.create(c.daemon, runClock)
 	}
 	switch {
 	case wanted:
@@ -124,14 +129,14 @@ func (m *Machine) nextTimer() *timer {
 	case len(c.timers) == 0:
 		c.movedAt = m.run.Steps
 		return nil
-	case c.phase == stopped, c.phase == over, c.phase == lingering && (c.timers[0].when >= c.end || c.spent >= lingerFires):
+	case c.phase == stopped, c.phase == over, c.phase == afterTest && (c.timers[0].when >= c.end || c.spent >= afterTestFires):
 		return nil
 	}
 	return c.timers[0]
 }
 
-// keepTime is the clock's goroutine. It never leaves the engine but to fire a timer.
-func keepTime() {
+// runClock is the clock's goroutine. Its hooks are on only while it fires a timer.
+func runClock() {
 	g, _ := rt.enter()
 	for m := g.m; ; {
 		if !m.serveBubble() {
@@ -145,19 +150,20 @@ func keepTime() {
 // advance is one step of the clock.
 func (m *Machine) advance() {
 	c := &m.clock
-	rested := !c.near || !m.run.Busy()
-	t, stride := m.nextTimer(), min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
+	idle := !c.near || !m.run.Busy()
+	t := m.nextTimer()
+	stride := min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
 	switch {
 	case c.polled() && !c.near && (t == nil || t.when-c.now > stride):
 		c.now, c.skipped = later(c.now, stride), c.skipped+stride
 	case c.phase != underway:
-		m.advanceAfterEnd(t)
-	case t != nil && m.keepVigil():
+		m.advanceAfterTest(t)
+	case t != nil && !m.detectHang():
 		c.skipped = 0
-		m.fire(m.earliest(&c.agenda))
+		m.fire(m.earliest(&c.timerQueue))
 	}
 	c.reads, c.movedAt = 0, m.run.Steps
-	if rested {
-		c.rested = c.now
+	if idle {
+		c.idleAt = c.now
 	}
 }

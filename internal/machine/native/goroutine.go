@@ -12,13 +12,14 @@ import (
 
 // goroutine joins a real goroutine to the engine's.
 type goroutine struct {
-	// The runtime knows these, and follows real into the iterators of iter.Pull.
-	real     realG // nil once it has ended
-	run      uint64
-	driver   *goroutine
-	overflow uintptr // where its stack grew too large
-	lasting  int32   // it is in set-up that outlives the run
-	alert    bool    // of the driver: each step has to call check
+	// The runtime declares these fields too, as heddleThread. While the goroutine
+	// is in an iterator of iter.Pull, real is the iterator's goroutine.
+	real       realG // nil once it has ended
+	run        uint64
+	driver     *goroutine
+	overflow   uintptr // where its stack grew too large
+	inSetUp    int32   // above 0 in set-up that outlives the run, such as a global Once's
+	needsCheck bool    // of the driver: each step has to call check
 
 	m *Machine
 	g *engine.G
@@ -34,14 +35,14 @@ type goroutine struct {
 	alarm    timer          // for time.Sleep
 	bubble   *bubble
 
-	site  uintptr // the function that it was started with
-	polls int     // how often a timer has woken it
-	still bool    // no wait of its has ended since the clock set this
+	site     uintptr // the function that it was started with
+	polls    int     // how often a timer has woken it
+	notWoken bool    // set by the clock, and cleared when a wait of the goroutine's ends
 
 	// Its last operation on channels.
-	blocked   bool
-	timers    []*timer // those that feed the channels
-	openWorld bool     // one of the channels was made outside the run
+	blocked        bool
+	timers         []*timer // those that feed the channels
+	foreignChannel bool     // one of the channels was made outside the run
 }
 
 // adopt returns the record for the engine's newest goroutine.
@@ -52,8 +53,9 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 	g := m.goroutines[eg.ID]
 	timers := g.timers[:0]
 	*g = goroutine{}
-	g.run, g.m, g.g, g.lineage, g.timers = m.id, m, eg, lineage, timers
-	g.driver = &m.driver
+	g.m, g.g = m, eg
+	g.run, g.driver = m.id, &m.driver
+	g.lineage, g.timers = lineage, timers
 	m.live++
 	return g
 }
@@ -61,7 +63,7 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 // all returns the run's goroutines by ID.
 func (m *Machine) all() []*goroutine { return m.goroutines[:len(m.run.Goroutines())] }
 
-// of returns who is to run when the engine has answered eg.
+// of returns the record of eg, or if eg is nil, as at the end of a run, the driver.
 func (m *Machine) of(eg *engine.G) *goroutine {
 	if eg == nil {
 		return &m.driver
@@ -71,7 +73,7 @@ func (m *Machine) of(eg *engine.G) *goroutine {
 
 // engine returns the run, for a call that ends the step in progress.
 func (g *goroutine) engine() *engine.Run {
-	if g.m.driver.alert {
+	if g.m.driver.needsCheck {
 		g.m.check()
 	}
 	return g.m.run
@@ -89,7 +91,7 @@ func (g *goroutine) step(o op.Op, addr unsafe.Pointer) { g.pass(g.engine().Step(
 func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 	g.waitsOn, g.waitsFor = word, c
 	g.pass(g.engine().Await(o, word, c))
-	g.waitsOn, g.still = nil, false
+	g.waitsOn, g.notWoken = nil, false
 }
 
 // fail ends the run with a failure, and does not return.
@@ -121,8 +123,9 @@ func (g *goroutine) end() {
 	}
 	rt.enter()
 	m := g.m
-	if m.live--; g.g.ID == 0 {
-		m.windDown()
+	m.live--
+	if g.g.ID == 0 {
+		m.beginAfterTest()
 	}
 	next := g.engine().Exit()
 	g.real = nil
@@ -132,13 +135,14 @@ func (g *goroutine) end() {
 func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 	g.children++
 	child := g.m.adopt(g.m.run.Spawn(site), rng.Mix(g.lineage, g.children))
-	child.real, child.site, child.bubble = real, site, g.bubble
+	child.real, child.site = real, site
+	child.bubble = g.bubble
 	return child
 }
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
-	if (g.lasting != 0 || !m.callers.knowsUser(f)) && !g.steps(f) {
+	if (g.inSetUp != 0 || !m.callers.knowsUser(f)) && !g.takesSteps(f) {
 		return g
 	}
 	return m.of(g.engine().Step(o, addr))

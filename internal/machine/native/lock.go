@@ -22,7 +22,7 @@ const (
 type hold struct {
 	lock, word unsafe.Pointer
 	reader     bool
-	quiet      bool    // taken with no step
+	noStep     bool    // taken with no step
 	draining   *uint32 // the semaphore on which a writer waits for readers
 }
 
@@ -49,7 +49,8 @@ func (l *locks) holds(word unsafe.Pointer) bool {
 }
 
 func (l *locks) forget(word unsafe.Pointer, reader bool) {
-	if i, last := l.find(word, reader), len(l.held)-1; i >= 0 {
+	if i := l.find(word, reader); i >= 0 {
+		last := len(l.held) - 1
 		l.held[i] = l.held[last]
 		l.held = l.held[:last]
 	}
@@ -91,12 +92,13 @@ func exclusive(lock, word unsafe.Pointer) uint32 {
 func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	m := g.m
 	l, bit := &m.locks, exclusive(lock, word)
-	reader, try := o == op.RLock || o == op.TryRLock, o == op.TryLock || o == op.TryRLock
+	reader := o == op.RLock || o == op.TryRLock
+	try := o == op.TryLock || o == op.TryRLock
 	busy := bit
 	if !reader && lock != word {
 		busy |= rwReaders
 	}
-	steps := g.steps(f) || slices.Contains(l.contended, word)
+	steps := g.takesSteps(f) || slices.Contains(l.contended, word)
 	if !steps && !reader {
 		g.lockQuietly(f, word)
 		steps = slices.Contains(l.contended, word)
@@ -104,7 +106,8 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	if load(word)&busy != 0 {
 		switch ours := l.holds(word); {
 		case ours && !steps:
-			steps, l.contended = true, append(l.contended, word)
+			steps = true
+			l.contended = append(l.contended, word)
 		case !ours && steps && m.outside.exist():
 			g.abandon(sharedLock)
 		}
@@ -119,21 +122,21 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	if try && load(word)&busy != 0 {
 		return
 	}
-	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, quiet: !steps})
+	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, noStep: !steps})
 	if steps && load(word)&busy&^bit != 0 {
 		g.claim = word
 	}
 }
 
-// lockQuietly comes before a lock of the standard library's own is taken. Some
-// guard the program's state all the same. The rest must leave no mark, since
-// whether they are taken depends on earlier runs and on the collector.
+// lockQuietly comes before the standard library takes a lock of its own. Those of
+// log, math/rand and syscall guard state that the program sees, so the engine is
+// told. The rest it must not see: whether they are taken depends on earlier runs.
 func (g *goroutine) lockQuietly(f *frame, word unsafe.Pointer) {
 	switch kind := g.m.callers.of(f); {
-	case g.lasting > 0:
-	case kind == logger:
+	case g.inSetUp > 0:
+	case kind == fromLog:
 		g.step(op.IO, word)
-	case kind == chance, kind == system:
+	case kind == fromRand, kind == fromSyscall:
 		g.m.run.Global()
 	}
 }
@@ -155,11 +158,11 @@ func onDrain(g *goroutine, semaphore *uint32) {
 func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	l, reader := &g.m.locks, o == op.RUnlock
 	i := l.find(word, reader)
-	steps := i >= 0 && !l.held[i].quiet || slices.Contains(l.contended, word) || g.steps(f)
+	steps := i >= 0 && !l.held[i].noStep || slices.Contains(l.contended, word) || g.takesSteps(f)
 	if steps {
 		g.step(o, word)
 	}
-	// The runtime would end the process, after spoiling the lock.
+	// The runtime would end the process, after corrupting the lock.
 	switch state := load(word); {
 	case reader && state&rwReaders == 0:
 		g.fail(engine.Panic, "fatal error: sync: RUnlock of unlocked RWMutex")
@@ -173,8 +176,8 @@ func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	l.forget(word, reader)
 }
 
-// once is the start of Once.Do, which is one step whether or not it has anything
-// to do, or the end of the call that had.
+// once is called at the start of Once.Do, which is always one step, and again,
+// with finished set, after the Once has run its function.
 func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished bool) answer {
 	m := g.m
 	if finished {
@@ -183,13 +186,13 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 		return stepped
 	}
 	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).
-	if c := m.callers.of(f); c != user && c != tester {
-		return quiet
+	if c := m.callers.of(f); c != fromUser && c != fromTesting {
+		return noStep
 	}
 	if load(mutex)&mutexLocked != 0 && !m.locks.holds(mutex) && m.outside.exist() {
 		g.abandon(sharedLock)
 	}
-	steps := g.lasting == 0 || load(mutex)&mutexLocked != 0
+	steps := g.inSetUp == 0 || load(mutex)&mutexLocked != 0
 	if steps {
 		g.await(op.Once, mutex, op.Condition{Test: op.NoneSet, Value: mutexLocked})
 	}

@@ -1,6 +1,6 @@
 // Package native is the machine for unmodified code. The goroutines of a run are
-// real ones, which a runtime patched by package hooks switches between.
-// docs/controlled.md says what that covers.
+// real ones, which a runtime patched by package stdpatch switches between.
+// abi.go lists the calls in each direction, and docs/controlled.md what they cover.
 package native
 
 import (
@@ -34,7 +34,7 @@ type Machine struct {
 	blocking   bool // the current goroutine has come to wait on a channel
 	firing     bool // a timer is sending, or starting its function
 
-	lost atomic.Bool // the watchdog has given the search up
+	gaveUp atomic.Bool // the watchdog has given the search up
 
 	callers     callerCache
 	locks       locks
@@ -70,9 +70,13 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 
 // Execute implements engine.Machine.
 func (m *Machine) Execute(r *engine.Run, body func()) {
-	m.run, m.id, m.live = r, lastRun.Add(1), 0
-	m.salt, m.outside, m.memoryWatched = r.Salt(), outside{graced: m.outside.graced}, false
-	m.driver.alert = detector.count != nil
+	m.run = r
+	m.id = lastRun.Add(1)
+	m.live = 0
+	m.salt = r.Salt()
+	m.outside = outside{waited: m.outside.waited}
+	m.memoryWatched = false
+	m.driver.needsCheck = detector.count != nil
 	m.clock.reset()
 	m.races.begin()
 	rt.attach(&m.driver)
@@ -80,17 +84,19 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	rt.create(first, body)
 	for next := first; next != &m.driver; {
 		rt.switchTo(next)
-		if next = &m.driver; m.blocking {
-			m.blocking, next = false, m.of(m.driver.engine().Block())
+		next = &m.driver
+		if m.blocking { // see onBlock
+			next = m.of(m.driver.engine().Block())
+			m.blocking = false
 		}
 	}
 
-	m.takeBackEpilogue()
-	m.blameOutsiders()
+	m.takeBackLeakProbe()
+	m.voidIfOutsideDecided()
 	m.tearDown()
 	m.races.end()
 	m.id = 0
-	if m.lost.Load() {
+	if m.gaveUp.Load() {
 		runtime.Goexit()
 	}
 }
@@ -108,14 +114,14 @@ func (m *Machine) tearDown() {
 	rt.finish()
 	m.locks.releaseAll()
 	m.groups.restore(m.run.Abandoned() == nil)
-	m.pools.empty()
+	clear(m.pools)
 	m.assignments.forget()
 }
 
-// check does what few steps need: it ends a run that has raced, has overflowed
-// a stack or is given up.
+// check ends a run that has raced, has overflowed a stack or was given up by the
+// watchdog. These are rare, so a step calls it only if driver.needsCheck is set.
 func (m *Machine) check() {
-	if m.lost.Load() {
+	if m.gaveUp.Load() {
 		m.run.Abandon(engine.Abandoned{Reason: "a goroutine stalled"})
 	}
 	if pc := m.of(m.run.Current()).overflow; pc != 0 {
@@ -140,8 +146,8 @@ func overflowMessage(pc uintptr) string {
 func (m *Machine) Supervise(search func()) *engine.Abandoned {
 	why := watchdog.Watch(search, m.position)
 	if why != nil {
-		m.lost.Store(true)
-		m.driver.alert = true
+		m.gaveUp.Store(true)
+		m.driver.needsCheck = true
 		return why
 	}
 	m.races.close()
@@ -185,6 +191,14 @@ func (m *Machine) Return(call int) {
 // Fail implements engine.Machine.
 func (m *Machine) Fail(kind engine.Kind, message string) { Fail(kind, message) }
 
+// enter is rt.enter for a caller whose runtime may not be patched.
+func enter() (g *goroutine, on bool) {
+	if runtimeProtocol != protocol {
+		return nil, false
+	}
+	return rt.enter()
+}
+
 // InRun reports whether the caller is a goroutine of a run, and not within Outside.
 func InRun() bool { return runtimeProtocol == protocol && rt.current() != nil }
 
@@ -201,10 +215,7 @@ func Outside(f func()) {
 // Fail records the failure of the caller's run, which ends at the next step.
 // Outside a run it does nothing.
 func Fail(kind engine.Kind, message string) {
-	if runtimeProtocol != protocol {
-		return
-	}
-	if g, on := rt.enter(); g != nil {
+	if g, on := enter(); g != nil {
 		g.m.check()
 		g.m.run.Fail(kind, message)
 		rt.leave(on)
@@ -214,10 +225,7 @@ func Fail(kind engine.Kind, message string) {
 // Abandon ends the caller's run with no verdict, and does not return. Outside a
 // run it does nothing.
 func Abandon(reason string) {
-	if runtimeProtocol != protocol {
-		return
-	}
-	if g, _ := rt.enter(); g != nil {
+	if g, _ := enter(); g != nil {
 		g.abandon(reason)
 	}
 }

@@ -14,35 +14,35 @@ const (
 	sharedChannel = "the test shares a channel with a goroutine outside it"
 )
 
-// grace is how long the goroutines outside are given, at a machine's first
+// outsideWait is how long the goroutines outside are given, at a machine's first
 // failure, to show that they were what the run was waiting for.
-const grace = 100 * time.Millisecond
+const outsideWait = 100 * time.Millisecond
 
 // outside is what is known of the goroutines that are in no run: those started
 // by init, by TestMain, by the set-up of a global, or by an unchecked test.
 type outside struct {
 	counted, found bool // in this run
 	realTimer      bool // this run has waited on a timer that is not its own
-	graced         bool
+	waited         bool // this machine has spent its outsideWait
 }
 
-// exist reports whether there is any such goroutine, other than the machinery's.
+// exist reports whether there is any such goroutine, infrastructure aside.
 func (o *outside) exist() bool {
 	if !o.counted {
 		o.counted, o.found = true, false
-		rt.outside(func(start uintptr) { o.found = o.found || !machinery(start) })
+		rt.outside(func(start uintptr) { o.found = o.found || !infrastructure(start) })
 	}
 	return o.found
 }
 
-// machinery reports whether a goroutine that starts at pc is the runtime's, package testing's or Heddle's.
-func machinery(pc uintptr) bool {
+// infrastructure reports whether a goroutine that starts at pc is the runtime's, package testing's or Heddle's.
+func infrastructure(pc uintptr) bool {
 	f := runtime.FuncForPC(pc)
 	if f == nil {
 		return true
 	}
 	file, _ := f.FileLine(pc)
-	switch standardPackage(file, goroot) {
+	switch stack.StandardPackage(file) {
 	case "runtime", "testing", "os/signal", "runtime/pprof", "runtime/trace":
 		return true
 	}
@@ -51,15 +51,15 @@ func machinery(pc uintptr) bool {
 		strings.HasPrefix(name, "github.com/heddle-go/heddle/") && !strings.HasSuffix(file, "_test.go")
 }
 
-// blameOutsiders takes the verdict from a run that is over, if what happened
-// outside it may have decided it.
-func (m *Machine) blameOutsiders() {
+// voidIfOutsideDecided leaves a finished run with no verdict, if a goroutine
+// or a timer outside it may have decided how it ended.
+func (m *Machine) voidIfOutsideDecided() {
 	r, o := m.run, &m.outside
 	var waiter *goroutine
 	if r.Ending() != nil && (o.realTimer || o.exist()) {
-		if !o.graced {
-			o.graced = true
-			time.Sleep(grace)
+		if !o.waited {
+			o.waited = true
+			time.Sleep(outsideWait)
 		}
 		waiter = m.awaitingOutside()
 	}
@@ -69,7 +69,7 @@ func (m *Machine) blameOutsiders() {
 		return
 	case waiter != nil:
 		why.Reason = "the test waits for a goroutine or a timer outside it"
-	case intruded.Load() == m.id:
+	case touchedFromOutside.Load() == m.id:
 		waiter = m.goroutines[0]
 	default:
 		return
@@ -83,7 +83,7 @@ func (m *Machine) blameOutsiders() {
 func (m *Machine) awaitingOutside() *goroutine {
 	deadlock := m.run.Ending().Kind == engine.Deadlock
 	for _, g := range m.all() {
-		if g.g.Stuck() && (deadlock && g.blocked && g.openWorld || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn))) {
+		if g.g.Stuck() && (deadlock && g.blocked && g.foreignChannel || g.waitsOn != nil && g.waitsFor.Accepts(load(g.waitsOn))) {
 			return g
 		}
 	}

@@ -10,16 +10,10 @@ import (
 // empty, and gets back the newest value first.
 type pools map[unsafe.Pointer][]any
 
-func (p pools) empty() {
-	if len(p) > 0 {
-		clear(p)
-	}
-}
-
 // onPool is Get if put is nil, and otherwise Put. It reports whether the real pool is to be left out.
 func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, handled bool) {
 	m := g.m
-	if !g.steps(f) {
+	if !g.takesSteps(f) {
 		// To the race detector a reused buffer orders its two users, so a call
 		// of fmt in each of two goroutines would hide their races, at random.
 		return nil, detector.count != nil

@@ -7,40 +7,41 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/rng"
 )
 
-// Each goroutine has a stream of its own for each use, so that neither the
+// Each goroutine has a stream of its own for each purpose, so that neither the
 // schedule nor lazy set-up moves what it draws.
 const (
-	chanceStream = iota
+	randStream = iota
 	hashStream
 	orderStream
 	secretStream
 	libraryStream
-	lastingStream
+	setUpStream
 	streams
 )
 
-func onRandom(g *goroutine, f *frame, u use) uint64 {
+func onRandom(g *goroutine, f *frame, p purpose) uint64 {
 	m, stream := g.m, hashStream
-	switch u {
+	switch p {
 	case forTrie:
-		return m.salt // only a range can tell, and that is noticed
+		return m.salt // only Range shows the seed, and rangesSyncMap records that
 	case forSecret:
 		stream = secretStream
 	case forOrder:
-		if stream = orderStream; m.callers.behind(f) != user {
+		stream = orderStream
+		if m.callers.pastReflect(f) != fromUser {
 			stream = libraryStream
 		}
 	case forCaller:
 		switch kind := m.callers.of(f); {
-		case kind == chance:
-			stream = chanceStream
-		case kind != seeder && (kind != user || f != nil && m.callers.at(f.pc) == user):
+		case kind == fromRand:
+			stream = randStream
+		case kind != fromMaphash && (kind != fromUser || f != nil && m.callers.at(f.pc) == fromUser):
 			return mapSeed // for a map that the compiler has put on the stack
 		}
 	}
 	origin := m.salt + g.lineage
-	if g.lasting > 0 { // the same whichever run does the set-up
-		stream, origin = lastingStream, 0
+	if g.inSetUp > 0 { // the same whichever run does the set-up
+		stream, origin = setUpStream, 0
 	}
 	m.run.UsedRand = m.run.UsedRand || stream < libraryStream
 	g.draws[stream]++

@@ -22,75 +22,78 @@ type timer struct {
 	serial       uint64 // orders equal deadlines
 	index        int    // in the queue, plus one; 0 if it is not set
 	short        bool   // it was set for no longer than the horizon
-	dormant      bool   // a ticker whose last tick nobody has looked for
+	dormant      bool   // a ticker that is off the queue until somebody looks at its channel
 }
 
 // name tells t from the other timers in a trace.
 func (t *timer) name() uint64 { return uint64(uintptr(unsafe.Pointer(t))) }
 
-// queue is a heap of timers, earliest first.
-type queue []*timer
+// timerHeap implements heap.Interface, earliest deadline first.
+type timerHeap []*timer
 
-func (q queue) Len() int { return len(q) }
+func (q timerHeap) Len() int { return len(q) }
 
-func (q queue) Less(i, j int) bool {
+func (q timerHeap) Less(i, j int) bool {
 	a, b := q[i], q[j]
 	return a.when < b.when || a.when == b.when && a.serial < b.serial
 }
 
-func (q queue) Swap(i, j int) {
+func (q timerHeap) Swap(i, j int) {
 	q[i], q[j] = q[j], q[i]
 	q[i].index, q[j].index = i+1, j+1
 }
 
-func (q *queue) Push(x any) {
+func (q *timerHeap) Push(x any) {
 	t := x.(*timer)
 	*q = append(*q, t)
 	t.index = len(*q)
 }
 
-func (q *queue) Pop() any {
+func (q *timerHeap) Pop() any {
 	last := len(*q) - 1
 	t := (*q)[last]
-	(*q)[last], *q, t.index = nil, (*q)[:last], 0
+	*q = slices.Delete(*q, last, last+1)
+	t.index = 0
 	return t
 }
 
 // later returns a+d, or the end of time.
 func later(a, d int64) int64 { return a + min(d, math.MaxInt64-a) }
 
-// agenda is a time, and the timers that are set by it.
-type agenda struct {
+// timerQueue is a virtual time and the timers that go by it. A run has one, and so has each bubble.
+type timerQueue struct {
 	now    int64
-	timers queue
-	serial uint64
+	timers timerHeap
+	serial uint64 // of the timer that was set last
 }
 
-// agendaOf returns the agenda of b, or if that is nil of the run.
-func (m *Machine) agendaOf(b *bubble) *agenda {
+// queueOf returns the queue of b, or the run's if b is nil.
+func (m *Machine) queueOf(b *bubble) *timerQueue {
 	if b != nil {
-		return &b.agenda
+		return &b.timerQueue
 	}
-	return &m.clock.agenda
+	return &m.clock.timerQueue
 }
 
 // object is what the steps that involve this time act on.
-func (a *agenda) object() unsafe.Pointer { return unsafe.Pointer(&a.now) }
+func (q *timerQueue) object() unsafe.Pointer { return unsafe.Pointer(&q.now) }
 
 // due reports whether a deadline has passed.
-func (a *agenda) due() bool { return len(a.timers) > 0 && a.timers[0].when <= a.now }
+func (q *timerQueue) due() bool { return len(q.timers) > 0 && q.timers[0].when <= q.now }
 
-func (a *agenda) set(t *timer, when int64) {
-	a.serial++
-	t.when, t.serial, t.dormant = when, a.serial, false
-	heap.Push(&a.timers, t)
+func (q *timerQueue) set(t *timer, when int64) {
+	q.serial++
+	t.when, t.serial = when, q.serial
+	t.dormant = false
+	heap.Push(&q.timers, t)
 }
 
 // stop reports whether t was yet to fire.
-func (a *agenda) stop(t *timer) bool {
+func (q *timerQueue) stop(t *timer) bool {
 	pending := t.index != 0 || t.dormant
-	if t.dormant = false; t.index != 0 {
-		heap.Remove(&a.timers, t.index-1)
+	t.dormant = false
+	if t.index != 0 {
+		heap.Remove(&q.timers, t.index-1)
 	}
 	return pending
 }
@@ -104,11 +107,11 @@ func onSleep(g *goroutine, duration int64) *goroutine {
 	if duration <= 0 {
 		return onYield(g)
 	}
-	m, a := g.m, g.m.agendaOf(g.bubble)
-	g.step(op.Sleep, a.object())
+	m, q := g.m, g.m.queueOf(g.bubble)
+	g.step(op.Sleep, q.object())
 	m.run.Detail(uint64(duration), g.alarm.name())
 	g.alarm = timer{sleeper: g, bubble: g.bubble, short: duration < int64(m.Horizon)}
-	a.set(&g.alarm, later(a.now, duration))
+	q.set(&g.alarm, later(q.now, duration))
 	m.arm()
 	return m.of(m.run.Block())
 }
@@ -119,20 +122,21 @@ func onNewTimer(g *goroutine, real realTimer, channel unsafe.Pointer) *timer {
 
 // onSetTimer sets t, or stops it if when is 0, and reports whether it was yet to fire.
 func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
-	m, a := g.m, g.m.agendaOf(t.bubble)
-	o, duration := op.TimerSet, when-m.agendaOf(g.bubble).now
+	m, q := g.m, g.m.queueOf(t.bubble)
+	o, duration := op.TimerSet, when-m.queueOf(g.bubble).now
 	if when == 0 {
 		o = op.TimerStop
 	}
-	g.step(o, a.object())
+	g.step(o, q.object())
 	m.run.Detail(uint64(duration), t.name())
 	if t.channel != nil && t.serial != 0 {
 		m.run.Touch(o, t.channel) // the runtime is about to empty it
 	}
-	pending := a.stop(t)
-	if t.period = period; when != 0 {
+	pending := q.stop(t)
+	t.period = period
+	if when != 0 {
 		t.short = duration <= int64(m.Horizon)
-		a.set(t, later(a.now, duration))
+		q.set(t, later(q.now, duration))
 		if t.bubble != nil && t.channel == nil && duration <= 0 {
 			m.fire(t)
 		}
@@ -141,20 +145,20 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 	return pending
 }
 
-// watch is called when a goroutine looks at t's channel. As in the runtime, a
+// fireIfDue is called when a goroutine looks at t's channel. As in the runtime, a
 // timer whose deadline has passed fires then. It reports whether t did.
-func (m *Machine) watch(t *timer) (fired bool) {
-	a := m.agendaOf(t.bubble)
+func (m *Machine) fireIfDue(t *timer) (fired bool) {
+	q := m.queueOf(t.bubble)
 	switch {
 	case t.dormant:
-		a.set(t, t.nextTick(a.now))
-	case t.index != 0 && t.when <= a.now:
+		q.set(t, t.nextTick(q.now))
+	case t.index != 0 && t.when <= q.now:
 		m.fire(t)
 		fired = true
 	default:
 		return false
 	}
-	m.run.Changed(op.TimerSet, a.object())
+	m.run.Changed(op.TimerSet, q.object())
 	m.arm()
 	return fired
 }
@@ -164,12 +168,12 @@ const maxTied = 8
 
 // earliest returns the timer that the clock fires next. A select may get any of
 // several that are due together.
-func (m *Machine) earliest(a *agenda) *timer {
-	t := a.timers[0]
+func (m *Machine) earliest(q *timerQueue) *timer {
+	t := q.timers[0]
 	if t.channel != nil {
 		var few [maxTied]*timer
 		tied := append(few[:0], t)
-		for _, other := range a.timers[1:min(len(a.timers), maxTied)] {
+		for _, other := range q.timers[1:min(len(q.timers), maxTied)] {
 			if other.when == t.when && other.channel != nil && m.selectsOn(t, other) {
 				tied = append(tied, other)
 			}
@@ -189,9 +193,9 @@ func (m *Machine) selectsOn(a, b *timer) bool {
 
 // fire does what t was set for, within the step in progress.
 func (m *Machine) fire(t *timer) {
-	a := m.agendaOf(t.bubble)
-	a.stop(t)
-	a.now = max(a.now, t.when)
+	q := m.queueOf(t.bubble)
+	q.stop(t)
+	q.now = max(q.now, t.when)
 	if t.sleeper != nil {
 		m.wake(t.sleeper)
 		return
@@ -201,9 +205,9 @@ func (m *Machine) fire(t *timer) {
 		state, _, _ := rt.inspect(t.channel, true)
 		t.dormant = state&canProceed == 0
 	}
-	late := a.now - t.when
+	late := q.now - t.when
 	if t.period > 0 && !t.dormant {
-		a.set(t, t.nextTick(a.now))
+		q.set(t, t.nextTick(q.now))
 	}
 	g := m.of(m.run.Current())
 	own := g.bubble

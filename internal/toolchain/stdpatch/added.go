@@ -50,12 +50,12 @@ func heddleNotice(event uint8) bool
 `
 
 // constants are the results of heddleEnter, and the events of heddleNotice.
-// Package native has the same.
+// Package native's abi.go has the same.
 const constants = `
 const (
 	heddleOutside = iota // the hooks were off, and still are
 	heddleStepped
-	heddleQuiet // the standard library's own business, which takes no step
+	heddleNoStep // the standard library called it for its own ends
 )
 
 const (

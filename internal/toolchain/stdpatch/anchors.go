@@ -18,7 +18,7 @@ var anchors = map[string][]anchor{
 
 	"crypto/internal/fips140/drbg": {{Name: "Read", Prologue: "if testingReader == nil && heddleFill(b) { return }"}},
 
-	// These are all the ways to a system call. Other systems go through cgocall.
+	// On Linux every system call goes through these. Other systems go through cgocall.
 	"syscall": {
 		{Name: "Syscall", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
 		{Name: "Syscall6", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
@@ -95,7 +95,7 @@ var timeAnchors = []anchor{
 
 var randomAnchors = []anchor{
 	{Name: "rand", Prologue: "if gp := getg(); gp.heddle.on && gp.m.locks == 0 { return heddleRand() }"},
-	// The runtime draws from these as it pleases. Only the packages that reach
+	// The runtime's own draws from these stay random. Only the packages that reach
 	// them by linkname are to get the run's stream.
 	{Name: "cheaprand", Symbol: "runtime.heddleCheaprand"},
 	{Name: "cheaprandn", Symbol: "runtime.heddleCheaprandn"},
@@ -166,9 +166,9 @@ var syncAnchors = []anchor{
 	muted("copyChecker.check"),
 	notices("Map.Range", "heddleRangesSyncMap"),
 	{Name: "Once.Do", Prologue: "if o.heddleDo(f) { return }"},
-	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndLasting(heddleLasting(nil)); g() } }"},
-	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndLasting(heddleLasting(nil)); return g() } }"},
-	{Name: "OnceValues", Prologue: "if !heddleInRun() { g := f; f = func() (T1, T2) { defer heddleEndLasting(heddleLasting(nil)); return g() } }"},
+	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndSetUp(heddleBeginSetUp(nil)); g() } }"},
+	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},
+	{Name: "OnceValues", Prologue: "if !heddleInRun() { g := f; f = func() (T1, T2) { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},
 	{Name: "Pool.Get", Prologue: "if x, ok := p.heddleGet(); ok { return x }"},
 	{Name: "Pool.Put", Prologue: "if x != nil && p.heddlePut(x) { return }"},
 }
@@ -191,7 +191,7 @@ func muted(name string) anchor {
 	return anchor{Name: name, Prologue: "if heddleMute() { defer heddleLeave() }"}
 }
 
-// abandons ends a run that calls the function, because the test does what.
+// abandons ends a run that calls the function. The reason given is "the test " + what.
 func abandons(name, what string) anchor {
 	return anchor{Name: name, Prologue: `heddleAbandon("` + what + `")`}
 }

@@ -26,17 +26,19 @@ type Compilation struct {
 // package, since most need other flags. Changed and added files are written to
 // dir, which must exist. No other tool than the compiler needs other input.
 func Patch(c Compilation, dir string) (Compilation, error) {
-	var added []string
-	if slices.Contains(c.Flags, "-std") {
-		var err error
-		if added, err = addFiles(c, dir); err != nil {
-			return c, err
-		}
-		if c.Files, err = patchFiles(c, dir); err != nil {
-			return c, err
-		}
-		c.Files = append(c.Files, added...)
+	if !slices.Contains(c.Flags, "-std") {
+		c.Flags = compilerFlags(c, false)
+		return c, nil
 	}
+	added, err := addFiles(c, dir)
+	if err != nil {
+		return c, err
+	}
+	patched, err := patchFiles(c, dir)
+	if err != nil {
+		return c, err
+	}
+	c.Files = append(patched, added...)
 	c.Flags = compilerFlags(c, len(added) > 0)
 	return c, nil
 }
@@ -47,7 +49,7 @@ func addFiles(c Compilation, dir string) ([]string, error) {
 	var files []string
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		file := filepath.Join(dir, "heddle_"+name)
-		// The file takes its place among the package's own, which may be trimmed or not.
+		// Positions name the package's own folder, so that -trimpath treats the file like the rest.
 		place, err := filepath.Abs(filepath.Join(filepath.Dir(c.Files[0]), "heddle_"+name))
 		if err != nil {
 			return nil, err
@@ -110,7 +112,7 @@ func (a anchor) appliesTo(c Compilation) bool {
 		(a.With == "" || slices.ContainsFunc(c.Files, func(file string) bool { return filepath.Base(file) == a.With }))
 }
 
-// writeAs writes text to file, so that the compiler takes it to stand in name.
+// writeAs writes text to file, with a line directive that makes its positions those of name.
 func writeAs(file, name string, text []byte) error {
 	return os.WriteFile(file, fmt.Appendf(nil, "//line %s:1:1\n%s", name, text), 0o666)
 }

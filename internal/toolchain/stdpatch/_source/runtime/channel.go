@@ -4,7 +4,7 @@ import "unsafe"
 
 func makechan(t *chantype, size int) *hchan {
 	c := heddleMakechan(t, size)
-	if gp := getg(); gp.heddle.on && gp.heddle.thread.lasting == 0 {
+	if gp := getg(); gp.heddle.on && gp.heddle.thread.inSetUp == 0 {
 		c.heddleRun = gp.heddle.thread.run
 	}
 	return c
@@ -13,7 +13,7 @@ func makechan(t *chantype, size int) *hchan {
 // heddleTouched notes that a goroutine that takes no steps uses c.
 func heddleTouched(gp *g, c *hchan) {
 	if c != nil && c.heddleRun != 0 && gp.heddle.thread == nil {
-		heddleIntruded.Store(c.heddleRun)
+		heddleTouchedFromOutside.Store(c.heddleRun)
 	}
 }
 
@@ -107,7 +107,7 @@ func heddlePark(unlockf func(*g, unsafe.Pointer) bool, lock unsafe.Pointer, reas
 func heddleReady(sleeper *g) {
 	gp, other := getg(), sleeper.heddle.thread
 	if !gp.heddleActive() || gp.heddle.thread.run != other.run {
-		heddleIntruded.Store(other.run)
+		heddleTouchedFromOutside.Store(other.run)
 		sleeper.heddle.woken.Store(1)
 		return
 	}
@@ -137,7 +137,8 @@ func heddleLeaveChannels(gp *g) {
 	gp.selectDone.Store(0)
 	for gp.waiting != nil {
 		sg := gp.waiting
-		gp.waiting, sg.waitlink, sg.isSelect = sg.waitlink, nil, false
+		gp.waiting = sg.waitlink
+		sg.waitlink, sg.isSelect = nil, false
 		if c := sg.c.get(); c.timer != nil {
 			unblockTimerChan(c)
 		}

@@ -28,13 +28,14 @@ type heddleState struct {
 // stacks, and to grow one costs as much as a small schedule.
 const heddleStack = 8 << 10
 
-// heddleEnded orders all that a run's goroutines did before all that follows the run.
+// heddleEnded is an address for the race detector: a goroutine of a run releases
+// it as it ends, and what follows the run acquires it.
 var heddleEnded byte
 
 // heddleActive reports whether the goroutine's next operation is one for the engine.
 func (gp *g) heddleActive() bool { return gp.heddle.on && gp.m.locks == 0 }
 
-// heddleIn and heddleOut go round each call of native. The engine borrows the
+// heddleIn and heddleOut surround each call of native. The engine borrows the
 // race context of the goroutine that drives the run, which sleeps meanwhile, so
 // that it orders nothing among the goroutines of the run.
 func (gp *g) heddleIn() *heddleThread {
@@ -104,7 +105,8 @@ func heddleSwitchFromEngine(next *heddleThread) {
 
 func heddleEnterEngine() (t *heddleThread, on bool) {
 	gp := getg()
-	if on = gp.heddle.on; gp.heddle.thread != nil && !gp.heddle.engine {
+	on = gp.heddle.on
+	if gp.heddle.thread != nil && !gp.heddle.engine {
 		gp.heddleIn()
 	}
 	return gp.heddle.thread, on
@@ -162,7 +164,8 @@ func heddleNew(f func(), pc uintptr) (gp *g) {
 // heddleCreate makes the goroutine for t. The caller is in the engine's race context.
 func heddleCreate(t *heddleThread, f func()) {
 	gp := heddleNew(f, **(**uintptr)(unsafe.Pointer(&f)))
-	t.g, gp.heddle.thread, gp.heddle.race = gp, t, getg().racectx
+	t.g, gp.heddle.thread = gp, t
+	gp.heddle.race = getg().racectx
 }
 
 //go:yeswritebarrierrec
@@ -171,7 +174,7 @@ func heddleGo(fn *funcval, pc uintptr) bool {
 	if !gp.heddleActive() || heddleInRuntime(pc) {
 		return false
 	}
-	if gp.heddle.thread.lasting > 0 {
+	if gp.heddle.thread.inSetUp > 0 {
 		gp.heddle.on = false // the rest of the set-up may well wait for this goroutine
 		return false
 	}
@@ -280,7 +283,7 @@ func heddleNumGoroutine() (n int) {
 }
 
 // heddleTraceback prints the other goroutines of me's run, and no more, so that
-// a test that looks for leaks does not find the machinery.
+// a test that looks for leaks does not find Heddle's own.
 func heddleTraceback(me *g) {
 	tracebacksomeothers(me, func(gp *g) bool {
 		t := gp.heddle.thread

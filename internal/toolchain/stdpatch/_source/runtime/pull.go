@@ -9,7 +9,7 @@ type heddleIterator struct {
 
 func newcoro(f func(*coro)) *coro {
 	c := heddleNewcoro(f)
-	if gp := getg(); gp.heddleActive() && gp.heddle.thread.lasting == 0 {
+	if gp := getg(); gp.heddleActive() && gp.heddle.thread.inSetUp == 0 {
 		c.heddleOwned = true
 		driver := &gp.heddle.thread.driver.g.heddle
 		// Most are stopped before the next is made.
@@ -51,15 +51,18 @@ func heddlePull(c *coro) {
 	}
 }
 
+// heddleHandOver moves the caller's place in the run to the goroutine that c resumes.
 func heddleHandOver(c *coro) {
 	gp, next := getg(), c.gp.ptr()
 	if next == nil {
 		return
 	}
 	from, to := &gp.heddle, &next.heddle
-	to.on, to.engine, to.thread, to.race = from.on, from.engine, from.thread, from.race
+	to.on, from.on = from.on, false
+	to.engine, from.engine = from.engine, false
+	to.thread, from.thread = from.thread, nil
+	to.race = from.race
 	to.thread.g = next
-	from.on, from.engine, from.thread = false, false, nil
 	if from.caller == next {
 		from.caller = nil
 	} else {

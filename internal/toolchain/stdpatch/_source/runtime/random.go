@@ -16,7 +16,7 @@ func heddleNextKey() uint64 {
 
 // What a number is drawn for. Package native has the same.
 const (
-	heddleForCaller = iota // the frame tells
+	heddleForCaller = iota // the calling function decides
 	heddleForHash
 	heddleForOrder
 	heddleForSecret
@@ -35,9 +35,9 @@ func heddleRand() uint64 {
 // heddleDraw is for a goroutine whose hooks are active.
 //
 //go:noinline
-func heddleDraw(use uint8) uint64 {
+func heddleDraw(purpose uint8) uint64 {
 	gp := getg()
-	x := heddleOn.random(gp.heddleIn(), heddleCaller(getfp()), use)
+	x := heddleOn.random(gp.heddleIn(), heddleCaller(getfp()), purpose)
 	gp.heddleOut()
 	return x
 }
@@ -76,7 +76,7 @@ func heddleLinkedCheaprandn(n uint32) uint32 {
 //
 //go:linkname heddleFill
 func heddleFill(b []byte) bool {
-	if gp := getg(); !gp.heddleActive() || gp.heddle.thread.lasting > 0 {
+	if gp := getg(); !gp.heddleActive() || gp.heddle.thread.inSetUp > 0 {
 		return false
 	}
 	var x uint64

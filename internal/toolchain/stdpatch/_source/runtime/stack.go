@@ -22,14 +22,16 @@ func heddleCheckStack() {
 	}
 	t := gp.heddle.thread
 	if t.overflow == 0 || !gp.heddleActive() {
-		t.overflow, t.driver.alert = gp.sched.pc, true
+		t.overflow, t.driver.needsCheck = gp.sched.pc, true
 		return
 	}
 	// No write barrier is allowed here, and none is needed for what is dropped.
 	*(*uintptr)(unsafe.Pointer(&gp._defer)), *(*uintptr)(unsafe.Pointer(&gp._panic)) = 0, 0
-	mp.morebuf.pc, mp.morebuf.lr, mp.morebuf.sp, mp.morebuf.g = 0, 0, 0, 0
+	mp.morebuf.pc, mp.morebuf.lr = 0, 0
+	mp.morebuf.sp, mp.morebuf.g = 0, 0
 	gp.sched.sp = gp.stack.hi - alignUp(4*goarch.PtrSize+sys.MinFrameSize, sys.StackAlign)
-	gp.sched.pc, gp.sched.lr, gp.sched.bp = abi.FuncPCABI0(goexit)+sys.PCQuantum, 0, 0
+	gp.sched.pc = abi.FuncPCABI0(goexit) + sys.PCQuantum
+	gp.sched.lr, gp.sched.bp = 0, 0
 	heddleCallOverflow(gp)
 }
 

@@ -52,7 +52,7 @@ func heddleNewTimer(when *int64, period int64, f func(any, uintptr, int64), arg 
 	if !gp.heddleActive() {
 		return nil
 	}
-	if gp.heddle.thread.lasting > 0 {
+	if gp.heddle.thread.inSetUp > 0 {
 		now := heddleNano(heddleOn.now(gp.heddleIn(), nil))
 		gp.heddleOut()
 		*when = nanotime() + min(*when-now, maxWhen/2)

@@ -2,11 +2,11 @@ package sync
 
 import "unsafe"
 
-//go:linkname heddleLasting runtime.heddleLasting
-func heddleLasting(once unsafe.Pointer) (_ unsafe.Pointer, began bool)
+//go:linkname heddleBeginSetUp runtime.heddleBeginSetUp
+func heddleBeginSetUp(once unsafe.Pointer) (_ unsafe.Pointer, began bool)
 
-//go:linkname heddleEndLasting runtime.heddleEndLasting
-func heddleEndLasting(once unsafe.Pointer, began bool)
+//go:linkname heddleEndSetUp runtime.heddleEndSetUp
+func heddleEndSetUp(once unsafe.Pointer, began bool)
 
 // heddleDo is Do for a goroutine of a run, and reports whether the caller is one.
 //
@@ -15,7 +15,7 @@ func (o *Once) heddleDo(f func()) bool {
 	switch heddleEnter(heddleOpOnce, unsafe.Pointer(&o.m), unsafe.Pointer(&o.done), 0) {
 	case heddleOutside:
 		return false
-	case heddleQuiet:
+	case heddleNoStep:
 		defer heddleLeave()
 		o.Do(f)
 		return true
@@ -27,7 +27,7 @@ func (o *Once) heddleDo(f func()) bool {
 	heddleLeave()
 	if first {
 		defer o.heddleFinish()
-		defer heddleEndLasting(heddleLasting(unsafe.Pointer(o)))
+		defer heddleEndSetUp(heddleBeginSetUp(unsafe.Pointer(o)))
 		f()
 	}
 	return true

@@ -99,8 +99,10 @@ func (t *T) heddleNew(parent *common, name string) *T {
 		o outputWriter
 	})
 	sub := &both.t
-	sub.name, sub.parent, sub.level, sub.runner = name, parent, parent.level+1, "testing.tRunner"
-	sub.modulePath, sub.importPath, sub.tstate = t.modulePath, t.importPath, t.tstate
+	sub.name, sub.runner = name, "testing.tRunner"
+	sub.parent, sub.level = parent, parent.level+1
+	sub.modulePath, sub.importPath = t.modulePath, t.importPath
+	sub.tstate = t.tstate
 	sub.o, both.o.c = &both.o, &sub.common
 	sub.resetRaces()
 	return sub

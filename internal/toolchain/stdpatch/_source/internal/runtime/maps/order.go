@@ -80,7 +80,8 @@ func (it *Iter) heddleSort(typ *abi.MapType, m *Map) bool {
 	n, addressed := int(m.used), false
 	c := &heddleCopy{newarray(typ.Key, n), make([]heddleKey, n)}
 	for i := range n {
-		if all.Next(); all.key == nil || !typ.Key.Equal(all.key, all.key) {
+		all.Next()
+		if all.key == nil || !typ.Key.Equal(all.key, all.key) {
 			return false // a NaN cannot be looked up again
 		}
 		typedmemmove(typ.Key, c.key(typ, int32(i)), all.key)
@@ -89,7 +90,8 @@ func (it *Iter) heddleSort(typ *abi.MapType, m *Map) bool {
 	}
 	if addressed {
 		heddleOrder(c.order)
-		it.typ, it.m, it.dirIdx, it.group.data = typ, m, heddleSorted, unsafe.Pointer(c)
+		it.typ, it.m = typ, m
+		it.dirIdx, it.group.data = heddleSorted, unsafe.Pointer(c)
 	}
 	return addressed
 }
@@ -101,7 +103,8 @@ func (c *heddleCopy) key(typ *abi.MapType, i int32) unsafe.Pointer {
 func (it *Iter) heddleNext() {
 	for c := (*heddleCopy)(it.group.data); len(c.order) > 0; {
 		key, elem, present := it.m.getWithKey(it.typ, c.key(it.typ, c.order[0].index))
-		if c.order = c.order[1:]; present {
+		c.order = c.order[1:]
+		if present {
 			it.key, it.elem = key, elem
 			return
 		}

@@ -9,18 +9,19 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// This file and _source/runtime/port.go of package hooks declare the same
-// variables, which the linker makes one. In an ordinary build they stay zero.
-// Whoever changes either file raises the protocol in both.
+// The ABI between this package and the patched runtime is a few variables. This
+// file and stdpatch's _source/runtime/abi.go both declare them, and the linker
+// makes each pair one. In an ordinary build they stay zero. Whoever changes
+// their layout or meaning raises the protocol in both files.
 const protocol = 2
 
 //go:linkname runtimeProtocol heddle.protocol
 var runtimeProtocol int
 
-// intruded is the last run that a goroutine outside it was seen to touch.
+// touchedFromOutside is the last run that a goroutine outside it was seen to touch.
 //
-//go:linkname intruded heddle.intruded
-var intruded atomic.Uint64
+//go:linkname touchedFromOutside heddle.intruded
+var touchedFromOutside atomic.Uint64
 
 // Hooked returns nil if this binary's runtime has the hooks that a Machine needs.
 func Hooked() error {
@@ -42,12 +43,12 @@ type (
 // selectCase is the runtime's record of one case of a select.
 type selectCase struct{ channel, _ unsafe.Pointer }
 
-// answer is what the hook of an operation of package sync is told.
+// answer tells a hooked function of package sync whether it took a step.
 type answer uint8
 
 const (
 	stepped answer = iota + 1
-	quiet          // the standard library's own business, which takes no step
+	noStep         // the standard library called it for its own ends
 )
 
 // channelState is what a send or a receive would find.
@@ -75,11 +76,11 @@ const (
 	leavesBubble
 )
 
-// use is what a random number is drawn for.
-type use uint8
+// purpose is what a random number is drawn for.
+type purpose uint8
 
 const (
-	forCaller use = iota // the frame tells
+	forCaller purpose = iota // the calling function decides
 	forHash
 	forOrder
 	forSecret
@@ -114,7 +115,7 @@ type hooks struct {
 	sleep      func(g *goroutine, duration int64) *goroutine
 	newTimer   func(g *goroutine, real realTimer, c unsafe.Pointer) *timer
 	setTimer   func(g *goroutine, t *timer, when, period int64) bool
-	random     func(g *goroutine, f *frame, u use) uint64
+	random     func(g *goroutine, f *frame, p purpose) uint64
 	assign     func(g *goroutine, hash uintptr)
 	order      func(g *goroutine, keys []mapKey, draw uint64)
 	notice     func(g *goroutine, f *frame, e event) (handled bool)

@@ -2,7 +2,7 @@ package runtime
 
 import "unsafe"
 
-// heddleSetUp is a global Once that a run has seen to its end.
+// heddleSetUp is a global Once whose function has finished in some run.
 type heddleSetUp struct {
 	once unsafe.Pointer
 	next *heddleSetUp
@@ -16,13 +16,13 @@ func heddleGlobal(p unsafe.Pointer) bool {
 		d.bss <= addr && addr < d.ebss || d.noptrbss <= addr && addr < d.enoptrbss
 }
 
-// heddleLasting begins set-up that outlives the run, if once is nil or a global:
+// heddleBeginSetUp begins set-up that outlives the run, if once is nil or a global:
 // it takes no steps, and the goroutines, channels and timers that it makes are
 // outside the run. A global that is set up again is one that the test resets,
 // and is then part of the run.
 //
-//go:linkname heddleLasting
-func heddleLasting(once unsafe.Pointer) (_ unsafe.Pointer, began bool) {
+//go:linkname heddleBeginSetUp
+func heddleBeginSetUp(once unsafe.Pointer) (_ unsafe.Pointer, began bool) {
 	gp := getg()
 	if !gp.heddle.on || once != nil && !heddleGlobal(once) {
 		return nil, false
@@ -32,17 +32,17 @@ func heddleLasting(once unsafe.Pointer) (_ unsafe.Pointer, began bool) {
 			return nil, false
 		}
 	}
-	gp.heddle.thread.lasting++
+	gp.heddle.thread.inSetUp++
 	return once, true
 }
 
-//go:linkname heddleEndLasting
-func heddleEndLasting(once unsafe.Pointer, began bool) {
+//go:linkname heddleEndSetUp
+func heddleEndSetUp(once unsafe.Pointer, began bool) {
 	if once != nil {
 		heddleSetUps = &heddleSetUp{once, heddleSetUps}
 	}
 	if gp := getg(); began {
-		gp.heddle.thread.lasting--
+		gp.heddle.thread.inSetUp--
 		gp.heddle.on = true
 	}
 }

@@ -27,7 +27,8 @@ type groups struct {
 func counterOf(state unsafe.Pointer) unsafe.Pointer { return unsafe.Add(state, 4) }
 
 func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
-	o, counter, s := op.GroupAdd, counterOf(state), &g.m.groups
+	counter, s := counterOf(state), &g.m.groups
+	o := op.GroupAdd
 	if delta < 0 {
 		o = op.GroupDone
 	}
@@ -43,9 +44,11 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 		i--
 	}
 	if i < 0 {
-		i, s.open = len(s.open), append(s.open, group{wg: wg, counter: counter})
+		i = len(s.open)
+		s.open = append(s.open, group{wg: wg, counter: counter})
 	}
-	if s.open[i].added += delta; s.open[i].added == 0 {
+	s.open[i].added += delta
+	if s.open[i].added == 0 {
 		s.open = slices.Delete(s.open, i, i+1)
 	}
 }
@@ -67,8 +70,8 @@ func (g *goroutine) groupWait(state unsafe.Pointer) {
 }
 
 // restore forgets a run that is over. If undo is set it takes back what the run
-// added, since a WaitGroup may be a global; a goroutine outside the run might
-// yet call Done.
+// added, since a WaitGroup may be a global. An abandoned run does not undo: a
+// goroutine outside it might yet call Done.
 func (s *groups) restore(undo bool) {
 	for _, g := range s.open {
 		if undo && int(int32(load(g.counter))) >= g.added {

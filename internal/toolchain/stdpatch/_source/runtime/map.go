@@ -105,7 +105,7 @@ type heddleAlias struct {
 //go:linkname heddleTrie
 func heddleTrie(trie unsafe.Pointer) (uint64, *heddleAliases) {
 	gp := getg()
-	if !gp.heddleActive() || gp.heddle.thread.lasting > 0 || heddleGlobal(trie) {
+	if !gp.heddleActive() || gp.heddle.thread.inSetUp > 0 || heddleGlobal(trie) {
 		return heddleMapSeed, nil
 	}
 	return heddleDraw(heddleForTrie), &heddleAliases{run: gp.heddle.thread.run}

@@ -2,7 +2,7 @@ package native
 
 import "github.com/heddle-go/heddle/internal/engine/op"
 
-// onNotice reports whether the function that is about to do e is to do nothing more.
+// onNotice comes before event e. If it reports true, the hooked function skips its real work.
 func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 	m := g.m
 	switch e {
@@ -14,11 +14,11 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 	case leavesBubble:
 		g.leaveBubble()
 	case failsTest:
-		if m.clock.phase == epilogue {
+		if m.clock.phase == leakProbe {
 			g.abandon("a guard fired after the test had ended")
 		}
 	case usesFile:
-		if g.lasting == 0 {
+		if g.inSetUp == 0 {
 			g.step(op.IO, nil)
 			m.run.Global()
 		}
@@ -26,11 +26,11 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 		g.step(op.Yield, nil)
 		m.run.Global()
 	case rangesSyncMap:
-		m.run.UsedRand = m.run.UsedRand || g.steps(f)
+		m.run.UsedRand = m.run.UsedRand || g.takesSteps(f)
 	case setsFinalizer, watchesMemory:
 		// No schedule can describe the collector. A finalizer would come at any
 		// time, and then wait for goroutines that are long gone, so it is dropped.
-		handled = g.steps(f)
+		handled = g.takesSteps(f)
 		m.memoryWatched = m.memoryWatched || handled
 	case collects:
 		if m.memoryWatched {

@@ -5,25 +5,25 @@ import (
 	"unsafe"
 )
 
-// This file and port.go of package native declare the same variables, which the
-// linker makes one. Whoever changes either raises heddleProtocol in both.
+// This file and abi.go of package native declare the same variables, which the
+// linker makes one. Whoever changes their layout or meaning raises the protocol in both.
 
 //go:linkname heddleProtocol heddle.protocol
 var heddleProtocol = 2
 
-// heddleIntruded is the last run that a goroutine outside it was seen to touch.
+// heddleTouchedFromOutside is the last run that a goroutine outside it was seen to touch.
 //
-//go:linkname heddleIntruded heddle.intruded
-var heddleIntruded atomic.Uint64
+//go:linkname heddleTouchedFromOutside heddle.intruded
+var heddleTouchedFromOutside atomic.Uint64
 
 // heddleThread is native's record of a goroutine, of which this is the start.
 type heddleThread struct {
-	g        *g
-	run      uint64 // never 0
-	driver   *heddleThread
-	overflow uintptr // where its stack grew too large
-	lasting  int32   // it is in set-up that outlives the run
-	alert    bool    // of a driver: each step has more to check
+	g          *g
+	run        uint64 // never 0
+	driver     *heddleThread
+	overflow   uintptr // where its stack grew too large
+	inSetUp    int32   // above 0 in set-up that outlives the run: see setup.go
+	needsCheck bool    // of a driver: each step has more to check
 }
 
 // heddleTimer is the start of native's record of a timer.
@@ -49,7 +49,7 @@ var heddleOn struct {
 	sleep      func(t *heddleThread, duration int64) *heddleThread
 	newTimer   func(t *heddleThread, real *timer, c *hchan) *heddleTimer
 	setTimer   func(t *heddleThread, timer *heddleTimer, when, period int64) bool
-	random     func(t *heddleThread, frame unsafe.Pointer, use uint8) uint64
+	random     func(t *heddleThread, frame unsafe.Pointer, purpose uint8) uint64
 	assign     func(t *heddleThread, hash uintptr)
 	order      func(t *heddleThread, keys []heddleKey, draw uint64)
 	notice     func(t *heddleThread, frame unsafe.Pointer, event uint8) bool

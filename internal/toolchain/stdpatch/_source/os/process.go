@@ -1,5 +1,10 @@
 package os
 
+import _ "unsafe" // for linkname
+
+//go:linkname heddleExitProcess runtime.heddleExitProcess
+func heddleExitProcess(code int)
+
 var (
 	heddleCapturing func() bool
 	heddleCapture   func(text string, stdout bool)
@@ -10,7 +15,8 @@ var (
 // capture whenever capturing says so. The variable mark is set, unless it is
 // there, for each process of this very program that is started from now on.
 func (*File) HeddleInstall(capturing func() bool, capture func(text string, stdout bool), mark string) {
-	heddleCapturing, heddleCapture, heddleMark = capturing, capture, mark
+	heddleCapturing, heddleCapture = capturing, capture
+	heddleMark = mark
 }
 
 func heddleCaptures(f *File) bool {
