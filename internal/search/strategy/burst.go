@@ -8,7 +8,7 @@ import "github.com/heddle-go/heddle/sched"
 type burst struct {
 	random
 	length int
-	odds   int // against a preemption at each choice
+	odds   int // one choice in this many is a preemption
 }
 
 func (s *burst) Begin(seed uint64) {
@@ -25,5 +25,5 @@ func (s *burst) Pick(ready []sched.Candidate, running int) int {
 	case s.Intn(s.odds) != 0:
 		return running
 	}
-	return (running + 1 + s.Intn(len(ready)-1)) % len(ready)
+	return (running + 1 + s.Intn(len(ready)-1)) % len(ready) // any but the running one
 }

@@ -22,7 +22,8 @@ var depths = [8]int{1, 2, 2, 2, 3, 3, 4, 5}
 
 func (s *pct) Begin(seed uint64) {
 	s.random.Begin(seed)
-	s.priority, s.changes, s.choices = s.priority[:0], s.changes[:0], 0
+	s.priority, s.changes = s.priority[:0], s.changes[:0]
+	s.choices = 0
 	for range depths[s.Intn(len(depths))] - 1 {
 		s.changes = append(s.changes, 1+s.Intn(max(s.length, 1)))
 	}

@@ -44,7 +44,7 @@ func Choose(name string, seed uint64, length int) Plan {
 	p := Plan{Seed: seed}
 	switch name {
 	case "random":
-		return p
+		p.Kind = Random
 	case "pct":
 		p.Kind = PCT
 	case "pos":
@@ -61,8 +61,8 @@ func Choose(name string, seed uint64, length int) Plan {
 // mix is how auto shares schedules between the strategies.
 var mix = [16]Kind{Random, PCT, PCT, PCT, POS, POS, POS, POS, POS, Burst, Burst, Handoff, Handoff, Handoff, Handoff, Handoff}
 
-// Most schedules give up on a spinner, and on a starved goroutine, quickly. A
-// few wait long, so that bugs behind a long finite loop stay within reach.
+// In most schedules the engine soon cuts a spin loop short, and soon runs a starved
+// goroutine. A few wait long, so that bugs behind a long finite loop stay within reach.
 var (
 	spins     = [8]int{2, 2, 2, 4, 4, 4, 80, 1200}
 	patiences = [8]int{300, 300, 300, 300, 1000, 1000, 3000, 20_000}
@@ -71,9 +71,8 @@ var (
 // Config returns the engine's configuration for p.
 func (s *Set) Config(p Plan) engine.Config {
 	bits := rng.Mix(p.Seed, 1)
-	cfg := engine.Config{Seed: p.Seed, Spin: spins[bits&7], Patience: patiences[bits>>3&7]}
+	cfg := engine.Config{Strategy: s.strategy(p), Seed: p.Seed, Spin: spins[bits&7], Patience: patiences[bits>>3&7]}
 	cfg.Script.Data = bits >> 32
-	cfg.Strategy = s.strategy(p)
 	return cfg
 }
 
