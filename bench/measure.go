@@ -39,7 +39,7 @@ func measure[K comparable](p plan, t *table, keyType string, size int, key func(
 		var rates [][]float64
 		for start := time.Now(); len(rates) < p.rounds && time.Since(start) < growthTime; {
 			rates = append(rates, round(len(all), func(c int) float64 {
-				runtime.GC() // nobody pays for the maps of the one before
+				runtime.GC() // so that no contender pays to collect another's maps
 				return grow(all[c].empty, present, p.turn)
 			}))
 		}
@@ -54,14 +54,15 @@ func measure[K comparable](p plan, t *table, keyType string, size int, key func(
 	mixed := func(keys []K, x mix) func(concurrentMap[K]) float64 {
 		return func(m concurrentMap[K]) float64 { return run(m, keys, x, p.turn) }
 	}
-	workloads := slices.DeleteFunc([]*workload{
+	workloads := []*workload{
 		{name: "iteration", turn: func(m concurrentMap[K]) float64 { return iterate(m, p.turn) }},
 		{name: "100% reads", turn: mixed(present, mix{})},
 		{name: "90% reads, overwrites", turn: mixed(present, mix{stores: 100})},
 		{name: "99% reads", turn: mixed(keys, mix{stores: 5, deletes: 5})},
 		{name: "90% reads", turn: mixed(keys, mix{stores: 50, deletes: 50})},
 		{name: "50% reads", turn: mixed(keys, mix{stores: 250, deletes: 250})},
-	}, func(w *workload) bool { return !p.rows.MatchString(label(w.name)) })
+	}
+	workloads = slices.DeleteFunc(workloads, func(w *workload) bool { return !p.rows.MatchString(label(w.name)) })
 
 	for done := 0; done < p.rounds && len(workloads) > 0; done += roundsPerBuild {
 		maps := make([]concurrentMap[K], len(all))

@@ -28,21 +28,16 @@ func (t *table) printf(format string, args ...any) {
 	}
 }
 
-func (t *table) titles(label string, titles ...string) {
+func printRow[Cell any](t *table, label, cellFormat string, cells []Cell) {
 	t.printf(labelFormat, label)
-	for _, title := range titles {
-		t.printf("%12s", title)
+	for _, cell := range cells {
+		t.printf(cellFormat, cell)
 	}
 	t.printf("\n")
 }
 
-func (t *table) row(r row) {
-	t.printf(labelFormat, r.label)
-	for _, figure := range r.figures {
-		t.printf("%12.2f", figure)
-	}
-	t.printf("\n")
-}
+func (t *table) titles(label string, titles ...string) { printRow(t, label, "%12s", titles) }
+func (t *table) row(r row)                             { printRow(t, r.label, "%12.2f", r.figures) }
 
 func (t *table) header(contenders []string) {
 	titles := []string{contenders[0] + " M/s"}

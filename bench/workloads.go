@@ -92,7 +92,7 @@ func fill[K comparable](m concurrentMap[K], keys []K) {
 // bytesPerEntry returns the heap that a map of the keys keeps alive, without the
 // bytes of strings, which the keys share.
 func bytesPerEntry[K comparable](empty func() concurrentMap[K], keys []K) float64 {
-	maps := make([]concurrentMap[K], max(100_000/len(keys), 1)) // enough to drown the runtime's own
+	maps := make([]concurrentMap[K], max(100_000/len(keys), 1)) // enough that the runtime's own memory is negligible
 	before := liveHeap()
 	for i := range maps {
 		maps[i] = empty()
@@ -106,7 +106,7 @@ func bytesPerEntry[K comparable](empty func() concurrentMap[K], keys []K) float6
 
 func liveHeap() float64 {
 	runtime.GC()
-	runtime.GC() // pools take two
+	runtime.GC() // a sync.Pool is emptied only by the second
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)

@@ -27,7 +27,8 @@ func Failure(t *testing.T, check func(t testing.TB), wanted ...string) string {
 	c := &catcher{TB: t}
 	c.run(check)
 	said := c.said.String()
-	if t.Log("as is to be expected:\n" + said); !c.failed {
+	t.Log("as is to be expected:\n" + said)
+	if !c.failed {
 		t.Error("the check passed")
 	}
 	for _, text := range wanted {

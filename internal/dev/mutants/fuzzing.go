@@ -3,11 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
-
-	"github.com/heddle-go/heddle/internal/dev/mutants/mutant"
+	"maps"
 )
 
 // mutantTarget is the fuzz target of the maps, for the mutant that follows the flags.
@@ -26,28 +22,19 @@ const schedulesPerInput = 32
 
 // compareFuzzers prints how many schedules go test -fuzz takes to each mutant,
 // when only new lines count as progress and when new interleavings do too.
-func compareFuzzers(w io.Writer, s site, files overlay, mutants []mutant.Mutant, budget budget) error {
-	const guided, guide = "internal/check/fuzz/target.go", "t.guide = new(guide)"
-	source, err := os.ReadFile(filepath.Join(s.root, guided))
-	if err != nil {
-		return err
-	}
-	if !strings.Contains(string(source), guide) {
-		return fmt.Errorf("%s no longer has %q, which the comparison takes out", guided, guide)
-	}
+func compareFuzzers(w io.Writer, c clone, files overlay, bugs []bug, budget budget) error {
 	fuzzers := []string{"lines", "interleavings"}
 	files["impl/mutant_test.go"] = mutantTarget
-	for i, text := range []string{strings.Replace(string(source), guide, "", 1), string(source)} {
-		files[guided] = text
-		if err := s.runGo(files, "test", "-c", "-vet=off", "-fuzz=Mutant", "-o", s.binary(fuzzers[i]), "./impl"); err != nil {
+	unguided := maps.Clone(files)
+	if err := unguided.apply(c.root, skipGuidance); err != nil {
+		return err
+	}
+	for i, files := range []overlay{unguided, files} {
+		if err := c.runGo(files, "test", "-c", "-vet=off", "-fuzz=Mutant", "-o", c.binary(fuzzers[i]), "./impl"); err != nil {
 			return err
 		}
 	}
 
-	var bugs []bug
-	for _, m := range mutants {
-		bugs = append(bugs, bug{name: m.Name})
-	}
 	table, scores := newTable(w, bugs, 19), make([]score, len(fuzzers))
 	table.row("median schedules, caught", fuzzers...)
 	for _, b := range bugs {
@@ -55,10 +42,12 @@ func compareFuzzers(w io.Writer, s site, files overlay, mutants []mutant.Mutant,
 		for i, fuzzer := range fuzzers {
 			all := make(outcomes, budget.seeds)
 			for n := range all {
-				if all[n], err = b.fuzz(s.binary(fuzzer), budget.firstSeed+n, budget); err != nil {
+				o, err := b.fuzz(c.binary(fuzzer), budget.firstSeed+n, budget)
+				if err != nil {
 					return err
 				}
-				scores[i].add(all[n], budget)
+				all[n] = o
+				scores[i].add(o, budget)
 			}
 			median := "missed"
 			if m := all.median(); m.caught() {
@@ -78,15 +67,12 @@ func compareFuzzers(w io.Writer, s site, files overlay, mutants []mutant.Mutant,
 
 // fuzz runs one session from an empty corpus. The seed chooses its first scenarios;
 // Go's mutations differ every time.
-func (b bug) fuzz(binary string, seed int, budget budget) (o outcome, err error) {
-	if b.dir, err = os.MkdirTemp("", "fuzz"); err != nil {
-		return o, err
-	}
-	defer func() { _ = os.RemoveAll(b.dir) }()
+func (b bug) fuzz(binary string, seed int, budget budget) (outcome, error) {
 	limit := budget.time.String()
 	if budget.runs > 0 {
 		limit = fmt.Sprintf("%dx", max(budget.runs/schedulesPerInput, 1))
 	}
+	b.dir = ""
 	b.command = []string{binary, "-test.run=^$", "-test.fuzz=Mutant", "-test.parallel=1", "-test.fuzzcachedir=.", "-test.fuzztime=" + limit, b.name}
 	return b.search("", seed, budget)
 }

@@ -95,15 +95,15 @@ func parsePlan(args []string, help io.Writer) (plan, error) {
 }
 
 func (p plan) run(w io.Writer) error {
-	site, err := newSite()
+	clone, err := findClone()
 	if err != nil {
 		return err
 	}
-	mutants, twins, err := p.choose(site.root)
+	mutants, twins, err := p.choose(clone.root)
 	if err != nil {
 		return err
 	}
-	files, err := withMutants(site.root, mutants)
+	files, err := withMutants(clone.root, mutants)
 	if err != nil {
 		return err
 	}
@@ -113,28 +113,28 @@ func (p plan) run(w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		return site.build(files, output, "./cmd/heddle")
+		return clone.build(files, output, "./cmd/heddle")
 	}
-	if err := files.skipShrinking(site.root); err != nil {
-		return err
-	}
-	if p.fuzz {
-		return compareFuzzers(w, site, files, mutants, p.budget)
-	}
-	if err := site.build(files, site.bin, "./cmd/heddle"); err != nil {
+	if err := files.apply(clone.root, skipShrinking); err != nil {
 		return err
 	}
 	var bugs []bug
 	for _, m := range mutants {
-		bugs = append(bugs, bug{name: m.Name, harmless: m.Harmless, dir: site.bin, command: []string{site.binary("heddle"), "check", m.Name}})
+		bugs = append(bugs, bug{name: m.Name, harmless: m.Harmless, dir: clone.bin, command: []string{clone.binary("heddle"), "check", m.Name}})
+	}
+	if p.fuzz {
+		return compareFuzzers(w, clone, files, bugs, p.budget)
+	}
+	if err := clone.build(files, clone.bin, "./cmd/heddle"); err != nil {
+		return err
 	}
 	if p.strategies == nil {
-		if err := site.build(files, site.bin, "./internal/dev/stress"); err != nil {
+		if err := clone.build(files, clone.bin, "./internal/dev/stress"); err != nil {
 			return err
 		}
-		return compareWithStress(w, bugs, p.budget, stressWith(site.binary("stress"), p.stress))
+		return compareWithStress(w, bugs, p.budget, stresser{clone.binary("stress"), p.stress})
 	}
-	twinBugs, err := site.buildTwins(twins)
+	twinBugs, err := clone.buildTwins(twins)
 	if err != nil {
 		return err
 	}
@@ -143,7 +143,8 @@ func (p plan) run(w io.Writer) error {
 
 // choose returns the mutants and the twins that p asks for.
 func (p plan) choose(root string) (mutants []mutant.Mutant, twins []twin, err error) {
-	if mutants, err = mutant.Load(root); err != nil {
+	mutants, err = mutant.Load(root)
+	if err != nil {
 		return nil, nil, err
 	}
 	comparing := p.strategies != nil
@@ -151,7 +152,8 @@ func (p plan) choose(root string) (mutants []mutant.Mutant, twins []twin, err er
 		return p.quick && !m.Quick || (comparing || p.fuzz) && m.Harmless || !p.names.MatchString(m.Name)
 	})
 	if comparing && !p.quick {
-		if twins, err = findTwins(root); err != nil {
+		twins, err = findTwins(root)
+		if err != nil {
 			return nil, nil, err
 		}
 		twins = slices.DeleteFunc(twins, func(t twin) bool { return !p.names.MatchString(t.String()) })

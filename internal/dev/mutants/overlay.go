@@ -16,6 +16,29 @@ const module = "github.com/heddle-go/heddle"
 // paths from the module's root.
 type overlay map[string]string
 
+// A patch replaces the one match of a regular expression in a file of Heddle.
+type patch struct{ file, pattern, replacement string }
+
+var (
+	renameGenerations = patch{"internal/catalog/maps.go", `func Generations\(`, "func shippedGenerations("}
+	// Shrinking comes after all that the tables measure, and would take most of their time.
+	skipShrinking = patch{"internal/search/shrink.go", `(shrinkSteps +=) [\d_]+`, "$1 0"}
+	skipGuidance  = patch{"internal/check/fuzz/target.go", `t\.guide = new\(guide\)`, ""}
+)
+
+func (files overlay) apply(root string, p patch) error {
+	source, err := os.ReadFile(filepath.Join(root, p.file))
+	if err != nil {
+		return err
+	}
+	pattern := regexp.MustCompile(p.pattern)
+	if n := len(pattern.FindAll(source, -1)); n != 1 {
+		return fmt.Errorf("%s matches %#q %d times, not once; update internal/dev/mutants/overlay.go", p.file, p.pattern, n)
+	}
+	files[p.file] = pattern.ReplaceAllString(string(source), p.replacement)
+	return nil
+}
+
 // constructor is added to each copy of a map. It instantiates the map there, so
 // that the build cache keeps each mutant apart from the others.
 const constructor = `package %s
@@ -68,25 +91,6 @@ func withMutants(root string, mutants []mutant.Mutant) (overlay, error) {
 		fmt.Fprintf(&additions, "\tadd(%q, %q, mutant%d.NewMutant)\n", m.Name, m.Map, i)
 	}
 
-	const list, declaration = "internal/catalog/maps.go", "func Generations("
-	source, err := os.ReadFile(filepath.Join(root, list))
-	if err != nil {
-		return nil, err
-	}
-	before, after, found := strings.Cut(string(source), declaration)
-	if !found {
-		return nil, fmt.Errorf("%s no longer has %q, to which the mutants are added", list, declaration)
-	}
-	files[list] = before + "func shippedGenerations(" + after
 	files["internal/catalog/mutants.go"] = fmt.Sprintf(registry, &imports, &additions)
-	return files, nil
-}
-
-// skipShrinking takes away the budget for shrinking, which comes after all that
-// the tables measure, and would take most of their time.
-func (files overlay) skipShrinking(root string) error {
-	const name = "internal/search/shrink.go"
-	source, err := os.ReadFile(filepath.Join(root, name))
-	files[name] = regexp.MustCompile(`(shrinkSteps +=) [\d_]+`).ReplaceAllString(string(source), "$1 0")
-	return err
+	return files, files.apply(root, renameGenerations)
 }

@@ -19,8 +19,8 @@ import (
 // from the environment and writes one JSON line.
 type bug struct {
 	name     string
-	harmless bool // nothing should be found
-	dir      string
+	harmless bool   // nothing should be found
+	dir      string // where it runs; by default a new, empty folder
 	command  []string
 }
 
@@ -53,7 +53,7 @@ func (b bug) search(strategy string, seed int, budget budget) (outcome, error) {
 	record := filepath.Join(scratch, "record.json")
 
 	cmd := exec.Command(b.command[0], b.command[1:]...)
-	cmd.Dir = b.dir
+	cmd.Dir = cmp.Or(b.dir, scratch)
 	cmd.Env = append(withoutSettings(), "GOMAXPROCS=1", "HEDDLE_WORKERS=1", "HEDDLE_SAVE=false", "HEDDLE_JSON="+record,
 		"HEDDLE_STRATEGY="+strategy, "HEDDLE_SEED="+strconv.Itoa(seed),
 		"GORACE=suppress_equal_stacks=0 suppress_equal_addresses=0", // as heddle test sets it
@@ -63,7 +63,8 @@ func (b bug) search(strategy string, seed int, budget budget) (outcome, error) {
 	lines, err := os.ReadFile(record)
 	var o outcome
 	for line := range bytes.Lines(lines) {
-		if err = json.Unmarshal(line, &o); err != nil || o.caught() {
+		err = json.Unmarshal(line, &o)
+		if err != nil || o.caught() {
 			break
 		}
 	}
@@ -86,7 +87,7 @@ func withoutSettings() []string {
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "HEDDLE_") })
 }
 
-// searches runs a search for b from each seed, or until so many have missed it.
+// searches runs a search for b from each seed, and stops once misses of them have found nothing.
 func (b bug) searches(strategy string, budget budget, misses int) (outcomes, error) {
 	var all outcomes
 	for len(all) < budget.seeds && len(all)-all.caught() < misses {

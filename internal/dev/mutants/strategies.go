@@ -64,7 +64,7 @@ func compareStrategies(w io.Writer, bugs []bug, strategies []string, budget budg
 	return table.err
 }
 
-// workAhead calls the cells in order from so many goroutines, until stopped.
+// workAhead starts jobs goroutines that fill in the cells in order, until stopped.
 func workAhead(cells []func() (outcomes, error), jobs int) (stop func()) {
 	var next atomic.Int64
 	var group sync.WaitGroup

@@ -37,17 +37,17 @@ func findTwins(root string) (all []twin, err error) {
 
 // buildTwins has heddle test build one binary for each package, and returns the
 // commands that run one twin each.
-func (s site) buildTwins(twins []twin) (bugs []bug, err error) {
+func (c clone) buildTwins(twins []twin) (bugs []bug, err error) {
 	built := map[string]bool{}
 	for _, t := range twins {
-		dir, binary := filepath.Join(twinsDir(s.root), t.pkg), s.binary(t.pkg+".test")
+		dir, binary := filepath.Join(twinsDir(c.root), t.pkg), c.binary(t.pkg+".test")
 		if !built[t.pkg] {
 			built[t.pkg] = true
 			args := []string{"test", "-c", "-o", binary}
 			if t.pkg == "races" {
 				args = append(args, "-race")
 			}
-			if err := runIn(dir, s.binary("heddle"), args...); err != nil {
+			if err := runIn(dir, c.binary("heddle"), args...); err != nil {
 				return nil, err
 			}
 		}

@@ -1,6 +1,7 @@
 package mutant
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -21,7 +22,8 @@ func (m Mutant) Sources(root string) (map[string]string, error) {
 		if !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
 			continue
 		}
-		if sources[name], err = readText(filepath.Join(dir, name)); err != nil {
+		sources[name], err = readText(filepath.Join(dir, name))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -34,4 +36,32 @@ func (m Mutant) Sources(root string) (map[string]string, error) {
 		sources[edit.File] = strings.Replace(source, old, "\n"+edit.New, 1)
 	}
 	return sources, nil
+}
+
+// WithOverlay calls build with the flag that makes the go command see files, which
+// are sources by their paths from root, in place of those on disk.
+func WithOverlay(root string, files map[string]string, build func(flag string) error) error {
+	scratch, err := os.MkdirTemp("", "overlay")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(scratch) }()
+
+	replace := map[string]string{}
+	for path, source := range files {
+		stored := filepath.Join(scratch, strings.ReplaceAll(path, "/", "_"))
+		if err := os.WriteFile(stored, []byte(source), 0o600); err != nil {
+			return err
+		}
+		replace[filepath.Join(root, path)] = stored
+	}
+	table, err := json.Marshal(struct{ Replace map[string]string }{replace})
+	if err != nil {
+		return err
+	}
+	index := filepath.Join(scratch, "overlay.json")
+	if err := os.WriteFile(index, table, 0o600); err != nil {
+		return err
+	}
+	return build("-overlay=" + index)
 }

@@ -5,6 +5,7 @@ package mutant
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -29,30 +30,23 @@ type Edit struct {
 // Load reads every mutant of the module at root, in the order of their names.
 func Load(root string) ([]Mutant, error) {
 	dir := filepath.Join(root, "testdata", "mutants")
-	maps, err := os.ReadDir(dir)
-	if err != nil {
-		return nil, err
+	files, err := fs.Glob(os.DirFS(dir), "*/*")
+	if len(files) == 0 {
+		return nil, errors.Join(fmt.Errorf("%s holds no mutants", dir), err)
 	}
 	var all []Mutant
-	for _, folder := range maps {
-		files, err := os.ReadDir(filepath.Join(dir, folder.Name()))
+	for _, file := range files {
+		text, err := readText(filepath.Join(dir, file))
 		if err != nil {
 			return nil, err
 		}
-		for _, file := range files {
-			path := filepath.Join(dir, folder.Name(), file.Name())
-			text, err := readText(path)
-			if err != nil {
-				return nil, err
-			}
-			m, err := parse(text)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", path, err)
-			}
-			m.Map = folder.Name()
-			m.Name = m.Map + "-" + strings.TrimSuffix(file.Name(), ".txt")
-			all = append(all, m)
+		m, err := parse(text)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", filepath.Join(dir, file), err)
 		}
+		folder, name, _ := strings.Cut(strings.TrimSuffix(file, ".txt"), "/")
+		m.Map, m.Name = folder, folder+"-"+name
+		all = append(all, m)
 	}
 	return all, nil
 }

@@ -15,34 +15,36 @@ import (
 // errUnexpected is for a harmful mutant that survives, or a harmless one that is caught.
 var errUnexpected = errors.New("not as their files say")
 
-// A stressRun reports whether real goroutines show b within limit.
-type stressRun func(b bug, seed int, limit time.Duration) (caught bool, err error)
+// A stresser is a build of the stress command, and the least time that a run of it gets.
+type stresser struct {
+	binary  string
+	atLeast time.Duration
+}
 
-// stressWith returns the stressRun that starts a build of the stress command, and
-// gives it no less time than atLeast.
-func stressWith(binary string, atLeast time.Duration) stressRun {
-	return func(b bug, seed int, limit time.Duration) (bool, error) {
-		out, err := exec.Command(binary, "-seed", strconv.Itoa(seed), "-time", max(limit, atLeast).String(), b.name).CombinedOutput()
+// catches repeats each search for b on real goroutines, and counts the runs that catch it.
+func (s stresser) catches(b bug, searches outcomes, firstSeed int) (n int, err error) {
+	for i, o := range searches {
+		limit := max(o.elapsed(), s.atLeast)
+		out, err := exec.Command(s.binary, "-seed", strconv.Itoa(firstSeed+i), "-time", limit.String(), b.name).CombinedOutput()
 		switch text := string(out); {
 		case err == nil:
-			return false, nil
 		case strings.HasPrefix(text, "caught"), strings.HasPrefix(text, "fatal error"): // such as an unlock of a free lock
-			return true, nil
+			n++
+		default:
+			return 0, fmt.Errorf("stress on %s: %w\n%s", b.name, err, out)
 		}
-		return false, fmt.Errorf("stress on %s: %w\n%s", b.name, err, out)
 	}
+	return n, nil
 }
 
 // compareWithStress prints how soon the checker catches each bug, and whether a
 // stress run that is given as long catches it too.
-func compareWithStress(w io.Writer, bugs []bug, budget budget, stress stressRun) error {
+func compareWithStress(w io.Writer, bugs []bug, budget budget, stress stresser) error {
 	table := newTable(w, bugs, 15)
 	table.row("mutant", "kind", "schedules", "time", "slowest", "checker caught", "stress caught")
-	var (
-		harmful    outcomes
-		stressed   int
-		unexpected []string
-	)
+	var harmful outcomes
+	var stressed int
+	var unexpected []string
 	for _, b := range bugs {
 		budget := budget
 		if b.harmless {
@@ -52,15 +54,18 @@ func compareWithStress(w io.Writer, bugs []bug, budget budget, stress stressRun)
 		if err != nil {
 			return err
 		}
-		kind, want, byStress := all.median().Kind, len(all), "-"
+		kind, want := all.median().Kind, len(all)
+		byStress := "-"
 		if b.harmless {
 			kind, want = "harmless", 0
 		} else {
-			n, err := stressBeside(b, all, budget, stress)
+			n, err := stress.catches(b, all, budget.firstSeed)
 			if err != nil {
 				return err
 			}
-			harmful, stressed, byStress = append(harmful, all...), stressed+n, fraction(n, len(all))
+			harmful = append(harmful, all...)
+			stressed += n
+			byStress = fraction(n, len(all))
 		}
 		if all.caught() != want {
 			kind, unexpected = "UNEXPECTED", append(unexpected, b.name)
@@ -74,20 +79,6 @@ func compareWithStress(w io.Writer, bugs []bug, budget budget, stress stressRun)
 		return fmt.Errorf("%w: %s", errUnexpected, strings.Join(unexpected, ", "))
 	}
 	return table.err
-}
-
-// stressBeside makes a stress run for each search, and counts those that catch b.
-func stressBeside(b bug, searches outcomes, budget budget, stress stressRun) (n int, err error) {
-	for i, o := range searches {
-		caught, err := stress(b, budget.firstSeed+i, o.elapsed())
-		if err != nil {
-			return 0, err
-		}
-		if caught {
-			n++
-		}
-	}
-	return n, nil
 }
 
 func summary(kind string, all outcomes, byStress string) []string {
