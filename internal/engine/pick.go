@@ -3,13 +3,30 @@ package engine
 import (
 	"fmt"
 	"math/bits"
+	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
 // pick starts the next step, and returns its goroutine, or nil if the run is over.
-// Every step passes through it, so all that is rare is left to intervene.
-func (r *Run) pick() *G {
+func (r *Run) pick() *G { return r.advance(noOp, nil) }
+
+// noOp tells advance that the current goroutine has no operation to announce.
+const noOp = ^op.Op(0)
+
+// advance makes o on addr the current goroutine's next step, and then picks. Every
+// step comes this way, so the two share one call, and all that is rare is in intervene.
+func (r *Run) advance(o op.Op, addr unsafe.Pointer) *G {
+	if g := r.current; o != noOp {
+		repeats := g.op == o && g.addr == addr && g.effect != unknown && !r.unsettled
+		if !repeats {
+			r.announce(g, o, addr)
+		}
+		if g.turns >= g.allowed {
+			r.markSpinning(g)
+		}
+	}
+
 	var g *G
 	if r.Steps >= r.interveneAt || len(r.ready) == 0 {
 		g = r.intervene()
@@ -26,9 +43,8 @@ func (r *Run) pick() *G {
 		g = r.readyG[i]
 	}
 
-	last := r.current
-	r.Steps++
-	g.lastStep = r.Steps
+	last, now := r.current, r.Steps+1
+	r.Steps, g.lastStep = now, now
 	r.Points++
 	if len(r.readyG) > 1 {
 		r.Branches++
@@ -47,13 +63,13 @@ func (r *Run) pick() *G {
 	switch {
 	case g.effect == reads:
 		r.sawNothingNew(g, g.op, g.object)
-	case g.effect == writes && r.Steps < r.cfg.Limit && len(r.spinners) == 0:
+	case g.effect == writes && now < r.cfg.Limit && len(r.spinners) == 0:
 		// This is sawChange, with no spinner to resume and no value to remember.
 		// In a loop of adds both are zero already, and the test is faster than the stores.
 		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.mark != 0 {
 			obj.seenBy, g.loop = 0, loop{}
 		}
-		r.progress.change(r.Steps)
+		r.progress.change(now)
 	default:
 		r.beginStep(g, last)
 	}

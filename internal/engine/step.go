@@ -17,25 +17,13 @@ type step struct {
 // Step says that the current goroutine is about to do o to the object at addr,
 // which is nil or not on a stack. It returns the goroutine that runs next, or
 // nil if the run is over. The caller does o once it has been returned.
-func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G {
-	g := r.current
-	r.settle()
-	// A load or an add that g repeats is announced already.
-	if g.op != o || g.addr != addr || g.effect == unknown {
-		r.announce(g, o, addr)
-	}
-	if g.turns >= g.allowed {
-		r.markSpinning(g)
-	}
-	return r.pick()
-}
+func (r *Run) Step(o op.Op, addr unsafe.Pointer) *G { return r.advance(o, addr) }
 
 // Await is Step for an operation that can go ahead only while c holds of the
 // word at addr. Whatever changes that word must be a step on it other than an
 // atomic add, or Touch it.
 func (r *Run) Await(o op.Op, addr unsafe.Pointer, c op.Condition) *G {
 	g := r.current
-	r.settle()
 	r.announce(g, o, addr)
 	g.cond, g.effect = c, unknown
 	r.objects.all[g.object].addWaiter(g)
@@ -131,8 +119,9 @@ func (r *Run) touch(o op.Op, object int32, changed bool) {
 	r.touched = append(r.touched, touch{o, object, changed, r.note(o, object, 0)})
 }
 
-// announce makes o on addr the pending step of g, which is ready.
+// announce ends the step of g that is in progress, and makes o on addr its next.
 func (r *Run) announce(g *G, o op.Op, addr unsafe.Pointer) {
+	r.settle()
 	object := g.object
 	if g.addr != addr {
 		object = r.objects.number(addr)
