@@ -7,8 +7,8 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// The methods here call the free functions of sync/atomic and repeat the test
-// for nil, because any further call takes them past the inliner's budget.
+// Each method repeats the test for nil and calls a function of sync/atomic itself.
+// With a shared helper, the compiler would find them too large to inline.
 
 // Int32 is an atomic int32.
 type Int32 struct {
@@ -185,8 +185,8 @@ func (x *Pointer[T]) CompareAndSwap(s Scheduler, old, v *T) bool {
 	return casPointer(s, &x.v, unsafe.Pointer(old), unsafe.Pointer(v), Scheduler.Step, atomic.CompareAndSwapPointer)
 }
 
-// Writing a pointer is a call, for the collector's sake, and two calls are past the
-// inliner's budget unless they are calls of parameters.
+// An atomic write of a pointer is a real call, since the collector must see it. With
+// Step that makes two, and a method with two calls is inlined only if it calls parameters.
 
 type (
 	word = unsafe.Pointer

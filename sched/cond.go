@@ -64,7 +64,7 @@ func (c *Cond) wake(s Scheduler, o Op) {
 	}
 	s.Step(o, unsafe.Pointer(&c.served))
 	for {
-		served, next := c.served.Load(), c.drawn.Load()
+		served, next := c.served.Load(), c.drawn.Load() // a broadcast serves every ticket
 		if o == op.Signal && next != served {
 			next = served + 1
 		}

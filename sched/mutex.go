@@ -32,8 +32,8 @@ func (m *Mutex) TryLock(s Scheduler) bool {
 // Unlock frees m, which must be locked.
 func (m *Mutex) Unlock(s Scheduler) { either(s, m, unlockScheduled, unlockReal) }
 
-// either lets Lock and Unlock be inlined, and the real lock's fast path with them:
-// the inliner charges far less for a call of a parameter than for any other.
+// either calls scheduled if there is a scheduler, and real if not. The compiler counts
+// a call of a parameter as cheap, so it inlines Lock and Unlock, down to Go's fast path.
 func either(s Scheduler, m *Mutex, scheduled func(*Mutex, Scheduler), real func(*Mutex)) {
 	if s != nil {
 		scheduled(m, s)
@@ -116,7 +116,7 @@ func (m *RWMutex) RUnlock(s Scheduler) {
 	if m.word.Load() < op.Reader {
 		panic("sched: RUnlock of a lock that has no reader")
 	}
-	m.word.Add(^uint32(op.Reader - 1))
+	m.word.Add(^uint32(op.Reader - 1)) // subtracts op.Reader
 }
 
 // lockWord is a lock under a scheduler: op.Locked, plus op.Reader for each reader.
@@ -125,7 +125,8 @@ type lockWord struct{ atomic.Uint32 }
 func (w *lockWord) lock(s Scheduler) {
 	for {
 		s.Step(op.Lock, unsafe.Pointer(w))
-		if old := w.Load(); old&op.Locked == 0 && w.CompareAndSwap(old, old|op.Locked) {
+		old := w.Load()
+		if old&op.Locked == 0 && w.CompareAndSwap(old, old|op.Locked) {
 			return
 		}
 		runtime.Gosched()
@@ -156,7 +157,7 @@ func (w *lockWord) addReader() bool {
 	}
 }
 
-// await takes the step o on word, again and again if s lets it go too soon.
+// await takes the step o on word, and repeats it if s returns while o would have to wait.
 func await(s Scheduler, o Op, word *atomic.Uint32) {
 	for {
 		s.Step(o, unsafe.Pointer(word))

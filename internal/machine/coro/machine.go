@@ -20,23 +20,23 @@ type Machine struct {
 	driver  worker    // the goroutine that calls Execute
 	workers []*worker // by goroutine ID
 	slots   []*slot
-	corpses int
+	dead    int // workers whose body called runtime.Goexit
 
-	mode     mode
-	grace    int // steps that the goroutine being torn down may still take
-	careful  int // steps that are still checked for coming from outside the run
-	executed uint64
-	outsider atomic.Pointer[engine.Abandoned] // the first step that did
+	mode       mode
+	graceLeft  int                              // steps that the goroutine being torn down may still take
+	checksLeft int                              // steps that are still checked for coming from outside the run
+	outsider   atomic.Pointer[engine.Abandoned] // the first step that came from there
+	runs       uint64
 }
 
 type mode uint8
 
 const (
-	fast        mode = iota
-	careful          // each step is checked to come from the running goroutine
-	tearingDown      // goroutines unwind, and take no real steps
-	idle
-	closing
+	fast        mode = iota // steps go straight to the engine
+	checking                // each step is checked to come from the running goroutine
+	tearingDown             // goroutines unwind, and take no real steps
+	idle                    // between runs
+	closing                 // the workers return
 )
 
 // graceSteps bounds the deferred calls of a goroutine that is being torn down.
@@ -44,7 +44,7 @@ const graceSteps = 1000
 
 // New returns a machine with no coroutines yet.
 func New() *Machine {
-	m := &Machine{mode: idle, careful: carefulSteps}
+	m := &Machine{mode: idle, checksLeft: checkedSteps}
 	m.running = &m.driver
 	return m
 }
@@ -55,15 +55,16 @@ func (m *Machine) Scheduler() sched.Scheduler { return m }
 // Execute implements engine.Machine.
 func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.run, m.mode = r, fast
-	if m.executed++; m.careful > 0 {
-		m.mode = careful
+	m.runs++
+	if m.checksLeft > 0 {
+		m.mode = checking
 	}
 	m.switchTo(m.assign(r.Current(), body))
 
 	m.mode = tearingDown
 	for _, g := range r.Goroutines() {
 		if w := m.workerOf(g); w.started {
-			m.grace = graceSteps
+			m.graceLeft = graceSteps
 			m.switchTo(w)
 		}
 	}
@@ -71,7 +72,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	if why := m.outsider.Load(); why != nil {
 		r.Void(*why)
 	}
-	if m.corpses >= maxCorpses {
+	if m.dead >= maxDead {
 		m.Close()
 	}
 }
@@ -101,14 +102,15 @@ func (m *Machine) Step(o sched.Op, addr unsafe.Pointer) {
 	}
 }
 
-// admit reports whether a step is one for the engine.
+// admit reports whether a step outside the fast mode is to reach the engine.
 func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 	switch m.mode {
-	case careful:
+	case checking:
 		return m.fromInside()
 	case tearingDown:
 		// Deferred calls may release what they hold, but not wait or loop.
-		if m.grace--; m.grace < 0 || !o.Ready(addr) {
+		m.graceLeft--
+		if m.graceLeft < 0 || !o.Ready(addr) {
 			runtime.Goexit()
 		}
 	}
@@ -116,10 +118,10 @@ func (m *Machine) admit(o sched.Op, addr unsafe.Pointer) bool {
 }
 
 // inside reports whether the caller is a goroutine of a run in progress.
-func (m *Machine) inside() bool { return m.live() && (m.mode == fast || m.fromInside()) }
+func (m *Machine) inside() bool { return m.inRun() && (m.mode == fast || m.fromInside()) }
 
-// live reports whether a run is in progress.
-func (m *Machine) live() bool { return m.mode < tearingDown }
+// inRun reports whether a run is in progress.
+func (m *Machine) inRun() bool { return m.mode < tearingDown }
 
 // Go implements sched.Scheduler.
 func (m *Machine) Go(f func()) sched.Task {
@@ -130,6 +132,7 @@ func (m *Machine) Go(f func()) sched.Task {
 	return m.assign(m.run.Spawn(site), f)
 }
 
+// ended is the task of a goroutine that was never started.
 type ended struct{}
 
 func (ended) Join() {}
@@ -144,14 +147,14 @@ func (m *Machine) Rand() uint64 {
 
 // Invoke implements engine.Machine.
 func (m *Machine) Invoke(call int, waitFree bool) {
-	if m.live() {
+	if m.inRun() {
 		m.run.Invoke(call, waitFree)
 	}
 }
 
 // Return implements engine.Machine.
 func (m *Machine) Return(call int) {
-	if m.live() {
+	if m.inRun() {
 		m.run.Return(call)
 	}
 }
@@ -166,7 +169,7 @@ func (m *Machine) Fail(kind engine.Kind, message string) {
 // recovered turns a panic into the run's failure. It is called on the stack
 // that panicked.
 func (m *Machine) recovered(value any) {
-	if m.live() {
+	if m.inRun() {
 		m.run.Fail(engine.Panic, engine.PanicMessage(value))
 	}
 }
@@ -174,7 +177,7 @@ func (m *Machine) recovered(value any) {
 // exit ends the running goroutine, and returns who takes over.
 func (m *Machine) exit(w *worker) *worker {
 	w.started, w.body = false, nil
-	if !m.live() {
+	if !m.inRun() {
 		return &m.driver
 	}
 	w.done = 1
@@ -182,6 +185,7 @@ func (m *Machine) exit(w *worker) *worker {
 	return m.workerOf(m.run.Exit())
 }
 
+// workerOf returns the worker that runs g, or the driver if the run is over.
 func (m *Machine) workerOf(g *engine.G) *worker {
 	if g == nil {
 		return &m.driver

@@ -9,20 +9,20 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/stack"
 )
 
-// carefulSteps is how many of a machine's first steps are checked for coming
+// checkedSteps is how many of a machine's first steps are checked for coming
 // from a goroutine that the program started with a plain go statement. The
 // check takes microseconds, and such a mistake shows at once.
-const carefulSteps = 200
+const checkedSteps = 200
 
 // fromInside reports whether the caller is the running goroutine of the run.
 //
 //go:norace
 func (m *Machine) fromInside() bool {
-	if m.careful <= 0 && m.outsider.Load() == nil {
+	if m.checksLeft <= 0 && m.outsider.Load() == nil {
 		return true
 	}
 	if goroutineID() == m.running.id {
-		m.careful--
+		m.checksLeft--
 		return true
 	}
 	file, line := stack.UserLine(stack.Current())

@@ -23,7 +23,7 @@ func (m *Machine) Supervise(search func()) *engine.Abandoned {
 //go:norace
 func (m *Machine) position() (at watchdog.Position, active bool) {
 	if r := m.run; r != nil && m.mode <= tearingDown {
-		return watchdog.Position{Run: m.executed, Step: r.Steps, Goroutine: m.running.id}, true
+		return watchdog.Position{Run: m.runs, Step: r.Steps, Goroutine: m.running.id}, true
 	}
 	return at, false
 }

@@ -14,7 +14,7 @@ import (
 type slot struct {
 	next    func() (struct{}, bool)
 	yield   func(struct{}) bool
-	flipped bool // it is next's turn, or next was called last
+	flipped bool // the latest switch calls next, so the one after it must call yield
 	closed  bool
 }
 
@@ -23,21 +23,23 @@ type worker struct {
 	machine *Machine
 	slot    *slot // where it sleeps
 	body    func()
-	started bool
-	dead    bool
+	started bool   // body has begun, and not ended
+	dead    bool   // body called runtime.Goexit
 	done    uint32 // what Join waits on
 	id      uint64 // the runtime's number for it
 }
 
-// maxCorpses is how many dead workers are kept before all are made anew.
-const maxCorpses = 64
+// maxDead is how many dead workers are kept before all are made anew.
+const maxDead = 64
 
-// handOver makes next the running worker, and returns the slot to enter. The
-// hot paths enter it in line: every frame that a switch returns through costs a
-// mispredicted branch.
+// handOver makes next the running worker, and returns the slot to enter. Step and
+// work repeat the code of enter instead of calling it: after a switch, the processor
+// mispredicts the return from each function that the goroutine was in.
 func (m *Machine) handOver(next *worker) *slot {
 	s := next.slot
-	m.running.slot, m.running, s.flipped = s, next, !s.flipped
+	s.flipped = !s.flipped
+	m.running.slot = s
+	m.running = next
 	return s
 }
 
@@ -60,7 +62,8 @@ func (m *Machine) assign(g *engine.G, body func()) *worker {
 		m.workers[id] = m.newWorker()
 	}
 	w := m.workers[id]
-	w.body, w.done, g.Local = body, 0, unsafe.Pointer(w)
+	w.body, w.done = body, 0
+	g.Local = unsafe.Pointer(w)
 	return w
 }
 
@@ -71,14 +74,14 @@ func (m *Machine) newWorker() *worker {
 		defer func() { s.closed = true }()
 		s.yield = yield
 		w.id = goroutineID()
-		w.live()
+		w.serve()
 	})
 	m.slots = append(m.slots, s)
 	return w
 }
 
-// live runs bodies until the machine closes.
-func (w *worker) live() {
+// serve runs bodies until the machine closes.
+func (w *worker) serve() {
 	m := w.machine
 	defer func() {
 		// If the machine is still open, a body called runtime.Goexit. That cannot
@@ -86,12 +89,15 @@ func (w *worker) live() {
 		// its first slot, so the worker sleeps here until Close.
 		if m.mode != closing {
 			w.dead = true
-			m.corpses++
+			m.dead++
 			m.switchTo(m.exit(w))
 		}
 	}()
-	for w.work(); m.mode != closing; w.work() {
-		m.switchTo(m.exit(w))
+	for m.mode != closing {
+		w.work()
+		if m.mode != closing { // a body panicked
+			m.switchTo(m.exit(w))
+		}
 	}
 }
 
@@ -121,9 +127,9 @@ func (m *Machine) Close() {
 		if s.closed {
 			continue
 		}
-		// Each worker that ends wakes the sleeper of its first slot, until the
-		// chain comes round to this one. A corpse passes its Goexit on to
-		// that sleeper, who must therefore be a goroutine that can be spared.
+		// A worker that ends wakes whoever sleeps in its first slot, so entering one
+		// slot ends a chain of workers, the last of which wakes the caller. A dead
+		// worker passes its Goexit on, so the caller must be a goroutine of its own.
 		woken := make(chan struct{})
 		go func() {
 			defer close(woken)
@@ -132,5 +138,6 @@ func (m *Machine) Close() {
 		}()
 		<-woken
 	}
-	m.workers, m.slots, m.corpses, m.mode = nil, nil, 0, idle
+	m.workers, m.slots = nil, nil
+	m.dead, m.mode = 0, idle
 }

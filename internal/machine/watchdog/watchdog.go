@@ -15,6 +15,7 @@ import (
 // process that a debugger or the system has stopped is not a stalled run.
 const (
 	tick         = 100 * time.Millisecond
+	lateTick     = 3 * tick
 	blockedTicks = 20  // for a goroutine that waits outside the scheduler
 	runningTicks = 100 // for one that computes, and may yet finish
 )
@@ -37,7 +38,8 @@ func Watch(search func(), position func() (at Position, active bool)) *engine.Ab
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	last, stalled := Position{}, 0
-	for before := time.Now(); ; before = time.Now() {
+	for {
+		before := time.Now()
 		select {
 		case <-finished:
 			return nil
@@ -46,7 +48,7 @@ func Watch(search func(), position func() (at Position, active bool)) *engine.Ab
 		switch now, active := position(); {
 		case !active || now != last:
 			last, stalled = now, 0
-		case time.Since(before) < 3*tick:
+		case time.Since(before) < lateTick:
 			stalled++
 			if stalled%blockedTicks == 0 && !debugged() {
 				if why := diagnose(now.Goroutine, stalled); why != nil {
