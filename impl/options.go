@@ -82,8 +82,8 @@ type Sizes struct {
 	Table int
 	// Treeify is the longest chain that jdk8 leaves a chain. The default is 8.
 	Treeify int
-	// Untreeify is the most entries that become a chain when jdk8 splits a
-	// tree. The default is three quarters of Treeify.
+	// Untreeify is the size at which a tree of jdk8 becomes a chain again, after
+	// a removal or a split. The default is three quarters of Treeify.
 	Untreeify int
 	// MinTreeTable is the fewest bins with which jdk8 builds a tree; a smaller
 	// table doubles instead. The default is 64.

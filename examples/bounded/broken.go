@@ -3,7 +3,7 @@ package bounded
 import "github.com/heddle-go/heddle/sched"
 
 // Broken is a [Queue] that signals only when it stops being empty. If two
-// goroutines wait and two values come in a row, one sleeps on beside a value.
+// goroutines wait and two values come in a row, only one of them is woken.
 type Broken[T any] struct{ *Queue[T] }
 
 // NewBroken returns an empty queue.

@@ -48,6 +48,7 @@ func (c *Cache[K, V]) Put(key K, value V) {
 	}
 	c.entries[key] = c.order.PushFront(entry[K, V]{key, value})
 	if c.order.Len() > c.capacity {
-		delete(c.entries, c.order.Remove(c.order.Back()).(entry[K, V]).key)
+		oldest := c.order.Remove(c.order.Back()).(entry[K, V])
+		delete(c.entries, oldest.key)
 	}
 }

@@ -33,7 +33,7 @@ func (q *Queue[T]) Enqueue(value T) {
 			q.tail.CompareAndSwap(q.s, tail, n)
 			return
 		}
-		q.tail.CompareAndSwap(q.s, tail, tail.next.Load(q.s)) // finish the other's work
+		q.tail.CompareAndSwap(q.s, tail, tail.next.Load(q.s)) // tail is behind: move it on for the other Enqueue
 	}
 }
 

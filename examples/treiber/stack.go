@@ -40,12 +40,12 @@ func (st *Stack[T]) Push(value T) {
 func (st *Stack[T]) Pop() (value T, ok bool) {
 	st.popping.Add(st.s, 1)
 	n := st.unlink()
-	alone := st.popping.Add(st.s, -1) == 0
+	others := st.popping.Add(st.s, -1)
 	if n == nil {
 		return value, false
 	}
 	value = n.value
-	if alone { // no other Pop can still be looking at n
+	if others == 0 { // no other Pop can still be looking at n
 		st.spare.CompareAndSwap(st.s, nil, n)
 	}
 	return value, true
@@ -55,7 +55,10 @@ func (st *Stack[T]) Pop() (value T, ok bool) {
 func (st *Stack[T]) unlink() *node[T] {
 	for {
 		top := st.top.Load(st.s)
-		if top == nil || st.top.CompareAndSwap(st.s, top, top.next.Load(st.s)) {
+		if top == nil {
+			return nil
+		}
+		if st.top.CompareAndSwap(st.s, top, top.next.Load(st.s)) {
 			return top
 		}
 	}

@@ -36,17 +36,11 @@ func split[K comparable, V any](s sched.Scheduler, head *entry[K, V], bit uint32
 			run = e
 		}
 	}
-	if run.hash&bit == 0 {
-		low = run
-	} else {
-		high = run
-	}
+	var halves [2]*entry[K, V] // by the bit: low, then high
+	halves[min(run.hash&bit, 1)] = run
 	for e := head; e != run; e = e.next {
-		if e.hash&bit == 0 {
-			low = e.copyOnto(s, low)
-		} else {
-			high = e.copyOnto(s, high)
-		}
+		half := min(e.hash&bit, 1)
+		halves[half] = e.copyOnto(s, halves[half])
 	}
-	return low, high
+	return halves[0], halves[1]
 }

@@ -25,20 +25,13 @@ func (m *Map[K, V]) Len() int {
 // two values that cannot be compared.
 func (m *Map[K, V]) ContainsValue(value V) (found bool) {
 	m.survey(func() bool {
-		for i := range m.segments {
-			if m.segments[i].containsValue(value) {
-				found = true
-				break
-			}
-		}
+		m.Range(func(_ K, held V) bool {
+			found = compare.Equal(held, value)
+			return !found
+		})
 		return found
 	})
 	return found
-}
-
-func (seg *segment[K, V]) containsValue(value V) bool {
-	differs := func(_ K, held V) bool { return !compare.Equal(held, value) }
-	return !seg.each(differs)
 }
 
 // IsEmpty reports whether the map has no entry. It never waits. True means that
@@ -51,7 +44,7 @@ func (m *Map[K, V]) IsEmpty() bool {
 			return false
 		}
 	}
-	// An entry may have come to a segment behind us and left one ahead of us.
+	// An entry may have moved from a segment not yet read to one already read.
 	return before.Agrees(m.modCounts())
 }
 

@@ -3,8 +3,8 @@ package jdk7
 import "github.com/heddle-go/heddle/internal/mapconfig"
 
 // lock takes mu for a write to key. While mu is busy it walks the key's chain,
-// one entry for each try, which brings the chain into the cache and so shortens
-// its own turn. If the key seems absent it calls onAbsent, unless that is nil.
+// one entry for each try, which brings the chain into the cache, so that mu is held
+// for less long. If the key seems absent it calls onAbsent, unless that is nil.
 // Once the walk is over it tries lockTries more times, and then blocks.
 func (seg *segment[K, V]) lock(hash uint32, key K, onAbsent func()) {
 	s := seg.scheduler

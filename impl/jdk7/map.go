@@ -17,7 +17,7 @@ import (
 	"github.com/heddle-go/heddle/sched"
 )
 
-// minBins spares a segment, which is made for an insertion, from doubling at once.
+// minBins is 2 because a segment is made for an insertion, at which one bin would double.
 const minBins = 2
 
 // Map is a map that is safe for concurrent use. Make one with [New] or [Collect].

@@ -38,16 +38,11 @@ func split[K comparable, V any](s sched.Scheduler, head *entry[K, V], bit uint32
 			run = e
 		}
 	}
-	half := func(e *entry[K, V]) **entry[K, V] {
-		if e.hash&bit == 0 {
-			return &low
-		}
-		return &high
-	}
-	*half(run) = run
+	var halves [2]*entry[K, V] // by the bit: low, then high
+	halves[min(run.hash&bit, 1)] = run
 	for e := head; e != run; e = e.next.Load(s) {
-		chain := half(e)
+		chain := &halves[min(e.hash&bit, 1)]
 		*chain = newEntry(e.hash, e.key, e.value.Load(s), *chain)
 	}
-	return low, high
+	return halves[0], halves[1]
 }

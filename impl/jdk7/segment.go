@@ -59,7 +59,8 @@ func (seg *segment[K, V]) put(hash uint32, key K, value V, mode putMode) (found 
 	}
 	build()
 	seg.modCount.Begin(s)
-	if seg.count.Add(s, 1) > seg.threshold {
+	count := seg.count.Add(s, 1)
+	if count > seg.threshold {
 		seg.rehash(table, fresh)
 	} else {
 		fresh.next.Init(head)
@@ -121,7 +122,7 @@ func (seg *segment[K, V]) clear() {
 	seg.mu.Lock(s)
 	defer seg.mu.Unlock(s)
 	if seg.count.Load(s) == 0 {
-		return // not a modification, or IsEmpty could doubt a map that stays empty
+		return // raising modCount could make IsEmpty say false of a map that stays empty
 	}
 	bins := seg.table.Load(s).Bins
 	seg.modCount.Begin(s)

@@ -44,7 +44,7 @@ func (m *Map[K, V]) IsEmpty() bool {
 			return false
 		}
 	}
-	// An entry may have come to a segment behind us and left one ahead of us.
+	// An entry may have moved from a segment not yet read to one already read.
 	return before.Agrees(m.modCounts())
 }
 

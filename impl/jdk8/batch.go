@@ -6,10 +6,10 @@ import (
 	"github.com/heddle-go/heddle/sched"
 )
 
-// Iterating bin by bin, each cache miss waits for the one before, behind a branch
-// that cannot be predicted. A batch gathers the nodes of many bins with no such
-// branch, so that the processor fetches them all at once. It is only a shortcut:
-// whatever is not short, plain chains is left to rangeBin.
+// Iterating bin by bin is slow: the processor cannot guess which bins are empty, so
+// it waits for one cache miss after another. A batch loads the nodes of 64 bins
+// without branching on them, so the misses overlap. A batch that meets a marker, a
+// long chain or one hash twice is dropped, and rangeBin visits its bins instead.
 
 const (
 	batchBins  = 64 // one for each bit of a binSet
@@ -42,7 +42,8 @@ func (m *Map[K, V]) rangeInBatches(t *table[K, V], f func(K, V) bool) {
 				return -1
 			}
 			set := found
-			levels[depth].bins, found = set, 0
+			levels[depth].bins = set
+			found = 0
 			for ; set != 0; set = set.rest() {
 				i := set.lowest()
 				n := levels[depth].nodes[i]
@@ -50,7 +51,7 @@ func (m *Map[K, V]) rangeInBatches(t *table[K, V], f func(K, V) bool) {
 					return -1
 				}
 				for above := range depth {
-					if levels[above].nodes[i].hash == n.hash { // may be one key twice
+					if levels[above].nodes[i].hash == n.hash { // perhaps a key that was removed and stored again
 						return -1
 					}
 				}
@@ -85,7 +86,7 @@ func (m *Map[K, V]) rangeInBatches(t *table[K, V], f func(K, V) bool) {
 
 // rangeNodes visits the nodes of the bins in set, and reports whether to go on.
 func (m *Map[K, V]) rangeNodes(nodes *[batchBins]*node[K, V], set binSet, f func(K, V) bool) bool {
-	if s := m.sched; s == nil && m.storage == inWord { // the same loop, with no call but f
+	if s := m.sched; s == nil && m.storage == inWord { // the loop below, with the load inlined
 		for ; set != 0; set = set.rest() {
 			if n := nodes[set.lowest()]; !f(n.key, fromWord[V](n.value.word.Load(s))) {
 				return false

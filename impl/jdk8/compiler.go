@@ -4,8 +4,8 @@ import "github.com/heddle-go/heddle/sched"
 
 // What is here steers the compiler. None of it changes what the code does.
 
-// A mutex is a sched.Mutex whose methods are compiled in this package. Generic code
-// is compiled in the package that uses it, and can inline only what this one has.
+// A mutex wraps sched.Mutex so that Lock and Unlock are inlined. A Map is compiled in
+// the user's package, which can inline only the methods that were compiled in this one.
 type mutex struct{ sched.Mutex }
 
 // notInlined returns f. It lets one function literal be compiled twice:

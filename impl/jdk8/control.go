@@ -13,8 +13,8 @@ import (
 //	stamp + 1 + number of resizers  during a resize
 //
 // The last two alternate. A stamp is negative, fills the high half, and names
-// the length of the table that is being left, so that nobody joins one resize
-// in the belief that it is another.
+// the length of the old table, so that a slow helper cannot join a later resize
+// in the belief that it is the one that it saw.
 const (
 	makingTable = -1
 

@@ -33,13 +33,13 @@ type cell struct {
 	_ [128 - 8]byte
 }
 
-// A probe chooses a cell. It moves on after a collision.
+// A probe is a number that chooses a cell. It changes after a collision.
 type probe uint32
 
 func (p *probe) move() { *p = (*p*1664525 + 1013904223) ^ *p>>16 }
 
-// add adds delta, and returns what the word that it added to now holds. Until the
-// first collision that is the whole count.
+// add adds delta to the base or to a cell, and returns the new value of that part.
+// whole says that there were no cells, so that the part is the whole count.
 func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (part int64, whole bool) {
 	table := c.cells.Load(s)
 	if table == nil {
@@ -48,7 +48,7 @@ func (c *counter) add(s sched.Scheduler, delta int64, hash int32) (part int64, w
 			return old + delta, true
 		}
 	}
-	if table == nil || s != nil { // what a pool holds would not replay
+	if table == nil || s != nil { // a pool's probes are random, so a schedule would not replay
 		p := probe(hash)
 		return c.addToCell(s, table, delta, &p), false
 	}
@@ -68,7 +68,7 @@ func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p 
 		if target == nil {
 			target = c.makeCell(s, *p)
 		}
-		if target == nil { // rather than wait for the flag
+		if target == nil { // another goroutine holds busy: use the base rather than wait
 			return c.base.Add(s, delta)
 		}
 		old := target.Load(s)
@@ -89,7 +89,7 @@ func (t *cellTable) slot(p probe) *sched.Pointer[cell] {
 }
 
 // makeCell returns the cell of p, making it and the table as needed. It returns
-// nil if another goroutine has the flag.
+// nil if another goroutine holds busy.
 func (c *counter) makeCell(s sched.Scheduler, p probe) *cell {
 	if !c.busy.CompareAndSwap(s, false, true) {
 		return nil
@@ -111,7 +111,7 @@ func (c *counter) makeCell(s sched.Scheduler, p probe) *cell {
 
 func newProbe() any { return new(probe(rand.Uint32())) }
 
-// grow doubles the table, unless another goroutine has the flag or has done so.
+// grow doubles the table, unless another goroutine holds busy or has doubled it.
 // Both tables have the same cells, so an addition through the old one counts.
 func (c *counter) grow(s sched.Scheduler, table *cellTable) {
 	if !c.busy.CompareAndSwap(s, false, true) {

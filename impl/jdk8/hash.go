@@ -2,7 +2,7 @@ package jdk8
 
 import "math"
 
-// hash returns the hash that a node of key has. The sign is left to the markers.
+// hash returns the hash that a node of key has. It is never negative: those mean markers.
 func (m *Map[K, V]) hash(key K) int32 {
 	switch {
 	case m.hasher.IsWord():
@@ -20,5 +20,5 @@ func spread(hash uint64) int32 {
 	return int32((folded ^ folded>>16) & math.MaxInt32)
 }
 
-// shorten is for a hash that has been folded already.
+// shorten is for a hash that is well mixed already: it keeps the top 31 bits.
 func shorten(hash uint64) int32 { return int32(hash >> 33) }

@@ -31,8 +31,7 @@ func (m *Map[K, V]) Values() iter.Seq[V] {
 }
 
 // rangeBin visits the keys of bin i of t, and reports whether to go on. If the
-// bin has moved it visits both halves in the next table, and then returns to t:
-// the calls are the stack of tables.
+// bin has moved, it visits the two bins of the next table that took its entries.
 func (m *Map[K, V]) rangeBin(t *table[K, V], i int, f func(K, V) bool) bool {
 	s := m.sched
 	head := t.bins[i].Load(s)

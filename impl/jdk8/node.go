@@ -32,7 +32,7 @@ func (m *Map[K, V]) newNode(hash int32, key K, v V) *node[K, V] {
 	return n
 }
 
-// copyEntry gives the unpublished node to the entry of from, whose bin is locked.
+// copyEntry copies the entry of from, whose bin is locked, into the unpublished node to.
 func (m *Map[K, V]) copyEntry(to, from *node[K, V]) {
 	to.hash, to.key = from.hash, from.key
 	to.value.initFrom(m.sched, m.storage, &from.value)
@@ -49,7 +49,7 @@ func (m *Map[K, V]) prependCopy(n, chain *node[K, V]) *node[K, V] {
 func (n *node[K, V]) holds(hash int32, key K) bool { return n.hash == hash && n.key == key }
 
 // Each larger kind of node starts with a node, so that a bin can be one word.
-// These conversions get the whole back.
+// These conversions turn a pointer to that node into one to the larger struct.
 
 func (n *node[K, V]) asForwarding() *forwarding[K, V] { return (*forwarding[K, V])(unsafe.Pointer(n)) }
 func (n *node[K, V]) asTreeBin() *treeBin[K, V]       { return (*treeBin[K, V])(unsafe.Pointer(n)) }

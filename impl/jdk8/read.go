@@ -6,9 +6,9 @@ import (
 )
 
 // cachedBins is the largest table that, with its nodes, fits in a core's cache.
-// There a lookup's greatest cost is a wrong guess whether its key is first in the
-// chain, so Load chooses between the first two nodes without a branch. In a larger
-// table a guess is better, since it starts the next cache miss early.
+// There a lookup's greatest cost is a mispredicted branch on whether its key is first
+// in the chain, so Load chooses between the first two nodes without one. In a larger
+// table the branch is better: predicting it starts the next cache miss early.
 const cachedBins = 1 << 14
 
 // Load returns the value of key, and whether there is one.

@@ -44,7 +44,8 @@ func (t *tree[K, V]) insert(s sched.Scheduler, n, parent *treeNode[K, V], at sid
 		parent, grandparent := n.parent, n.parent.parent
 		outer := parent.side(s)
 		if uncle := grandparent.child[outer.other()].Load(s); uncle.isRed() {
-			parent.red, uncle.red, grandparent.red = false, false, true
+			parent.red, uncle.red = false, false
+			grandparent.red = true
 			n = grandparent
 			continue
 		}
@@ -63,9 +64,9 @@ func (t *tree[K, V]) insert(s sched.Scheduler, n, parent *treeNode[K, V], at sid
 
 // remove takes n out of the tree, and restores the balance.
 func (t *tree[K, V]) remove(s sched.Scheduler, n *treeNode[K, V]) {
-	// A node with at most one child gives up its place to that child, the heir.
-	// It is n if n is such a node, and otherwise the next in order, which then
-	// takes over the place of n.
+	// leaving is a node with at most one child, heir, which moves up to its place.
+	// If n has at most one child, leaving is n. Otherwise it is the next node in
+	// order, which then takes the place of n.
 	leaving, heir := n, n.child[left].Load(s)
 	switch after := n.child[right].Load(s); {
 	case heir == nil:
@@ -74,7 +75,8 @@ func (t *tree[K, V]) remove(s sched.Scheduler, n *treeNode[K, V]) {
 		leaving = after.leftmost(s)
 		heir = leaving.child[right].Load(s)
 	}
-	parent, at, wasRed := leaving.parent, leaving.side(s), leaving.red
+	parent, at := leaving.parent, leaving.side(s)
+	wasRed := leaving.red
 	t.attach(s, heir, parent, at)
 	if leaving != n {
 		leaving.red = n.red
@@ -116,7 +118,8 @@ func (t *tree[K, V]) restoreBlack(s sched.Scheduler, parent *treeNode[K, V], sho
 		near, far := sibling.child[short].Load(s), sibling.child[long].Load(s)
 		switch {
 		case far.isRed():
-			sibling.red, parent.red, far.red = parent.red, false, false
+			sibling.red = parent.red
+			parent.red, far.red = false, false
 			t.rotate(s, parent, short)
 			return
 		case near.isRed():
@@ -125,7 +128,7 @@ func (t *tree[K, V]) restoreBlack(s sched.Scheduler, parent *treeNode[K, V], sho
 		case parent.red:
 			sibling.red, parent.red = true, false
 			return
-		default: // shorten the other side too, and pass the debt up
+		default: // take a black node from the other side too, and repair one level up
 			sibling.red = true
 			parent, short = parent.parent, parent.side(s)
 		}

@@ -14,7 +14,7 @@ import (
 type forwarding[K comparable, V any] struct {
 	node[K, V]
 	to     *table[K, V]
-	helped sched.Bool // for counting events only
+	helped sched.Bool // set by the first helper, so that the event is counted once
 }
 
 // claimsPerCPU is how many ranges a resize offers each CPU: enough to even out
@@ -75,8 +75,11 @@ func (m *Map[K, V]) helpResize(t *table[K, V], forward *forwarding[K, V]) *table
 			break
 		}
 	}
-	if m.events != nil && !forward.helped.Swap(unshared, true) {
-		m.events.Add(mapconfig.HelpedResize)
+	if m.events != nil {
+		counted := forward.helped.Swap(unshared, true)
+		if !counted {
+			m.events.Add(mapconfig.HelpedResize)
+		}
 	}
 	m.transfer(t, forward)
 	return forward.to
@@ -93,7 +96,8 @@ func (m *Map[K, V]) transfer(t *table[K, V], forward *forwarding[K, V]) {
 		}
 		m.moveBins(t, low, high, forward)
 	}
-	if m.control.Add(s, -1) != resizeStamp(bins)+noResizers {
+	control := m.control.Add(s, -1)
+	if control != resizeStamp(bins)+noResizers {
 		return
 	}
 	m.sweep(t, forward)
@@ -118,7 +122,7 @@ func (m *Map[K, V]) claim(bins int) (low, high int) {
 	}
 }
 
-// sweep looks at every bin once more: t is given up only when seen to be empty.
+// sweep moves any bin of t that is not forwarded yet. It is a safeguard: there is none.
 func (m *Map[K, V]) sweep(t *table[K, V], forward *forwarding[K, V]) {
 	s, bins := m.sched, t.bins
 	for i := range bins {
@@ -128,8 +132,7 @@ func (m *Map[K, V]) sweep(t *table[K, V], forward *forwarding[K, V]) {
 	}
 }
 
-// moveBins moves the bins of t from low up to high to the next table, but for
-// those that have been moved.
+// moveBins moves bins low to high-1 of t to the next table, unless they are there.
 func (m *Map[K, V]) moveBins(t *table[K, V], low, high int, forward *forwarding[K, V]) {
 	s, bins := m.sched, len(t.bins)
 	for i := high - 1; i >= low; {

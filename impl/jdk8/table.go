@@ -69,7 +69,7 @@ func (m *Map[K, V]) makeTable(minBins int) *table[K, V] {
 
 // threshold returns the number of entries at which a table doubles. No two
 // lengths share a threshold, however small the load factor, so a control word
-// that is unchanged proves that the table is.
+// that still holds a table's threshold proves that it is still the map's table.
 func (m *Map[K, V]) threshold(bins int) int64 {
 	if bins == maxBins {
 		return math.MaxInt64

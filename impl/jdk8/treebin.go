@@ -24,10 +24,11 @@ func newTreeBin[K comparable, V any]() *treeBin[K, V] {
 }
 
 // findInTreeBin returns the node of key, or nil, and never waits: while a writer
-// has the tree or wants it, it goes down the list, looking again at each node.
+// has the tree or wants it, it goes down the list, and tries the lock at each node.
 func (m *Map[K, V]) findInTreeBin(tb *treeBin[K, V], hash int32, key K) *node[K, V] {
 	s := m.sched
-	for n, onList := tb.first.Load(s), false; n != nil; n = n.next.Load(s) {
+	onList := false
+	for n := tb.first.Load(s); n != nil; n = n.next.Load(s) {
 		if tb.treeLock.tryRLock(s) {
 			return m.findAndRUnlock(tb, hash, key)
 		}
@@ -60,12 +61,13 @@ func (m *Map[K, V]) writeTreeBin(b *bin[K, V], tb *treeBin[K, V], hash int32, ke
 	if n != nil {
 		did.found, did.loaded = n.value.load(s, m.storage), true
 	}
-	switch value, act := decide(did.found, did.loaded); {
+	value, act := decide(did.found, did.loaded)
+	switch {
 	case act == overwrite && n != nil:
 		n.value.store(s, m.storage, value)
 	case act == overwrite:
 		m.insertInTreeBin(tb, hash, key, value)
-		did.insertedAt = min(tb.size, m.sizes.Treeify) // it is a tree already
+		did.insertedAt = min(tb.size, m.sizes.Treeify) // capped, so that inserted does not treeify a tree
 	case act == remove && n != nil:
 		m.removeFromTreeBin(b, tb, n)
 		did.removed = true

@@ -15,7 +15,10 @@ func (m *Map[K, V]) treeify(t *table[K, V], hash int32) {
 	}
 	s, b := m.sched, t.binOf(hash)
 	head := b.Load(s)
-	if head == nil || head.hash < 0 || !m.lockBin(b, head) {
+	if head == nil || head.hash < 0 {
+		return
+	}
+	if !m.lockBin(b, head) {
 		return
 	}
 	defer head.lock.Unlock(s) // the key order may panic
@@ -40,7 +43,7 @@ func (m *Map[K, V]) insertCopy(tb *treeBin[K, V], n *node[K, V], parent *treeNod
 	return copied
 }
 
-// chainWithout returns a chain of the entries of the locked tb, but for omit.
+// chainWithout returns a chain of the entries of the locked tb, without omit.
 func (m *Map[K, V]) chainWithout(tb *treeBin[K, V], omit *treeNode[K, V]) (chain *node[K, V]) {
 	for n := tb.first.Load(m.sched); n != nil; n = n.next.Load(m.sched) {
 		if n != &omit.node {
@@ -51,20 +54,16 @@ func (m *Map[K, V]) chainWithout(tb *treeBin[K, V], omit *treeNode[K, V]) (chain
 }
 
 // splitTreeBin is splitChain for a tree bin. It takes the nodes in the tree's
-// order and so never calls the key order, whose panic would strand the resize.
+// order and so never calls the key order, whose panic would leave the resize unfinished.
 func (m *Map[K, V]) splitTreeBin(tb *treeBin[K, V], bit int32) (low, high *node[K, V]) {
-	var lows, highs []*node[K, V]
+	var halves [2][]*node[K, V]
 	tb.tree.root.Load(m.sched).inOrder(m.sched, func(n *node[K, V]) {
-		if n.hash&bit == 0 {
-			lows = append(lows, n)
-		} else {
-			highs = append(highs, n)
-		}
+		halves[n.half(bit)] = append(halves[n.half(bit)], n)
 	})
-	return m.binOfPart(tb, lows), m.binOfPart(tb, highs)
+	return m.binOfPart(tb, halves[0]), m.binOfPart(tb, halves[1])
 }
 
-// binOfPart returns the head of a bin that holds part of tb, which is in order.
+// binOfPart returns the head of a bin that holds part: some nodes of tb, in the tree's order.
 func (m *Map[K, V]) binOfPart(tb *treeBin[K, V], part []*node[K, V]) (head *node[K, V]) {
 	switch {
 	case len(part) == 0:

@@ -35,7 +35,8 @@ func (l *treeLock) tryRLock(s sched.Scheduler) bool {
 
 // rUnlock leaves as a reader. The last one wakes a writer that waits.
 func (l *treeLock) rUnlock(s sched.Scheduler) {
-	if l.state.Add(s, -reader) == waiter {
+	state := l.state.Add(s, -reader)
+	if state == waiter {
 		l.parker.Unpark(s)
 	}
 }

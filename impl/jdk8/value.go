@@ -35,7 +35,7 @@ func storageFor[V any]() storage {
 	case reflect.Pointer, reflect.UnsafePointer, reflect.Map, reflect.Chan, reflect.Func:
 		return inPointer
 	case reflect.Struct, reflect.Array:
-		// What holds a pointer is aligned like one.
+		// A type that is less aligned than a pointer cannot contain one.
 		if t.Size() == 0 || t.Size() <= wordSize && t.Align() < int(unsafe.Alignof(uintptr(0))) {
 			return inWord
 		}

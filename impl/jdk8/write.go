@@ -50,7 +50,7 @@ func (m *Map[K, V]) LoadAndDelete(key K) (value V, loaded bool) {
 	if head.hash == hashTreeBin {
 		return m.write(t, head, hash, key, func(present V, _ bool) (V, action) { return present, remove })
 	}
-	// As in put, the commonest case does without a decision.
+	// A chain is the common case, so as in put it is handled here, with no callback.
 	link, n, _ := m.seek(t.binOf(hash), head, hash, key)
 	if n == nil {
 		head.lock.Unlock(s)
@@ -92,7 +92,7 @@ type decision[V any] func(present V, loaded bool) (V, action)
 // put inserts an entry for key, or does ifPresent to the one that it has. It
 // returns the value that it found.
 //
-// This is the commonest write, so it spells out lockBin and seek to save the calls.
+// This is the commonest write, so it repeats lockBin and seek to save the calls.
 // In a chain it runs none of the caller's code, and needs no deferred unlock.
 func (m *Map[K, V]) put(key K, value V, ifPresent action) (present V, loaded bool) {
 	var hash int32
@@ -163,7 +163,8 @@ func (m *Map[K, V]) putInTreeBin(t *table[K, V], head *node[K, V], hash int32, k
 // seek walks the chain of b from head to the node of key, or to nil at its end.
 // It returns the link that leads there, and the number of nodes before it.
 func (m *Map[K, V]) seek(b *bin[K, V], head *node[K, V], hash int32, key K) (link *bin[K, V], n *node[K, V], passed int) {
-	for link, n = b, head; n != nil && !n.holds(hash, key); passed++ {
+	link, n = b, head
+	for ; n != nil && !n.holds(hash, key); passed++ {
 		link = &n.next
 		n = link.Load(m.sched)
 	}
@@ -187,18 +188,18 @@ func (m *Map[K, V]) update(key K, decide decision[V]) (present V, loaded bool) {
 }
 
 // lockUnlessAbsent locks the bin of key, and returns its table and its head. If it
-// sees beforehand that key is absent it locks nothing, and head is nil.
-func (m *Map[K, V]) lockUnlessAbsent(hash int32, key K) (t *table[K, V], head *node[K, V]) {
+// sees beforehand that key is absent it locks nothing, and returns nils.
+func (m *Map[K, V]) lockUnlessAbsent(hash int32, key K) (*table[K, V], *node[K, V]) {
 	s := m.sched
-	for t = m.table.Load(s); t != nil; {
+	for t := m.table.Load(s); t != nil; {
 		b := t.binOf(hash)
-		switch head = b.Load(s); {
+		switch head := b.Load(s); {
 		case head == nil:
 			return nil, nil
 		case head.hash == hashForwarding:
 			t = m.helpResize(t, head.asForwarding())
 		case head.hash >= 0 && !head.holds(hash, key) && m.find(head, hash, key) == nil:
-			return nil, nil // locking would take the line from every reader's cache
+			return nil, nil // locking writes to head, which would evict it from readers' caches
 		case m.lockBin(b, head):
 			return t, head
 		}
@@ -241,7 +242,8 @@ func (m *Map[K, V]) writeChain(b *bin[K, V], head *node[K, V], hash int32, key K
 	if n != nil {
 		did.found, did.loaded = n.value.load(s, m.storage), true
 	}
-	switch value, act := decide(did.found, did.loaded); {
+	value, act := decide(did.found, did.loaded)
+	switch {
 	case act == overwrite && n != nil:
 		n.value.store(s, m.storage, value)
 	case act == overwrite:
@@ -254,8 +256,8 @@ func (m *Map[K, V]) writeChain(b *bin[K, V], head *node[K, V], hash int32, key K
 	return did
 }
 
-// sumsPerTable is how often the cells are summed while a table of bins takes as many
-// entries. A sum touches every writer's cell, so it cannot follow each insertion.
+// sumsPerTable is about how often the counter's cells are summed during n insertions
+// into a table of n bins. A sum reads every writer's cell: too slow to follow each one.
 const sumsPerTable = 16
 
 // inserted counts a new entry that has brought its bin in t to binSize, and

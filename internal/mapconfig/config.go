@@ -1,4 +1,4 @@
-// Package mapconfig is what the options of package impl add up to.
+// Package mapconfig holds a map's resolved options, and counts of its rare paths.
 package mapconfig
 
 import (
@@ -48,7 +48,7 @@ type Sizes struct {
 	LenRetries   int
 }
 
-// Counting returns an impl.Option that makes the map count its deep code in counts.
+// Counting returns an impl.Option that makes the map count its events in counts.
 func Counting(counts *Counts) func(Config) Config {
 	return func(c Config) Config {
 		c.Counts = counts

@@ -2,7 +2,7 @@ package mapconfig
 
 import "sync/atomic"
 
-// Event is one visit to deep code.
+// Event is a path that few calls take, such as a resize.
 type Event uint8
 
 // The events of jdk8, then those of jdk6 and jdk7.
@@ -38,10 +38,9 @@ var names = [events]string{
 // String returns the event's name in the plural, to stand beside a count.
 func (e Event) String() string { return names[e] }
 
-// Counts says how often a map has reached its deep code, so that a check can prove
-// that it got there. Counting takes no step on package sched. Any number of maps may share one. The
-// counts are atomic, so under heddle test, where every atomic is a step, they
-// add steps.
+// Counts says how often each event has happened, so that a check can show that it
+// reached those paths. Any number of maps may share one. Counting takes no step on
+// package sched, but does under heddle test, where every atomic operation is one.
 type Counts struct {
 	of [events]atomic.Int64
 }

@@ -97,7 +97,8 @@ func TestPanickingHashOrOrderLeavesTheMapUsable(t *testing.T) {
 			for fatal, panicked := 1, true; panicked; fatal++ {
 				calls := 0
 				count := func() {
-					if calls++; calls == fatal {
+					calls++
+					if calls == fatal {
 						panic("callback")
 					}
 				}

@@ -69,7 +69,8 @@ func TestOddKeysAndValuesBehaveAsInSyncMap(t *testing.T) {
 				pick := func() any { return oddities[random.IntN(len(oddities))] }
 				m, reference := g.new(shrunk[:seed%2*2]...), new(sync.Map)
 				for range 800 {
-					n, key, old, value := random.IntN(8), pick(), pick(), pick()
+					n, key := random.IntN(8), pick()
+					old, value := pick(), pick()
 					if random.IntN(2) == 0 { // compare with what is there, which may panic
 						_ = panicOf(func() { old, _ = reference.Load(key) })
 					}

@@ -99,7 +99,8 @@ func TestAgreesWithBuiltinMap(t *testing.T) {
 			}
 			keys := 2 << (seed / 2)
 			for i := range 1500 {
-				key, old, value := random.IntN(keys), random.IntN(3), random.IntN(3)
+				key := random.IntN(keys)
+				old, value := random.IntN(3), random.IntN(3)
 				if name, got, right := apply(random.IntN(12), m, want, key, old, value); got != right {
 					t.Fatalf("seed %d, call %d: %s(key %d, old %d, value %d) = %v, want %v", seed, i, name, key, old, value, got, right)
 				}

@@ -75,9 +75,9 @@ func (h *Hasher[K]) Hash(key K) uint64 {
 
 func mustCompare[K comparable](a, b K) { _ = a == b }
 
-// Hash is too large to be inlined. A caller that counts nanoseconds can save the
-// call for the two commonest kinds of key. The tests of size cost nothing, and
-// let the compiler drop the branch for other keys.
+// Hash is too large to be inlined, so a hot path calls Word or Text for the two
+// commonest kinds of key. IsWord and IsText test the size of K, which the compiler
+// knows, so that it drops the branch for keys of other sizes.
 
 // IsWord reports whether Word can stand in for Hash.
 func (h *Hasher[K]) IsWord() bool { return unsafe.Sizeof(*new(K)) <= 8 && h.method == byWord }

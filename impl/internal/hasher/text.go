@@ -15,7 +15,7 @@ const (
 )
 
 // text hashes a string. Up to 32 bytes it reads four words, which may overlap,
-// with no loop. Beyond that maphash is worth its calls.
+// with no loop. For a longer string maphash is quicker.
 func text(s string, secret uint64, long maphash.Seed) uint64 {
 	b, n := unsafe.Slice(unsafe.StringData(s), len(s)), len(s)
 	var w0, w1, w2, w3 uint64
@@ -24,7 +24,8 @@ func text(s string, secret uint64, long maphash.Seed) uint64 {
 		return maphash.String(long, s)
 	case n >= 8:
 		inner := min(8, n-8)
-		w0, w1, w2, w3 = wordAt(s, 0), wordAt(s, inner), wordAt(s, n-8-inner), wordAt(s, n-8)
+		w0, w1 = wordAt(s, 0), wordAt(s, inner)
+		w2, w3 = wordAt(s, n-8-inner), wordAt(s, n-8)
 	case n >= 4:
 		w0, w3 = uint64(binary.LittleEndian.Uint32(b)), uint64(binary.LittleEndian.Uint32(b[n-4:]))
 	case n > 0:
