@@ -14,7 +14,7 @@ func manualsShards(t *testing.T) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, lines, _ := strings.Cut(strings.ReplaceAll(string(manual), "\r", ""), "<!-- run by cmd/heddle/merge_test.go -->\n```sh\n")
+	_, lines, _ := strings.Cut(strings.ReplaceAll(string(manual), "\r", ""), "```sh\n")
 	lines, _, _ = strings.Cut(lines, "```")
 	return lines
 }

@@ -13,7 +13,7 @@ import (
 
 // An input is two strings of bytes, the scenario and the schedule. Users keep them
 // for good, so what a version means never changes, and owes nothing to the
-// generators or strategies. docs/fuzzing.md states the format.
+// generators or strategies. docs/formats.md states the format.
 const version = '1'
 
 // After the version, each byte of a scenario stands alone, so that a mutation

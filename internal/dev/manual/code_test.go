@@ -24,8 +24,9 @@ func TestExcerptsMatchTheirFiles(t *testing.T) {
 		}
 		rest := squeezed([]string{read(t, b.target)})
 		for part := range strings.SplitSeq(squeezed(b.lines), "// ...") {
-			var found bool
-			if _, rest, found = strings.Cut(rest, strings.TrimSpace(part)); !found {
+			_, after, found := strings.Cut(rest, strings.TrimSpace(part))
+			rest = after
+			if !found {
 				t.Errorf("%s: %s does not have %q", b.at, b.target, part)
 				break
 			}
@@ -46,7 +47,6 @@ func TestWholeFilesCompile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	module := "github.com/heddle-go/heddle"
 	write("go.mod", strings.Replace(read(t, "go.mod"), "module "+module, "module example.com/manual", 1)+
 		"\nrequire "+module+" v0.0.0\nreplace "+module+" => \""+filepath.ToSlash(heddle)+"\"\n")
 	write("go.sum", read(t, "go.sum"))

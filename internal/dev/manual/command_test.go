@@ -49,13 +49,62 @@ func bash(t *testing.T, dir, script string, env ...string) {
 	}
 }
 
+// listOnly makes go test build its packages and parse its flags, but only list
+// what it would run. It fails if the last pattern of -run or -bench selects nothing.
+const listOnly = `go() {
+	[ "$1" = test ] || { command go "$@"; return; }
+	local pattern=. previous word names
+	for word; do
+		case $previous in -run | -bench) pattern=$word ;; esac
+		case $word in -run=* | -bench=*) pattern=${word#*=} ;; esac
+		previous=$word
+	done
+	names=$(command go "$@" -list "${pattern%%/*}") && grep -qE '^(Test|Benchmark)' <<<"$names"
+}
+`
+
 func TestCommandsRun(t *testing.T) {
 	clone, bin := copyOfTree(t), t.TempDir()
 	env := []string{"HEDDLE_RUNS=20000", "GOBIN=" + bin, "PATH=" + bin + string(filepath.ListSeparator) + os.Getenv("PATH")}
 	bash(t, clone, "go install ./cmd/heddle", env...)
 	for _, b := range blocks(t, "sh") {
-		if b.directive != "run by" {
-			t.Run(b.at, func(t *testing.T) { bash(t, filepath.Join(clone, b.target), b.script(), env...) })
+		script := b.script()
+		switch b.directive {
+		case "new user":
+			continue // TestNewUser runs these in their order
+		case "suite":
+			script = listOnly + script
+		}
+		t.Run(b.at, func(t *testing.T) { bash(t, filepath.Join(clone, b.target), script, env...) })
+	}
+}
+
+func TestListingRunsNoTestButFindsMistakes(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip(err)
+	}
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"go.mod":    "module example.com/listed\n",
+		"a_test.go": "package a\nimport \"testing\"\nfunc TestA(t *testing.T) { t.Fail() }\nfunc BenchmarkB(b *testing.B) { b.Fail() }\n",
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for command, right := range map[string]bool{
+		"go test ./...":                      true,
+		"go test -run '^$' -bench B .":       true,
+		"go test -run '^$' -bench Missing .": false,
+		"go test -run=Missing .":             false,
+		"go test . -missing":                 false,
+		"go test . ./missing":                false,
+	} {
+		shell := exec.Command("bash", "-c", listOnly+command)
+		shell.Dir = dir
+		shell.Env = append(os.Environ(), "GOWORK=off")
+		if out, err := shell.CombinedOutput(); (err == nil) != right {
+			t.Errorf("%s: got error %v, want success %v\n%s", command, err, right, out)
 		}
 	}
 }

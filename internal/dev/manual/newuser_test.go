@@ -16,21 +16,39 @@ func goEnv(t *testing.T, name string) string {
 	return strings.TrimSpace(string(out))
 }
 
-// TestNewUser follows the README from an empty home folder. Modules come from
-// this machine's cache, and Heddle from a git repository of this tree.
+// debugSession returns a script that runs the commands with the seed in ../log.1,
+// types the lines of typed into Delve, and wants it to stop in Withdraw.
+func debugSession(t *testing.T, commands, typed block) string {
+	if os.Getenv("HEDDLE_TEST_DELVE") == "" {
+		t.Log("set HEDDLE_TEST_DELVE to the path of dlv to run the block at " + commands.at)
+		return ""
+	}
+	return `seed=$(sed -n 's/^ *Replay: .*-heddle.seed=\([^ ]*\).*/\1/p' ../log.1)` + "\n" +
+		"cat >../typed <<'EOF'\n" + strings.ReplaceAll(typed.text(), "(dlv) ", "") + "clearall\ncontinue\nexit\nEOF\n" +
+		`dlv() { TERM=dumb "$HEDDLE_TEST_DELVE" --allow-non-terminal-interactive "$@" <../typed 2>&1 | tee ../log; }` + "\n" +
+		strings.ReplaceAll(commands.script(), "SEED", "$seed") +
+		`grep -q '> .*bank.Withdraw()' ../log && grep -q '(schedule 1,' ../log && ! grep -q 'Command failed' ../log || exit 1` + "\n" +
+		"rm -rf bank.test testdata\n"
+}
+
+// TestNewUser follows the README from an empty home folder, and steps through its
+// failure as docs/reports.md says. Modules come from this machine's cache, and
+// Heddle from a git repository of this tree.
 func TestNewUser(t *testing.T) {
 	clone, home := copyOfTree(t), t.TempDir()
 	var commands, files []block
-	for _, b := range readPage(t, "README.md").blocks {
-		switch {
-		case b.language == "go" && b.directive != "from":
-			files = append(files, b)
-		case strings.HasSuffix(b.target, "newuser_test.go"):
-			commands = append(commands, b)
+	for _, p := range pages(t) {
+		for _, b := range p.blocks {
+			switch {
+			case p.name == "README.md" && b.language == "go":
+				files = append(files, b)
+			case b.directive == "new user":
+				commands = append(commands, b)
+			}
 		}
 	}
-	if len(commands) != 5 || len(files) != 4 {
-		t.Fatalf("the README has %d blocks of commands and %d files for this test", len(commands), len(files))
+	if len(commands) != 7 || len(files) != 4 {
+		t.Fatalf("the manual has %d blocks of commands and %d files for this test, which runs 7 and 4", len(commands), len(files))
 	}
 	write := func(name string, b block) string { return "cat >" + name + " <<'EOF'\n" + b.text() + "EOF\n" }
 	expect := func(b block, words string) string {
@@ -46,6 +64,7 @@ func TestNewUser(t *testing.T) {
 		expect(commands[1], "overdrawn: -20"), "cp ../log ../log.1\n",
 		lines("test -d testdata/heddle/TestWithdraw", "mv testdata ../saved").script(),
 		expect(replay, "(schedule 1,"),
+		debugSession(t, commands[5], commands[6]),
 		lines("mv ../saved testdata").script(), write("bank.go", files[2]),
 		expect(commands[2], " 1 complete"),
 		lines(`mv "$HEDDLE.gone" "$HEDDLE"`).script(),

@@ -1,14 +1,6 @@
 // Package manual tests the README and the pages under docs: every sample is
-// compiled or run, and every link leads somewhere.
-//
-// A comment on the line before a fenced block says how to treat it:
-//
-//	<!-- from FILE -->    the block is an excerpt of FILE; "// ..." skips ahead
-//	<!-- in DIR -->       the commands run in DIR, not at the root
-//	<!-- run by FILE -->  FILE runs the commands
-//
-// A Go block without a comment is a whole file. A command that ends in "# fails"
-// must exit with status 1.
+// compiled or run, and every link and path leads somewhere. "The manual" in
+// docs/maintaining.md lists the comments that say how to treat a block.
 package manual
 
 import (
@@ -21,7 +13,10 @@ import (
 	"testing"
 )
 
-const root = "../../.."
+const (
+	root   = "../../.."
+	module = "github.com/heddle-go/heddle"
+)
 
 type page struct {
 	name   string // from the root
@@ -37,7 +32,7 @@ type block struct {
 
 func (b block) text() string { return strings.Join(b.lines, "\n") + "\n" }
 
-var directive = regexp.MustCompile(`^<!-- (from|in|run by) (\S+) -->$`)
+var directive = regexp.MustCompile(`^<!-- (from|in|suite|new user)(?: (\S+))? -->$`)
 
 func read(t *testing.T, name string) string {
 	t.Helper()
@@ -54,18 +49,23 @@ func readPage(t *testing.T, name string) page {
 	var indent, previous string
 	for i, line := range strings.Split(read(t, name), "\n") {
 		before, language, fence := strings.Cut(line, "```")
-		switch fence = fence && strings.TrimSpace(before) == ""; {
+		fence = fence && strings.TrimSpace(before) == ""
+		switch {
 		case fence && open == nil:
 			open, indent = &block{at: fmt.Sprintf("%s:%d", name, i+1), language: language}, before
 			if m := directive.FindStringSubmatch(previous); m != nil {
 				open.directive, open.target = m[1], m[2]
+			} else if strings.HasPrefix(previous, "<!--") {
+				t.Errorf("%s: no test knows the comment %s", open.at, previous)
 			}
 		case fence:
-			p.blocks, open, previous = append(p.blocks, *open), nil, ""
+			p.blocks = append(p.blocks, *open)
+			open, previous = nil, ""
 		case open != nil:
 			open.lines = append(open.lines, strings.TrimPrefix(line, indent))
 		case line != "":
-			p.prose, previous = append(p.prose, line), strings.TrimSpace(line)
+			p.prose = append(p.prose, line)
+			previous = strings.TrimSpace(line)
 		}
 	}
 	if open != nil {

@@ -2,7 +2,7 @@
 //
 // A file names no strategy and no seed: it spells out the scenario and the
 // schedule. Every format that was ever written must stay readable, so a change
-// that an older reader would misread needs a new Version. docs/ci.md has the format.
+// that an older reader would misread needs a new Version. docs/formats.md has the format.
 package saved
 
 import (

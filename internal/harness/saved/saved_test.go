@@ -199,7 +199,7 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestManualsSampleOpens(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/ci.md")
+	manual, err := os.ReadFile("../../../docs/formats.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -100,7 +100,7 @@ func patchFiles(c Compilation, dir string) ([]string, error) {
 	}
 	if len(pending) > 0 {
 		names := slices.Sorted(maps.Keys(pending))
-		return nil, fmt.Errorf("package %s of %s has no %s for Heddle to hook: use a released Go toolchain, or see \"Adding a Go version\" in docs/controlled.md",
+		return nil, fmt.Errorf("package %s of %s has no %s for Heddle to hook: use a released Go toolchain, or see \"Adding a Go version\" in docs/maintaining.md",
 			c.ImportPath, c.GoVersion, strings.Join(names, ", "))
 	}
 	return files, nil
