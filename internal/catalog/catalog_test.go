@@ -7,6 +7,7 @@ import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // budget returns quick, or long under HEDDLE_LONG.
@@ -48,7 +49,7 @@ func TestCorrectSubjectsSurviveAndReachDeepCode(t *testing.T) {
 			if s.Shipped {
 				runs = budget(25_000, 1_000_000)
 			}
-			result, run := check(t, s, search.Config{Seed: search.Number(1), Runs: runs})
+			result, run := check(t, s, search.Config{Seed: seed.Number(1), Runs: runs})
 			mustBeClean(t, result, run)
 			t.Log(result.Schedules, "schedules,", result.Steps, "steps,", run.Histories(), "histories:", run.Counts())
 			for _, count := range run.Counts() {
@@ -71,14 +72,14 @@ func TestEverySeedFindsEverySpecimen(t *testing.T) {
 		}
 		t.Run(s.Name, func(t *testing.T) {
 			var schedules []int64
-			for seed := range uint64(20) {
-				result, run := check(t, s, search.Config{Seed: search.Number(seed), Runs: 20_000})
+			for number := range uint64(20) {
+				result, run := check(t, s, search.Config{Seed: seed.Number(number), Runs: 20_000})
 				if result.Verdict != search.Bug || result.Finding.Failure.Kind != kinds[s.Name] {
-					t.Fatalf("seed %d: %+v", seed, result)
+					t.Fatalf("seed %d: %+v", number, result)
 				}
 				schedules = append(schedules, result.Schedules)
 				if calls := run.Explanation().Calls; s.Name == "lost-update" && (len(calls) != 2 || result.Finding.Preemptions != 1) {
-					t.Errorf("seed %d shrank to %v with %d preemptions", seed, calls, result.Finding.Preemptions)
+					t.Errorf("seed %d shrank to %v with %d preemptions", number, calls, result.Finding.Preemptions)
 				}
 			}
 			t.Log("schedules:", schedules)

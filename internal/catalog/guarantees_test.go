@@ -13,6 +13,7 @@ import (
 	"github.com/heddle-go/heddle/internal/harness/saved"
 	"github.com/heddle-go/heddle/internal/report"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 var update = flag.Bool("update", false, "find the counter-examples of docs/guarantees.md anew")
@@ -101,7 +102,7 @@ func refute(t *testing.T, stronger Generation, kind engine.Kind, file string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	cfg := search.Config{Seed: search.Number(1), Runs: 50_000, Fixed: f.Case.Scenario, First: []search.Saved{{Name: file, Case: f.Case}}}
+	cfg := search.Config{Seed: seed.Number(1), Runs: 50_000, Fixed: f.Case.Scenario, First: []search.Saved{{Name: file, Case: f.Case}}}
 	result, run := check(t, stronger.Subject(), cfg)
 	if result.Verdict != search.Bug || result.Finding.Failure.Kind != kind {
 		t.Fatalf("%s no longer fails: run this test with -update\n%+v", file, result)
@@ -118,8 +119,8 @@ func refute(t *testing.T, stronger Generation, kind engine.Kind, file string) {
 func saveCounterExample(t *testing.T, stronger Generation, file string) {
 	var best *search.Finding
 	size := func(f *search.Finding) int { return 1000*len(f.Case.Scenario.Calls()) + f.Case.Steps }
-	for seed := range uint64(3) {
-		result, _ := check(t, stronger.Subject(), search.Config{Seed: search.Number(seed), Runs: 200_000})
+	for number := range uint64(3) {
+		result, _ := check(t, stronger.Subject(), search.Config{Seed: seed.Number(number), Runs: 200_000})
 		if result.Verdict != search.Bug {
 			t.Fatalf("no counter-example in %d schedules", result.Schedules)
 		}

@@ -20,6 +20,7 @@ import (
 	"github.com/heddle-go/heddle/internal/machine/native"
 	"github.com/heddle-go/heddle/internal/report"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // Check is one program to search.
@@ -137,7 +138,7 @@ func (c *Check) configure() search.Config {
 	}
 	cfg.Seed = s.Seed
 	if s.Seed.IsToken() && (s.SeedCheck != max(c.Number, 1) || c.Command.Passing) {
-		cfg.Seed = search.Number(rng.Text(s.Seed.String()) >> 32) // its schedule is another check's
+		cfg.Seed = seed.Number(rng.Text(s.Seed.String()) >> 32) // its schedule is another check's
 	}
 	if s.Source("strategy") > settings.Option {
 		cfg.Custom = nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -50,7 +51,7 @@ const (
 
 // Config says how to search.
 type Config struct {
-	Seed Seed
+	Seed seed.Seed
 	// Runs and Time end the search, whichever comes first. Zero is no limit.
 	Runs int64
 	Time time.Duration
@@ -100,19 +101,8 @@ type Progress struct {
 	Workers   int           // how many searches are running side by side
 }
 
-// Case is one run, spelled out so that it depends on no strategy.
-type Case struct {
-	Scenario *scenario.Scenario // nil unless the program is Generated
-	Schedule engine.Schedule
-	// Kind is how it failed, and Steps how long it was. A run that can follow
-	// Schedule and has that many steps fits the case; zero Steps fit any run.
-	Kind  engine.Kind
-	Steps int
-	// Leaked lists, for a leak, the goroutines that end in other schedules.
-	Leaked []int32
-	// Shrunk is true if the case is to be reported as it is.
-	Shrunk bool
-}
+// Case is one run, as a seed or a saved failure gives it.
+type Case = seed.Case
 
 // Saved is a case with the name that messages use for it, such as its file.
 type Saved struct {

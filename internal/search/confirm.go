@@ -7,6 +7,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/stack"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 const (
@@ -53,7 +54,7 @@ func (s *searcher) accept(found *suspect) bool {
 	if found.Steps > longRun || s.fails(found.Case, engine.Config{}) {
 		s.Found, s.Failed, s.budget.end = &found.Case, &found.failure, now
 		if o := found.origin; o != nil {
-			s.Origin = spellPlan(o.plan, o.scenarioSeed, found.Case)
+			s.Origin = seed.EncodePlan(o.plan, o.scenarioSeed, found.Case)
 		}
 		return false
 	}
@@ -67,14 +68,11 @@ func (s *searcher) replay(c Case, cfg engine.Config) *engine.Run {
 	cfg.Script = c.Schedule
 	r := s.execute(cfg)
 	// In code that has changed, the goroutine may be one that always stays behind.
-	if c.fits(r) {
+	if c.Fits(r) {
 		s.failIfStuck(func(g *engine.G) bool { return slices.Contains(c.Leaked, g.ID) })
 	}
 	return r
 }
-
-// fits reports whether r, which was to follow c, is the run that c describes.
-func (c Case) fits(r *engine.Run) bool { return !r.Diverged && (c.Steps == 0 || c.Steps == r.Steps) }
 
 // fails reports whether c can be made to fail again.
 func (s *searcher) fails(c Case, cfg engine.Config) bool {
@@ -164,7 +162,7 @@ func (s *searcher) token(c Case, origin string) string {
 		operations = s.generated.Operations()
 	}
 	c.Shrunk = true
-	if token := spell(c, operations); len(token) <= shortToken || origin == "" {
+	if token := seed.Encode(c, operations); len(token) <= shortToken || origin == "" {
 		return token
 	}
 	return origin

@@ -12,6 +12,7 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -131,11 +132,11 @@ func TestLazySetUpOnARarePathReplays(t *testing.T) {
 			assert(n.Load(s) == 2, "lost update")
 		}
 	}
-	for seed := range uint64(8) {
-		found := explore(search.Config{Seed: search.Number(seed)}, lazy())
+	for number := range uint64(8) {
+		found := explore(search.Config{Seed: seed.Number(number)}, lazy())
 		wantBug(t, found, engine.Assertion)
 		if again := explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, lazy()); again.Verdict != search.Bug {
-			t.Errorf("seed %d: %s", seed, describe(again))
+			t.Errorf("seed %d: %s", number, describe(again))
 		}
 	}
 }

@@ -34,7 +34,7 @@ func (s *searcher) searchNear(c Case) {
 	for i := int64(0); i < runs && s.Steps < steps && !s.exhausted() && (s.budget.time == 0 || s.budget.polled < end); i++ {
 		cfg := engine.Config{Strategy: e, Seed: uint64(i), Script: engine.Schedule{Choices: c.Schedule.Choices, Data: c.Schedule.Data}}
 		if i%8 == 7 { // the failure may have moved too far for the rest to be of use
-			seed := rng.Mix(s.cfg.Seed.number, uint64(i))
+			seed := rng.Mix(s.cfg.Seed.Number(), uint64(i))
 			cfg = s.plans.Config(strategy.Choose("auto", seed, s.run.Branches))
 			cfg.Script = c.Schedule
 			cfg.Script.Segments = c.Schedule.Segments[:seed%uint64(len(c.Schedule.Segments)+1)]

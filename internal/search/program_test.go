@@ -8,6 +8,7 @@ import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -86,13 +87,13 @@ func wantClean(t *testing.T, res search.Result) {
 	}
 }
 
-func parse(t *testing.T, text string) search.Seed {
+func parse(t *testing.T, text string) seed.Seed {
 	t.Helper()
-	seed, err := search.ParseSeed(text)
+	parsed, err := seed.Parse(text)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return seed
+	return parsed
 }
 
 func long() bool { return os.Getenv("HEDDLE_LONG") == "1" }

@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // replayFirst runs the schedule that the seed names and the saved ones, and
 // reports whether the search goes on.
 func (s *searcher) replayFirst() bool {
 	if s.cfg.Seed.IsToken() && !s.cfg.Only {
-		if err := s.replayToken(s.cfg.Seed.token); err != nil {
+		if err := s.replayToken(s.cfg.Seed.String()); err != nil {
 			s.note(fmt.Sprintf("The seed does not fit this test (%v), so it only starts a new search.", err))
 		}
 	}
@@ -32,18 +33,18 @@ func (s *searcher) replayFirst() bool {
 }
 
 // open sets the scenario of a token, and returns it.
-func (s *searcher) open(text string) (token, error) {
-	t, err := decodeToken(text)
+func (s *searcher) open(text string) (seed.Token, error) {
+	t, err := seed.Decode(text)
 	switch {
 	case err != nil:
 		return t, err
-	case t.form == planned && s.varied():
-		sc := s.generated.Generate(t.scenarioSeed)
+	case t.Planned && s.varied():
+		sc := s.generated.Generate(t.ScenarioSeed)
 		t.Scenario = &sc
-	case t.form == planned:
+	case t.Planned:
 		t.Scenario = s.cfg.Fixed
 	case t.Scenario != nil && s.generated != nil:
-		if err := t.name(s.generated.Operations()); err != nil {
+		if err := t.Name(s.generated.Operations()); err != nil {
 			return t, err
 		}
 	}
@@ -57,12 +58,12 @@ func (s *searcher) open(text string) (token, error) {
 func heddleReplay() {}
 
 // runToken runs the schedule of t until it fails or runs the same way twice.
-func (s *searcher) runToken(t token, trace bool) *engine.Run {
+func (s *searcher) runToken(t seed.Token, trace bool) *engine.Run {
 	var r *engine.Run
 	for try, last := 0, uint64(0); try < tries; try++ {
 		cfg := engine.Config{Script: t.Schedule}
-		if t.form == planned {
-			cfg = s.plans.Config(t.plan)
+		if t.Planned {
+			cfg = s.plans.Config(t.Plan)
 		}
 		cfg.Trace, cfg.TraceTail = trace, max(t.Steps-traceTail, 0)
 		if t.Schedule = cfg.Script; trace {
@@ -86,17 +87,17 @@ func (s *searcher) replayToken(text string) error {
 
 // replayCase counts one run of t, and reports whether the code still fits it.
 // Text is the token, unless t is a saved case.
-func (s *searcher) replayCase(t token, text string) (fits bool) {
+func (s *searcher) replayCase(t seed.Token, text string) (fits bool) {
 	// The first failing run is the traced one, in case it spoils those after it.
 	r := s.runToken(t, true)
 	s.count(0)
-	if fits, s.Abandoned = t.fits(r), r.Abandoned(); r.Failure() == nil {
+	if fits, s.Abandoned = t.Fits(r), r.Abandoned(); r.Failure() == nil {
 		return fits
 	}
 	s.budget.end = time.Now()
 	found := s.suspect(nil)
 	found.Leaked = t.Leaked
-	if found.Kind == engine.Livelock && t.form == spelled && (text != "" || t.Kind == engine.Livelock) {
+	if found.Kind == engine.Livelock && !t.Planned && (text != "" || t.Kind == engine.Livelock) {
 		found.Schedule = t.Schedule
 	}
 	if s.find(found.Case, text); text == "" {
@@ -115,7 +116,7 @@ func (s *searcher) replayCase(t token, text string) (fits bool) {
 		s.trace(s.result.Finding.Case, "") // for a token that is abridged
 	default:
 		s.result.Finding, s.Found, s.Failed = nil, &found.Case, &found.failure
-		if t.form == planned {
+		if t.Planned {
 			s.Origin = text
 		}
 	}
@@ -138,7 +139,7 @@ func (s *searcher) replaySaved(saved Saved) {
 		}
 		return
 	}
-	fits := s.replayCase(token{form: spelled, Case: c}, "")
+	fits := s.replayCase(seed.Token{Case: c}, "")
 	if f := s.result.Finding; f != nil {
 		f.From = saved.Name
 	}

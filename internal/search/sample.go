@@ -62,7 +62,7 @@ func (s *searcher) sample(share Share) {
 
 // batch runs this shard's batch number, and reports whether the search goes on.
 func (s *searcher) batch(number int64, runs int) bool {
-	seeds := rng.Stream(rng.Mix(s.cfg.Seed.number, uint64(number*int64(s.cfg.Shards)+int64(s.cfg.Shard))))
+	seeds := rng.Stream(rng.Mix(s.cfg.Seed.Number(), uint64(number*int64(s.cfg.Shards)+int64(s.cfg.Shard))))
 	if !s.varied() {
 		return s.sampleScenario(&seeds, origin{}, runs, runs, true)
 	}

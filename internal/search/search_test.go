@@ -9,6 +9,7 @@ import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -41,8 +42,8 @@ func TestRunsAreNeverExceeded(t *testing.T) {
 }
 
 func TestDigestFollowsSeedAndShard(t *testing.T) {
-	digest := func(seed uint64, shard int) uint64 {
-		return explore(search.Config{Strategy: "pos", Seed: search.Number(seed), Shard: shard, Shards: 2}, counter(true)).Digest
+	digest := func(number uint64, shard int) uint64 {
+		return explore(search.Config{Strategy: "pos", Seed: seed.Number(number), Shard: shard, Shards: 2}, counter(true)).Digest
 	}
 	if a, b := digest(1, 0), digest(1, 0); a != b {
 		t.Errorf("one seed gave the digests %x and %x", a, b)
@@ -270,7 +271,7 @@ func (p peeking) Run(r *engine.Run) {
 }
 
 func TestShrinkingOutOfTimeKeepsTheFailure(t *testing.T) {
-	cfg := search.Config{Strategy: "random", Seed: search.Number(2)}
+	cfg := search.Config{Strategy: "random", Seed: seed.Number(2)}
 	shrunk := explore(cfg, counter(false))
 	cfg.Deadline = time.Unix(1, 0)
 	whole := explore(cfg, counter(false))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -168,7 +169,7 @@ func TestTwins(t *testing.T) {
 				if slow := twin.name == "polling under a lock" || twin.kind == engine.Livelock && strategy != "auto" && strategy != "dpor"; slow && !long() {
 					t.Skip("takes millions of steps: set HEDDLE_LONG=1")
 				}
-				cfg := search.Config{Strategy: strategy, Seed: search.Number(1), Limit: 50_000, Runs: 300}
+				cfg := search.Config{Strategy: strategy, Seed: seed.Number(1), Limit: 50_000, Runs: 300}
 				wantClean(t, explore(cfg, twin.build(true)))
 
 				cfg.Runs = 20_000

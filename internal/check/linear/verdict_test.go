@@ -10,6 +10,7 @@ import (
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/search/scenario"
+	"github.com/heddle-go/heddle/internal/search/seed"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -33,7 +34,7 @@ func counterSubject(broken bool, judge Judge) *Subject {
 func searchTwoAdds(t *testing.T, subject *Subject) (result search.Result, p *Program) {
 	t.Helper()
 	add := []scenario.Call{{Op: "Add", Args: []int{1}}}
-	cfg := search.Config{Seed: search.Number(1), Runs: 300, Strategy: "random", Fixed: &scenario.Scenario{Parallel: [][]scenario.Call{add, add}}}
+	cfg := search.Config{Seed: seed.Number(1), Runs: 300, Strategy: "random", Fixed: &scenario.Scenario{Parallel: [][]scenario.Call{add, add}}}
 	m := coro.New()
 	p = New(subject, m)
 	if why := m.Supervise(func() { result = search.Run(p, cfg) }); why != nil {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // Values holds settings by name, as a user would type them.
@@ -28,7 +29,7 @@ const (
 
 // Settings is every setting of one search.
 type Settings struct {
-	Seed search.Seed
+	Seed seed.Seed
 	// SeedCheck is which check of its test a printed seed belongs to, from 1.
 	SeedCheck int
 
@@ -65,7 +66,7 @@ var cores = runtime.GOMAXPROCS(0)
 // error is one line, which names the setting and what it takes.
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
-		Seed: search.FreshSeed(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
+		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
 		Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // The variables by which Bazel and Kubernetes tell a process its part.
@@ -51,9 +51,9 @@ func (s *Settings) inheritShard() error {
 		}
 	case os.Getenv(jobIndex) != "":
 		// Without the number of pods, all that can be done is to keep their samples apart.
-		seed, notNumber := strconv.ParseUint(s.Seed.String(), 10, 64)
+		number, notNumber := strconv.ParseUint(s.Seed.String(), 10, 64)
 		if pod, err := strconv.ParseUint(os.Getenv(jobIndex), 10, 64); err == nil && notNumber == nil {
-			s.Seed = search.Number(seed + pod)
+			s.Seed = seed.Number(number + pod)
 		}
 		s.Notes = append(s.Notes, "This pod of an Indexed Job has a seed of its own, but the search was not split: set HEDDLE_SHARD=/N, where N is the Job's completions.")
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 const (
@@ -138,13 +139,13 @@ func SeedFor(token string, check int) string {
 
 func setSeed(s *Settings, text string) (err error) {
 	if token, number, ok := strings.Cut(text, "."); ok {
-		seed, err := search.ParseSeed(token)
-		if err == nil && seed.IsToken() && whole(&s.SeedCheck, "", number, 1, math.MaxInt32) == nil {
-			s.Seed = seed
+		parsed, err := seed.Parse(token)
+		if err == nil && parsed.IsToken() && whole(&s.SeedCheck, "", number, 1, math.MaxInt32) == nil {
+			s.Seed = parsed
 			return nil
 		}
 	}
-	s.Seed, err = search.ParseSeed(text)
+	s.Seed, err = seed.Parse(text)
 	return err
 }
 

@@ -1,4 +1,4 @@
-package search
+package seed
 
 import (
 	"errors"
@@ -25,17 +25,35 @@ const (
 	alphabet = "0123456789abcdefghjkmnpqrstvwxyz"
 )
 
-// token is a decoded token. The calls of its scenario have no names yet.
-type token struct {
-	form byte
-	Case
-	operations []int // of Scenario.Calls, as indexes into Generated.Operations
-
-	plan         strategy.Plan
-	scenarioSeed uint64
+// Case is one run, spelled out so that it depends on no strategy.
+type Case struct {
+	Scenario *scenario.Scenario // nil unless the program is Generated
+	Schedule engine.Schedule
+	// Kind is how it failed, and Steps how long it was. A run that can follow
+	// Schedule and has that many steps fits the case; zero Steps fit any run.
+	Kind  engine.Kind
+	Steps int
+	// Leaked lists, for a leak, the goroutines that end in other schedules.
+	Leaked []int32
+	// Shrunk is true if the case is to be reported as it is.
+	Shrunk bool
 }
 
-func spell(c Case, operations []string) string {
+// Fits reports whether r, which was to follow c, is the run that c describes.
+func (c Case) Fits(r *engine.Run) bool { return !r.Diverged && (c.Steps == 0 || c.Steps == r.Steps) }
+
+// Token is a decoded token. The calls of its scenario have no names yet.
+type Token struct {
+	Case
+	operations []int // of Scenario.Calls, as indexes into the subject's operations
+
+	Planned      bool // it has a plan and the seed of a scenario, and no schedule
+	Plan         strategy.Plan
+	ScenarioSeed uint64
+}
+
+// Encode returns the token of c, whose calls are among operations.
+func Encode(c Case, operations []string) string {
 	var w bitWriter
 	w.flag(c.Shrunk)
 	putLeak(&w, c)
@@ -63,7 +81,8 @@ func spell(c Case, operations []string) string {
 	return w.finish(spelled)
 }
 
-func spellPlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
+// EncodePlan returns the token of the run that p gives. Of c it keeps only who leaks.
+func EncodePlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 	var w bitWriter
 	putLeak(&w, c)
 	w.number(uint64(p.Kind))
@@ -80,36 +99,38 @@ func putLeak(w *bitWriter, c Case) {
 	}
 }
 
-func (t *token) readLeak(r *bitReader) {
+func (t *Token) readLeak(r *bitReader) {
 	if t.Leaked = takeAll[int32](r); len(t.Leaked) > 0 {
 		t.Steps = r.small()
 	}
 }
 
-func decodeToken(text string) (token, error) {
+// Decode reads a token.
+func Decode(text string) (Token, error) {
 	if len(text) < 4 || text[0] != spelled && text[0] != planned || strings.Trim(text[1:], alphabet) != "" {
-		return token{}, errors.New("not a token")
+		return Token{}, errors.New("not a token")
 	}
 	body := text[:len(text)-2]
 	if checksum(body) != text[len(body):] {
-		return token{}, errors.New("mistyped or cut short")
+		return Token{}, errors.New("mistyped or cut short")
 	}
-	t, r := token{form: text[0]}, bitReader{text: body[1:]}
-	if t.form == planned {
+	t := Token{Planned: text[0] == planned}
+	r := bitReader{text: body[1:]}
+	if t.Planned {
 		t.readLeak(&r)
-		t.plan = strategy.Plan{Kind: strategy.Kind(min(r.small(), math.MaxUint8)), Length: r.small(), Seed: r.wide()}
-		t.scenarioSeed = r.wide()
-		r.bad = r.bad || !t.plan.Valid()
+		t.Plan = strategy.Plan{Kind: strategy.Kind(min(r.small(), math.MaxUint8)), Length: r.small(), Seed: r.wide()}
+		t.ScenarioSeed = r.wide()
+		r.bad = r.bad || !t.Plan.Valid()
 	} else {
 		t.readCase(&r)
 	}
 	if r.bad {
-		return token{}, errors.New("not a token of this version")
+		return Token{}, errors.New("not a token of this version")
 	}
 	return t, nil
 }
 
-func (t *token) readCase(r *bitReader) {
+func (t *Token) readCase(r *bitReader) {
 	t.Shrunk = r.bits(1) == 1
 	t.readLeak(r)
 	if r.bits(1) == 1 {
@@ -133,8 +154,8 @@ func (t *token) readCase(r *bitReader) {
 	}
 }
 
-// name gives the calls of t's scenario their names.
-func (t *token) name(operations []string) error {
+// Name gives the calls of t's scenario their names.
+func (t *Token) Name(operations []string) error {
 	s, next := t.Scenario, 0
 	for _, calls := range slices.Concat([][]scenario.Call{s.Before}, s.Parallel, [][]scenario.Call{s.After}) {
 		for i := range calls {

@@ -1,4 +1,6 @@
-package search
+// Package seed reads and writes where a search starts: a number, or a token that
+// encodes a failing run. Users keep tokens, so the encoding never changes.
+package seed
 
 import (
 	"fmt"
@@ -19,11 +21,11 @@ type Seed struct {
 // Number returns the seed n.
 func Number(n uint64) Seed { return Seed{number: n} }
 
-// FreshSeed returns a seed that differs from call to call.
-func FreshSeed() Seed { return Number(uint64(rand.Uint32())) }
+// Fresh returns a seed that differs from call to call.
+func Fresh() Seed { return Number(uint64(rand.Uint32())) }
 
-// ParseSeed reads a seed as a user may have pasted it.
-func ParseSeed(text string) (Seed, error) {
+// Parse reads a seed as a user may have pasted it.
+func Parse(text string) (Seed, error) {
 	clean := strings.ToLower(strings.Join(strings.FieldsFunc(text, func(r rune) bool {
 		return strings.ContainsRune(" \t\r\n\u00a0'\"`\u2018\u2019\u201c\u201d", r)
 	}), ""))
@@ -34,11 +36,14 @@ func ParseSeed(text string) (Seed, error) {
 	if n, err := strconv.ParseUint(digits, base, 64); err == nil {
 		return Number(n), nil
 	}
-	if _, err := decodeToken(clean); err != nil {
+	if _, err := Decode(clean); err != nil {
 		return Seed{}, fmt.Errorf("malformed seed %.80q (%w): give a number from 0 to 2^64-1, or the whole token that a failure printed", text, err)
 	}
 	return Seed{number: rng.Text(clean), token: clean}, nil
 }
+
+// Number returns what the random choices of a search start from.
+func (s Seed) Number() uint64 { return s.number }
 
 // IsToken reports whether s names a schedule.
 func (s Seed) IsToken() bool { return s.token != "" }

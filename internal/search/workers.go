@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
 // crew is the workers of a search.
@@ -24,7 +25,7 @@ const delegateAfter = 150 * time.Millisecond
 // number of parts.
 func (s *searcher) delegate(share Share) int {
 	s.crew.started = true
-	share.Seed, share.Parts = s.cfg.Seed.number, s.cfg.Workers
+	share.Seed, share.Parts = s.cfg.Seed.Number(), s.cfg.Workers
 	if s.budget.time > 0 {
 		share.Time = max(s.budget.time-s.budget.elapsed(), 1)
 	}
@@ -97,7 +98,7 @@ func (s *searcher) add(t Tally) {
 	}
 	switch {
 	case t.Found != nil && s.Found == nil:
-		script, _ := decodeToken(t.Script) // the worker is this binary
+		script, _ := seed.Decode(t.Script) // the worker is this binary
 		s.Found, s.Origin, s.Failed, s.Spoiled = t.Found, t.Origin, t.Failed, t.Spoiled
 		s.Found.Schedule, s.budget.end = script.Schedule, time.Now()
 	case t.Found == nil && t.Failed != nil:
@@ -107,7 +108,7 @@ func (s *searcher) add(t Tally) {
 
 // Work does a worker's share of the search that Run was given p and cfg for.
 func Work(p Program, cfg Config, share Share) Tally {
-	cfg.Seed, cfg.Delegate, cfg.First = Number(share.Seed), nil, nil
+	cfg.Seed, cfg.Delegate, cfg.First = seed.Number(share.Seed), nil, nil
 	s := newSearcher(p, cfg)
 	if s.prepare() {
 		s.begin(0, share.Time)
@@ -127,7 +128,7 @@ func Work(p Program, cfg Config, share Share) Tally {
 	}
 	if c := s.Found; c != nil {
 		s.Spoiled = share.Confirm == "" && s.spoiled()
-		s.Script, c.Schedule = spell(Case{Schedule: c.Schedule}, nil), engine.Schedule{}
+		s.Script, c.Schedule = seed.Encode(Case{Schedule: c.Schedule}, nil), engine.Schedule{}
 	} else if len(s.unconfirmed) > 0 {
 		s.Failed = &s.unconfirmed[0]
 	}

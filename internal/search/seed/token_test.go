@@ -1,4 +1,4 @@
-package search
+package seed
 
 import (
 	"reflect"
@@ -36,42 +36,42 @@ func TestTokenRoundTrip(t *testing.T) {
 	})
 	for seed := range 300 {
 		c := cases.Example(seed)
-		text := spell(c, operations)
-		got, err := decodeToken(text)
-		if err != nil || got.name(operations) != nil || !reflect.DeepEqual(got.Case, c) {
+		text := Encode(c, operations)
+		got, err := Decode(text)
+		if err != nil || got.Name(operations) != nil || !reflect.DeepEqual(got.Case, c) {
 			t.Fatalf("%+v came back from %s as %+v (%v)", c, text, got.Case, err)
 		}
-		if _, err := ParseSeed(text[:len(text)/2]); err == nil {
+		if _, err := Parse(text[:len(text)/2]); err == nil {
 			t.Fatalf("half of %s was taken for a seed", text)
 		}
 	}
 }
 
 func TestParseSeed(t *testing.T) {
-	token := spellPlan(strategy.Plan{Kind: strategy.PCT, Length: 40, Seed: 1 << 63}, 7, Case{})
+	token := EncodePlan(strategy.Plan{Kind: strategy.PCT, Length: 40, Seed: 1 << 63}, 7, Case{})
 	for text, want := range map[string]string{
 		"42": "42", " '42' ": "42", "0X2A": "42", "18446744073709551615": "18446744073709551615",
 		token: token, "\t\"" + strings.ToUpper(token) + "\"\r\n": token, "“" + token[:9] + " " + token[9:] + "”": token,
 		"": "", "-1": "", "1.5": "", "banana": "", "18446744073709551616": "", token + "0": "",
 	} {
-		if seed, err := ParseSeed(text); (err != nil) != (want == "") || err == nil && seed.String() != want {
-			t.Errorf("ParseSeed(%q) = %v, %v; want %q", text, seed, err, want)
+		if seed, err := Parse(text); (err != nil) != (want == "") || err == nil && seed.String() != want {
+			t.Errorf("Parse(%q) = %v, %v; want %q", text, seed, err, want)
 		}
 	}
 }
 
 func FuzzToken(f *testing.F) {
-	f.Add(spellPlan(strategy.Plan{Seed: 9}, 7, Case{Leaked: []int32{1}}))
-	f.Add(spell(Case{Scenario: &scenario.Scenario{Before: []scenario.Call{{Op: "Load", Args: []int{1}}}}}, []string{"Load"}))
+	f.Add(EncodePlan(strategy.Plan{Seed: 9}, 7, Case{Leaked: []int32{1}}))
+	f.Add(Encode(Case{Scenario: &scenario.Scenario{Before: []scenario.Call{{Op: "Load", Args: []int{1}}}}}, []string{"Load"}))
 	f.Fuzz(func(t *testing.T, text string) {
 		if len(text) > 2 {
 			text = text[:len(text)-2] + checksum(text[:len(text)-2])
 		}
-		seed, err := ParseSeed(text)
+		seed, err := Parse(text)
 		if err != nil {
 			return
 		}
-		if again, err := ParseSeed(seed.String()); err != nil || again != seed {
+		if again, err := Parse(seed.String()); err != nil || again != seed {
 			t.Fatalf("%q parsed as %v, and that as %v (%v)", text, seed, again, err)
 		}
 	})

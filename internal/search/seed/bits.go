@@ -1,4 +1,4 @@
-package search
+package seed
 
 import (
 	"math/bits"
