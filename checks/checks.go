@@ -81,7 +81,7 @@ func (c *check) searchSubject(subject *linear.Subject) {
 			c.refuse(err.Error())
 		}
 	}
-	if c.search(machine, program).Result.Verdict == search.Incomplete && c.fixed == nil {
+	if o := c.search(machine, program); !o.Skipped && o.Result.Verdict() == search.Incomplete && c.fixed == nil {
 		for _, note := range program.Notes() {
 			fmt.Fprintln(c.t.Output(), "Note:", note)
 		}

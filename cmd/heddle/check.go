@@ -63,17 +63,17 @@ func runCheck(args []string, stdout, stderr io.Writer) int {
 		if text := o.Publish(); text != "" {
 			say(stdout, subject.Name+": "+strings.TrimPrefix(text, "heddle: "))
 		}
-		if o.Result.Verdict == search.Incomplete && s.Replay == "" {
+		if !o.Skipped && o.Result.Verdict() == search.Incomplete && s.Replay == "" {
 			for _, count := range program.Counts() {
-				say(stdout, fmt.Sprintf("%14s  %s", text.Number(o.Counts[count.Name]), count.Name))
+				say(stdout, fmt.Sprintf("%14s  %s", text.Number(o.Result.Counts[count.Name]), count.Name))
 			}
 		}
 		switch {
 		case o.Interrupted:
 			return harness.InterruptedStatus
-		case o.Result.Verdict == search.Bug:
+		case o.Result.Verdict() == search.Bug:
 			status = statusBug
-		case status == statusClean && (o.Faulty || o.Result.Verdict == search.Unchecked):
+		case status == statusClean && (o.Faulty || o.Result.Verdict() == search.Unchecked):
 			status = statusTrouble
 		}
 	}

@@ -30,12 +30,12 @@ func check(t testing.TB, s Subject, cfg search.Config) (result search.Result, ru
 
 func mustBeClean(t *testing.T, result search.Result, run *Run) {
 	t.Helper()
-	if result.Verdict == search.Bug {
+	if result.Verdict() == search.Bug {
 		explanation := run.Explanation()
 		t.Fatalf("%s, seed %s: %s\n%v\n%s", result.Finding.Failure.Message, result.Seed, explanation.Reason, explanation.Calls, explanation.Go)
 	}
-	if result.Verdict != search.Incomplete || len(result.Notes) > 0 {
-		t.Fatalf("verdict %s: %v %v", result.Verdict, result.Reason, result.Notes)
+	if result.Verdict() != search.Incomplete || len(result.Notes) > 0 {
+		t.Fatalf("verdict %s: %v %v", result.Verdict(), result.Reason, result.Notes)
 	}
 }
 
@@ -74,7 +74,7 @@ func TestEverySeedFindsEverySpecimen(t *testing.T) {
 			var schedules []int64
 			for number := range uint64(20) {
 				result, run := check(t, s, search.Config{Seed: seed.Number(number), Runs: 20_000})
-				if result.Verdict != search.Bug || result.Finding.Failure.Kind != kinds[s.Name] {
+				if result.Verdict() != search.Bug || result.Finding.Failure.Kind != kinds[s.Name] {
 					t.Fatalf("seed %d: %+v", number, result)
 				}
 				schedules = append(schedules, result.Schedules)

@@ -104,13 +104,13 @@ func refute(t *testing.T, stronger Generation, kind engine.Kind, file string) {
 	}
 	cfg := search.Config{Seed: seed.Number(1), Runs: 50_000, Fixed: f.Case.Scenario, First: []search.Saved{{Name: file, Case: f.Case}}}
 	result, run := check(t, stronger.Subject(), cfg)
-	if result.Verdict != search.Bug || result.Finding.Failure.Kind != kind {
+	if result.Verdict() != search.Bug || result.Finding.Failure.Kind != kind {
 		t.Fatalf("%s no longer fails: run this test with -update\n%+v", file, result)
 	}
 	t.Log("\n" + (&report.Report{Result: result, Explanation: run.Explanation()}).Text(false))
 
 	stronger.Atomic, stronger.NeverWaits, cfg.Runs = nil, nil, 200
-	if result, _ = check(t, stronger.Subject(), cfg); result.Verdict == search.Bug {
+	if result, _ = check(t, stronger.Subject(), cfg); result.Verdict() == search.Bug {
 		t.Errorf("%s breaks the weaker contract too", file)
 	}
 }
@@ -121,7 +121,7 @@ func saveCounterExample(t *testing.T, stronger Generation, file string) {
 	size := func(f *search.Finding) int { return 1000*len(f.Case.Scenario.Calls()) + f.Case.Steps }
 	for number := range uint64(3) {
 		result, _ := check(t, stronger.Subject(), search.Config{Seed: seed.Number(number), Runs: 200_000})
-		if result.Verdict != search.Bug {
+		if result.Verdict() != search.Bug {
 			t.Fatalf("no counter-example in %d schedules", result.Schedules)
 		}
 		if best == nil || size(result.Finding) < size(best) {

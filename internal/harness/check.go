@@ -52,9 +52,20 @@ type Logger interface {
 // controls real goroutines.
 func NewMachine() engine.Machine {
 	if native.Hooked() == nil {
-		return native.New()
+		s, _ := settings.Load(nil) // no option reaches the machine, and Describe refuses a bad setting
+		return NativeMachine(s)
 	}
 	return coro.New()
+}
+
+// NativeMachine returns a machine for real goroutines that follows s, and the
+// settings in the saved failure that s replays.
+func NativeMachine(s settings.Settings) *native.Machine {
+	if s.Replay != "" {
+		f, _ := Replayed(s) // Search refuses a bad file
+		_ = s.Adopt(f.Settings)
+	}
+	return native.New(native.Options{Horizon: s.Horizon})
 }
 
 // start is the process as it began, before a test could change it.
@@ -130,12 +141,17 @@ func (c *Check) prepareFiles() error {
 	return settings.AcknowledgeShard()
 }
 
-// configure sets c's machine up, and returns the configuration of its search.
+// counted returns what the program has counted in this process.
+func (c *Check) counted() (e search.Effort) {
+	if c.Counts != nil {
+		e.Counts = c.Counts()
+	}
+	return e
+}
+
+// configure returns the configuration of c's search.
 func (c *Check) configure() search.Config {
 	s, cfg := c.Settings, c.Config
-	if m, ok := c.Machine.(*native.Machine); ok && s.Given("horizon") {
-		m.Horizon = s.Horizon
-	}
 	cfg.Seed = s.Seed
 	if s.Seed.IsToken() && (s.SeedCheck != max(c.Number, 1) || c.Command.Passing) {
 		cfg.Seed = seed.Number(rng.Text(s.Seed.String()) >> 32) // its schedule is another check's
@@ -162,9 +178,10 @@ func (o *Outcome) search(cfg search.Config) {
 	if !c.Settings.Given("workers") {
 		cfg.Workers = max(cfg.Workers/(1+others), 1)
 	}
-	crew, meter, watch := newCrew(c), report.NewMeter(c.name()), new(interruptWatch)
+	meter, watch := report.NewMeter(c.name()), new(interruptWatch)
+	delegate, dismiss := c.delegation()
 	if c.Command.worker != nil && !workersFail.Load() {
-		cfg.Delegate = crew.delegate
+		cfg.Delegate = delegate
 	}
 	var last search.Progress
 	cfg.Progress = func(p search.Progress) bool {
@@ -175,8 +192,8 @@ func (o *Outcome) search(cfg search.Config) {
 	var result search.Result
 	stalled := c.Machine.Supervise(func() {
 		result = search.Run(c.Program, cfg)
-		if absent := crew.absent(); absent != nil && !watch.interrupted() {
-			result = searchAlone(c.Program, cfg, result, absent)
+		if allAbsent(result.Lost) && !watch.interrupted() {
+			result = searchAlone(c.Program, cfg, result)
 		}
 		if result.Finding == nil || result.Finding.Untraced {
 			return
@@ -188,18 +205,18 @@ func (o *Outcome) search(cfg search.Config) {
 			o.Log = logger.Log()
 		}
 	})
-	crew.dismiss()
+	dismiss()
 	meter.Clear()
 	o.Interrupted = watch.stop()
 	if o.Stalled = stalled != nil; o.Stalled {
-		o.Result = search.Result{
-			Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: *stalled,
-			Strategy: cfg.Strategy, Seed: cfg.Seed.String(), Schedules: last.Schedules, Elapsed: last.Elapsed,
-		}
+		o.Result = search.NotChecked(search.Uncontrolled, *stalled)
+		o.Result.Strategy, o.Result.Seed = cfg.Strategy, cfg.Seed.String()
+		o.Result.Schedules, o.Result.Elapsed = last.Schedules, last.Elapsed
 		return
 	}
-	o.Result, o.Counts = result, crew.counts()
-	if o.Result.Verdict != search.Incomplete {
+	o.Result = result
+	o.Result.Add(c.counted())
+	if o.Result.Verdict() != search.Incomplete {
 		return
 	}
 	if o.Interrupted {
@@ -211,9 +228,10 @@ func (o *Outcome) search(cfg search.Config) {
 
 // searchAlone deals with workers that never reached their check, as when TestMain
 // cannot run twice at once. That is no fault of the program, but their part is not done.
-func searchAlone(p search.Program, cfg search.Config, result search.Result, why error) search.Result {
+func searchAlone(p search.Program, cfg search.Config, result search.Result) search.Result {
 	workersFail.Store(true)
-	if result.Verdict == search.Incomplete {
+	why := result.Lost[len(result.Lost)-1]
+	if result.Verdict() == search.Incomplete {
 		if cfg.Delegate = nil; cfg.Time > 0 {
 			cfg.Time -= result.Elapsed
 		}
@@ -221,7 +239,7 @@ func searchAlone(p search.Program, cfg search.Config, result search.Result, why 
 			result = search.Run(p, cfg)
 		}
 	}
-	result.Lost = 0
-	result.Notes = append(result.Notes, fmt.Sprintf("Searches go on without workers, since %v. Set workers=1 to skip the attempt.", why))
+	result.Lost = nil
+	result.Notes = append(result.Notes, fmt.Sprintf("Searches go on without workers, since another process of this binary did not get to the check: %v. Set workers=1 to skip the attempt.", why))
 	return result
 }

@@ -3,6 +3,7 @@ package harness
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -28,14 +29,46 @@ const (
 	keptOutput = 300
 )
 
+// workersFail is true once workers of this binary have failed to reach their check.
+var workersFail atomic.Bool
+
+// absentError is the death of a worker that had not reached its check.
+type absentError struct{ error }
+
+// allAbsent reports whether workers died, and none of those had reached its check.
+func allAbsent(lost []error) bool {
+	arrived := func(err error) bool { return !errors.As(err, new(absentError)) }
+	return len(lost) > 0 && !slices.ContainsFunc(lost, arrived)
+}
+
+// delegation returns a search.Config.Delegate for c, and a function that stops the
+// processes that it has started and waits for them, even if the search has stalled.
+func (c *Check) delegation() (delegate func(search.Share) search.Job, dismiss func()) {
+	ctx, stopAll := context.WithCancel(context.Background())
+	var running sync.RWMutex // each process holds it for reading
+	delegate = func(share search.Share) search.Job {
+		running.RLock()
+		own, stop := context.WithCancel(ctx)
+		j := &job{stop: stop, gone: make(chan struct{})}
+		go func() {
+			defer running.RUnlock()
+			j.finish(j.run(c, share, own.Done()))
+		}()
+		return j
+	}
+	return delegate, func() {
+		stopAll()
+		running.Lock() // for good, so that a stalled search that wakes starts no more
+	}
+}
+
 // job is a worker, as its parent sees it.
 type job struct {
-	confirming bool
-	arrived    atomic.Bool
-	stop       func()
-	gone       chan struct{} // closed when the process has ended, and the rest is set
+	arrived atomic.Bool
+	stop    func()
+	gone    chan struct{} // closed when the process has ended, and the rest is set
 
-	answer   answer
+	answer   search.Tally
 	answered bool
 	err      error
 
@@ -44,20 +77,19 @@ type job struct {
 	crashed  bool
 }
 
-func startJob(c *Check, share search.Share) *job {
-	stopped := make(chan struct{})
-	j := &job{confirming: share.Confirm != "", stop: sync.OnceFunc(func() { close(stopped) }), gone: make(chan struct{})}
-	go func() {
-		defer close(j.gone)
-		err := j.run(c, share, stopped)
-		if j.answered {
-			return // what became of the test after its check is this process's to find
-		}
-		if j.err = cmp.Or(err, errors.New("it ended without an answer")); j.lastWord != "" {
-			j.err = fmt.Errorf("%w (%s)", j.err, j.lastWord)
-		}
-	}()
-	return j
+// finish records how the process ended.
+func (j *job) finish(err error) {
+	defer close(j.gone)
+	if j.answered {
+		return // what became of the test after its check is this process's to find
+	}
+	j.err = cmp.Or(err, errors.New("it ended without an answer"))
+	if j.lastWord != "" {
+		j.err = fmt.Errorf("%w (%s)", j.err, j.lastWord)
+	}
+	if !j.arrived.Load() {
+		j.err = absentError{j.err}
+	}
 }
 
 func (j *job) run(c *Check, share search.Share, stopped <-chan struct{}) error {
@@ -151,5 +183,5 @@ func (j *job) Stop() { j.stop() }
 // Wait implements search.Job.
 func (j *job) Wait() (search.Tally, error) {
 	<-j.gone
-	return j.answer.Tally, j.err
+	return j.answer, j.err
 }

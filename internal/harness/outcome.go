@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/harness/saved"
 	"github.com/heddle-go/heddle/internal/harness/settings"
@@ -22,8 +23,6 @@ const LedgerVariable = "HEDDLE_LEDGER"
 // changed and its Log set.
 type Outcome struct {
 	report.Report
-	// Counts sums Check.Counts over this process and its workers.
-	Counts map[string]int64
 
 	// Skipped is true if there was no search and there is no verdict: this is a
 	// worker, or the failure to replay is another check's.
@@ -55,8 +54,7 @@ func (o *Outcome) fault(brief, format string, args ...any) {
 
 func (o *Outcome) refuse(err error) {
 	o.Refused, o.Faulty = err, true
-	o.Result = search.Result{Verdict: search.Unchecked, Cause: search.Unfit}
-	o.Result.Reason.Reason = err.Error()
+	o.Result = search.NotChecked(search.Unfit, engine.Abandoned{Reason: err.Error()})
 }
 
 // Publish writes the saved failure, the page, the JSON line and the annotation,
@@ -72,12 +70,11 @@ func (o *Outcome) Publish() string {
 		return ""
 	}
 	o.Package, o.Test = c.Package, c.name()
-	o.Faulty = o.Faulty || res.Lost > 0
-	if res.Lost > 0 && res.Verdict == search.Incomplete { // which reads as a pass
-		res.Verdict, res.Cause = search.Unchecked, search.Uncontrolled
-		res.Reason.Reason = "a worker died, so the search cannot be trusted: set workers=1 to see why"
+	if len(res.Lost) > 0 {
+		o.Faulty = true
+		res.Distrust(search.Uncontrolled, "a worker died, so the search cannot be trusted: set workers=1 to see why")
 	}
-	if res.Verdict == search.Bug {
+	if res.Verdict() == search.Bug {
 		if res.Seed != "" { // a failure that took no search has no schedule
 			o.save()
 			o.Replay = c.replayLine(o.replaySettings())
@@ -128,7 +125,7 @@ func (o *Outcome) writePage() {
 func (o *Outcome) writeRecord() {
 	s := o.check.Settings
 	r := jsonline.New(o.Package, o.Test, o.Result)
-	r.Shard, r.Interrupted, r.Counts = jsonline.FormatShard(s.Shard, s.Shards), o.Interrupted, o.Counts
+	r.Shard, r.Interrupted = jsonline.FormatShard(s.Shard, s.Shards), o.Interrupted
 	if r.Verdict == search.Bug {
 		r.File, r.Replay = &o.Saved, text.Command(o.Replay)
 	}

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/harness/settings"
-	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/text"
 )
 
@@ -39,7 +38,7 @@ func (o *Outcome) Tell(t testing.TB) {
 	if s != "" {
 		_, _ = fmt.Fprintln(t.Output(), s)
 	}
-	if v := o.Result.Verdict; o.Faulty || v == search.Bug || v == search.Unchecked {
+	if o.Faulty || !o.Result.Passed() {
 		t.Fail()
 	}
 	if !t.Failed() && !testing.Verbose() { // package testing drops the output of such a test

@@ -30,12 +30,6 @@ type assignment struct {
 	Number int
 }
 
-// answer is what a worker did.
-type answer struct {
-	Tally  search.Tally
-	Counts map[string]int64
-}
-
 // role is what this process is to do, if it is a worker.
 var role struct {
 	assignment
@@ -80,13 +74,14 @@ func (c *Check) work() {
 
 	cfg := c.configure()
 	cfg.Progress = func(search.Progress) bool { return !stopped.Load() }
-	var done, a answer
-	if stalled := c.Machine.Supervise(func() { done.Tally = search.Work(c.Program, cfg, share) }); stalled != nil {
-		a.Tally.Abandoned = stalled
-	} else if a = done; c.Counts != nil {
-		a.Counts = c.Counts()
+	var done, answer search.Tally
+	if stalled := c.Machine.Supervise(func() { done = search.Work(c.Program, cfg, share) }); stalled != nil {
+		answer.Abandoned = stalled
+	} else {
+		answer = done
+		answer.Add(c.counted())
 	}
-	text, err := json.Marshal(a)
+	text, err := json.Marshal(answer)
 	if err != nil {
 		panic(err)
 	}

@@ -47,7 +47,7 @@ func (f failure) report(t testing.TB) *report.Report {
 		return nil
 	}
 	finding.Failure, finding.Preemptions, finding.Trace = *r.Failure(), r.Preemptions, r.Trace()
-	rep.Result = search.Result{Verdict: search.Bug, Schedules: 37, Finding: finding}
+	rep.Result = search.Result{Effort: search.Effort{Schedules: 37}, Finding: finding}
 	return rep
 }
 

@@ -49,12 +49,12 @@ func (r *Report) Origin() string {
 func summary(res *search.Result) string {
 	effort := fmt.Sprintf("%s (%s, %s, %s)", text.Count(res.Schedules, "schedule"), text.Count(res.Steps, "step"), text.Duration(res.Elapsed), res.Strategy)
 	switch {
-	case res.Verdict == search.Unchecked:
+	case res.Verdict() == search.Unchecked:
 		return "unchecked: " + res.Reason.String()
 	case res.Sequential:
-		return string(res.Verdict) + ": no goroutine was started, so one run is all there is"
-	case res.Verdict == search.Complete:
-		return "complete: no bug in " + effort + "; that is " + res.Bounds
+		return string(res.Verdict()) + ": no goroutine was started, so one run is all there is"
+	case res.Verdict() == search.Complete:
+		return "complete: no bug in " + effort + "; that is " + res.Bounds.String()
 	}
 	return "incomplete: no bug found in " + effort + ", seed " + res.Seed + "; other schedules were not tried"
 }

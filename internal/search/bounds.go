@@ -2,51 +2,122 @@ package search
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
 )
 
-// join adds what a worker covered of the same search, and reports whether the two agree on its parts.
-func (c *Coverage) join(other Coverage) bool {
-	agree := !c.Finished || !other.Finished || c.Outline == other.Outline
-	c.Finished, c.Gaps = c.Finished && other.Finished, c.Gaps || other.Gaps
-	c.SpinCut, c.Random, c.Timers = c.SpinCut || other.SpinCut, c.Random || other.Random, c.Timers || other.Timers
-	return agree
+// Bounds is what a complete search covered. It is zero for any other.
+type Bounds struct {
+	Scope         Scope
+	Preemptions   int // for FewPreemptions
+	Limits        Limits
+	Shard, Shards int
 }
 
-// bounds says what a complete search covered, or nothing if it was not complete.
-func (s *searcher) bounds() string {
-	if s.warm.sequential && !s.warm.random && !s.cfg.Only {
-		return "it starts no goroutine, so it has one schedule"
+// Scope is which schedules a complete search ran.
+type Scope uint8
+
+// The scopes.
+const (
+	OneSchedule Scope = iota + 1
+	EverySchedule
+	FewPreemptions
+	EveryOrder
+)
+
+// Limits is a set of the things that a complete search left out of its scope.
+type Limits uint
+
+// The limits. A new one needs a name here and a row in limits.
+const (
+	NoDataRace Limits = 1 << iota
+	SpinCut
+	FarTimers
+	FixedRandom
+)
+
+// limits has, in the order of printing, the words for each limit and how to tell
+// that a run met it. Those that no run shows are set by searcher.bounds.
+var limits = []struct {
+	limit  Limits
+	clause string
+	met    func(*engine.Run) bool
+}{
+	{NoDataRace, "assuming no data race", nil},
+	{SpinCut, fmt.Sprintf("with spin loops cut after %d turns", engine.DefaultSpin), func(r *engine.Run) bool { return r.SpinCut }},
+	{FarTimers, "with timers past the horizon firing only when every goroutine waits", func(r *engine.Run) bool {
+		return slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
+	}},
+	{FixedRandom, "for one sequence of random values", func(r *engine.Run) bool { return r.UsedRand }},
+}
+
+func limitsMet(r *engine.Run) (set Limits) {
+	for _, row := range limits {
+		if row.met != nil && row.met(r) {
+			set |= row.limit
+		}
+	}
+	return set
+}
+
+// Clauses returns the words for b's scope, and then those for each of its limits.
+func (b Bounds) Clauses() []string {
+	if b.Scope == 0 {
+		return nil
+	}
+	clauses := []string{map[Scope]string{
+		OneSchedule:    "it starts no goroutine, so it has one schedule",
+		EverySchedule:  "every schedule",
+		FewPreemptions: fmt.Sprintf("every schedule with at most %d preemptions", b.Preemptions),
+		EveryOrder:     "every order of conflicting steps",
+	}[b.Scope]}
+	if b.Scope == FewPreemptions && b.Preemptions == 1 {
+		clauses[0] = "every schedule with at most 1 preemption"
+	}
+	for _, row := range limits {
+		if b.Limits&row.limit != 0 {
+			clauses = append(clauses, row.clause)
+		}
+	}
+	return clauses
+}
+
+func (b Bounds) String() string {
+	clauses := b.Clauses()
+	if b.Shards > 1 {
+		clauses = append(clauses, fmt.Sprintf("in shard %d/%d", b.Shard, b.Shards))
+	}
+	return strings.Join(clauses, ", ")
+}
+
+// oneSchedule returns the bounds of a program that starts no goroutine.
+func oneSchedule(random bool) Bounds {
+	if random {
+		return Bounds{Scope: OneSchedule, Limits: FixedRandom}
+	}
+	return Bounds{Scope: OneSchedule}
+}
+
+// bounds returns what the search covered.
+func (s *searcher) bounds() Bounds {
+	if s.warm.sequential && !s.cfg.Only {
+		return oneSchedule(s.warm.random)
 	}
 	c := s.Coverage
 	if c.Finished && c.Gaps && !s.Parted {
 		s.note("The search ran out of schedules, but some were out of its reach: a goroutine outlived the test, or ran so long that it had to be stopped.")
 	}
-	if !c.Finished || c.Gaps || s.Parted || s.result.Lost > 0 {
-		return ""
+	if !c.Finished || c.Gaps || s.Parted || len(s.result.Lost) > 0 {
+		return Bounds{}
 	}
-	parts := []string{"every schedule"}
-	switch options := s.exhaustiveOptions(); {
-	case options.Bounded && options.Preemptions == 1:
-		parts[0] += " with at most 1 preemption"
-	case options.Bounded:
-		parts[0] += fmt.Sprintf(" with at most %d preemptions", options.Preemptions)
-	case options.Reduce:
-		parts = []string{"every order of conflicting steps", "assuming no data race"}
+	b := Bounds{Scope: EverySchedule, Limits: c.Limits, Shard: s.cfg.Shard, Shards: s.cfg.Shards}
+	if options := s.exhaustiveOptions(); options.Bounded {
+		b.Scope, b.Preemptions = FewPreemptions, options.Preemptions
+	} else if options.Reduce {
+		b.Scope = EveryOrder
+		b.Limits |= NoDataRace
 	}
-	if c.SpinCut {
-		parts = append(parts, fmt.Sprintf("with spin loops cut after %d turns", engine.DefaultSpin))
-	}
-	if c.Timers {
-		parts = append(parts, "with timers past the horizon firing only when every goroutine waits")
-	}
-	if c.Random {
-		parts = append(parts, "for one sequence of random values")
-	}
-	if s.cfg.Shards > 1 {
-		parts = append(parts, fmt.Sprintf("in shard %d/%d", s.cfg.Shard, s.cfg.Shards))
-	}
-	return strings.Join(parts, ", ")
+	return b
 }

@@ -102,7 +102,7 @@ func (s *searcher) overdue(quiet bool) bool {
 }
 
 func (s *searcher) progress(now time.Duration) Progress {
-	p := Progress{Schedules: s.Schedules, Elapsed: now, Left: s.left(now), Workers: 1 + len(s.crew.jobs)}
+	p := Progress{Schedules: s.Schedules, Elapsed: now, Left: s.left(now), Workers: 1 + len(s.workers.jobs)}
 	if h, ok := s.program.(Historian); ok {
 		p.Histories = h.Histories()
 	}
@@ -114,7 +114,7 @@ func (s *searcher) left(now time.Duration) time.Duration {
 	b := &s.budget
 	var left time.Duration
 	if b.runs > 0 && s.Schedules > 0 {
-		share := float64(b.runs) / float64(1+len(s.crew.jobs))
+		share := float64(b.runs) / float64(1+len(s.workers.jobs))
 		left = time.Duration(min(float64(now)*(share/float64(s.Schedules)-1), float64(1<<62)))
 		left = max(left, 1)
 	}

@@ -137,9 +137,8 @@ type Job interface {
 
 // Tally is what a worker did.
 type Tally struct {
-	Schedules, Steps int64
-	Digest           uint64
-	Coverage         Coverage
+	Effort
+	Coverage Coverage
 	// Found is a failing case, which the delegating search runs again.
 	Found *Case
 	// Script is the schedule of Found on its way between processes, as a token:
@@ -156,11 +155,18 @@ type Tally struct {
 
 // Coverage is what an exhaustive search can claim.
 type Coverage struct {
-	Finished bool // no schedule is left
-	Gaps     bool // some could not be reached, so it is not complete even if Finished
-	SpinCut  bool // spin loops were cut short
-	Random   bool // the program drew random values, which were not varied
-	Timers   bool // the program had a clock, which keeps far timers back
+	Finished bool   // no schedule is left
+	Gaps     bool   // some could not be reached, so it is not complete even if Finished
+	Limits   Limits // those that its runs met
 	// Outline is the same for all parts of one search, and 0 if it is not split.
 	Outline uint64
+}
+
+// join adds what a worker covered of the same search, and reports whether the two agree on its parts.
+func (c *Coverage) join(other Coverage) bool {
+	agree := !c.Finished || !other.Finished || c.Outline == other.Outline
+	c.Finished = c.Finished && other.Finished
+	c.Gaps = c.Gaps || other.Gaps
+	c.Limits |= other.Limits
+	return agree
 }

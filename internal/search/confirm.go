@@ -126,7 +126,7 @@ func (s *searcher) giveUpUnconfirmed() {
 	why := engine.Abandoned{Reason: "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule"}
 	why.File, why.Line = failureLine(failure)
 	s.giveUp(Unrepeatable, why, &failure)
-	if s.crew.started {
+	if s.workers.started {
 		s.note("Workers were running the test in other processes. If it uses a fixed file or port, set workers=1.")
 	}
 }

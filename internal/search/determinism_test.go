@@ -24,7 +24,7 @@ func TestStateLeftBehindIsNoBug(t *testing.T) {
 			counter(true)(s, assert)
 			assert(runs <= limit, "full")
 		})
-		if res.Verdict != search.Unchecked || res.Cause != search.Repeated || res.Failed.Message != "full" {
+		if res.Verdict() != search.Unchecked || res.Cause != search.Repeated || res.Failed.Message != "full" {
 			t.Errorf("limit %d: %s", limit, describe(res))
 		}
 	}
@@ -75,7 +75,7 @@ func TestNondeterminismIsLocated(t *testing.T) {
 		for _, strategy := range search.Strategies() {
 			var line string
 			res := explore(search.Config{Strategy: strategy, Runs: 1000}, straying(strays, &line))
-			if res.Verdict != search.Incomplete || res.Schedules != 1000 || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], line) {
+			if res.Verdict() != search.Incomplete || res.Schedules != 1000 || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], line) {
 				t.Errorf("%s, %s: %s, want %s", name, strategy, describe(res), line)
 			}
 		}
@@ -85,7 +85,7 @@ func TestNondeterminismIsLocated(t *testing.T) {
 func TestOneStrayRunIsNeverComplete(t *testing.T) {
 	for _, strategy := range []string{"dfs", "dpor"} {
 		res := explore(search.Config{Strategy: strategy, Runs: 500, Bounded: true, Preemptions: 1}, straying(func(run int) bool { return run == 13 }, new(string)))
-		if res.Verdict != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], "determinism_test.go:") {
+		if res.Verdict() != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], "determinism_test.go:") {
 			t.Errorf("%s: %s", strategy, describe(res))
 		}
 	}
@@ -111,7 +111,7 @@ func TestOnceOnARarePathIsStillComplete(t *testing.T) {
 			n.Add(s, 1)
 		})
 	}}, &r}, search.Config{Strategy: "dpor", Runs: 1000})
-	if !done || res.Verdict != search.Complete || len(res.Notes) > 0 {
+	if !done || res.Verdict() != search.Complete || len(res.Notes) > 0 {
 		t.Error(describe(res))
 	}
 }
@@ -135,7 +135,7 @@ func TestLazySetUpOnARarePathReplays(t *testing.T) {
 	for number := range uint64(8) {
 		found := explore(search.Config{Seed: seed.Number(number)}, lazy())
 		wantBug(t, found, engine.Assertion)
-		if again := explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, lazy()); again.Verdict != search.Bug {
+		if again := explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, lazy()); again.Verdict() != search.Bug {
 			t.Errorf("seed %d: %s", number, describe(again))
 		}
 	}

@@ -1,9 +1,6 @@
 package search
 
 import (
-	"slices"
-
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search/exhaustive"
 )
 
@@ -48,28 +45,28 @@ func (s *searcher) tryToFinish() bool {
 	})
 	c := &s.Coverage
 	// Sampling varies the random values, so it is then the stronger claim.
-	c.Finished = c.Finished && !c.Random && !c.Gaps && !s.Parted
-	return goOn && (!c.Finished || c.SpinCut)
+	c.Finished = c.Finished && c.Limits&FixedRandom == 0 && !c.Gaps && !s.Parted
+	return goOn && (!c.Finished || c.Limits&SpinCut != 0)
 }
 
 // exhaust runs an exhaustive search. One that turns out long starts again with
 // workers, and what it had run by then is not counted.
 func (s *searcher) exhaust() {
 	before, split := s.Tally, false
-	s.crew.offer = func() {
+	s.workers.offer = func() {
 		now := s.budget.polled
 		left := s.left(now)
 		split = s.Schedules-before.Schedules >= splitAfter && (left == 0 || left >= 3*now)
 	}
 	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split || s.Parted })
-	if s.crew.offer = nil; goOn && s.Parted { // there is no one tree to walk
+	if s.workers.offer = nil; goOn && s.Parted { // there is no one tree to walk
 		s.Coverage = Coverage{}
 		s.sample(Share{Parts: 1})
 	}
 	if !goOn || !split || s.Parted || s.exhausted() {
 		return
 	}
-	s.Schedules, s.Steps, s.Digest = before.Schedules, before.Steps, before.Digest
+	s.Effort = before.Effort
 	share := Share{Exhaustive: true}
 	if s.budget.runs > 0 {
 		share.Runs = s.budget.runs - s.Schedules
@@ -124,8 +121,7 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 			counted++
 			s.count(uint64(s.Schedules))
 		}
-		c.SpinCut, c.Random = c.SpinCut || r.SpinCut, c.Random || r.UsedRand
-		c.Timers = c.Timers || slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
+		c.Limits |= limitsMet(r)
 		if !s.judge(nil) {
 			return c, false
 		}

@@ -66,7 +66,7 @@ func counter(fixed bool) body {
 }
 
 func describe(res search.Result) string {
-	text := fmt.Sprintf("%s after %d schedules (%s%v) %q", res.Verdict, res.Schedules, res.Bounds, res.Reason, res.Notes)
+	text := fmt.Sprintf("%s after %d schedules (%s%v) %q", res.Verdict(), res.Schedules, res.Bounds.String(), res.Reason, res.Notes)
 	if res.Finding != nil {
 		text += fmt.Sprintf(": %s: %s", res.Finding.Failure.Kind, res.Finding.Failure.Message)
 	}
@@ -75,14 +75,14 @@ func describe(res search.Result) string {
 
 func wantBug(t *testing.T, res search.Result, kind engine.Kind) {
 	t.Helper()
-	if res.Verdict != search.Bug || res.Finding.Failure.Kind != kind {
+	if res.Verdict() != search.Bug || res.Finding.Failure.Kind != kind {
 		t.Fatalf("got %s, want a bug of kind %s", describe(res), kind)
 	}
 }
 
 func wantClean(t *testing.T, res search.Result) {
 	t.Helper()
-	if res.Verdict != search.Complete && res.Verdict != search.Incomplete || len(res.Notes) > 0 {
+	if res.Verdict() != search.Complete && res.Verdict() != search.Incomplete || len(res.Notes) > 0 {
 		t.Fatalf("got %s, want it clean", describe(res))
 	}
 }

@@ -20,7 +20,7 @@ func TestSavedCaseThatNoLongerFits(t *testing.T) {
 		assert(n.Load(s) == 3, "lost update")
 	})
 	wantBug(t, moved, engine.Assertion)
-	if fixed := explore(cfg, counter(true)); fixed.Verdict != search.Incomplete || len(fixed.Notes) != 1 || fixed.Schedules < 2 {
+	if fixed := explore(cfg, counter(true)); fixed.Verdict() != search.Incomplete || len(fixed.Notes) != 1 || fixed.Schedules < 2 {
 		t.Error(describe(fixed))
 	}
 }
@@ -57,7 +57,7 @@ func TestSearchNearFollowsAnEdit(t *testing.T) {
 	c := search.Case{Kind: engine.Assertion, Shrunk: true, Steps: 102 + 123 + 92}
 	c.Schedule.Segments = []engine.Segment{{}, {Goroutine: 1, Steps: 102}, {Goroutine: 2, Steps: 123}, {Goroutine: 3, Steps: 92}}
 	cfg := search.Config{First: []search.Saved{{Name: "file", Case: c}}, Only: true, Runs: 10_000}
-	if res := explore(cfg, windows(0, old, old)); res.Verdict != search.Bug || len(res.Notes) > 0 {
+	if res := explore(cfg, windows(0, old, old)); res.Verdict() != search.Bug || len(res.Notes) > 0 {
 		t.Fatal(describe(res))
 	}
 	for name, edited := range map[string]body{
@@ -69,7 +69,7 @@ func TestSearchNearFollowsAnEdit(t *testing.T) {
 		"twice the steps":       windows(0, [3]int{200, 240, 180}, [3]int{200, 240, 180}),
 	} {
 		res := explore(cfg, edited)
-		if res.Verdict != search.Bug || len(res.Notes) != 1 {
+		if res.Verdict() != search.Bug || len(res.Notes) != 1 {
 			t.Errorf("%s: %s", name, describe(res))
 		}
 		t.Logf("%s: %d schedules", name, res.Schedules)
@@ -79,7 +79,7 @@ func TestSearchNearFollowsAnEdit(t *testing.T) {
 func TestStaleFilesLeaveMostOfTheBudget(t *testing.T) {
 	stale := search.Saved{Name: "file", Case: explore(search.Config{}, counter(false)).Finding.Case}
 	res := explore(search.Config{Strategy: "dpor", Runs: 130, First: []search.Saved{stale, stale, stale}}, counter(true))
-	if res.Verdict != search.Complete || len(res.Notes) != 1 {
+	if res.Verdict() != search.Complete || len(res.Notes) != 1 {
 		t.Error(describe(res))
 	}
 }
@@ -101,7 +101,7 @@ func TestSeedOfALeakFitsOnlyItsRun(t *testing.T) {
 		}
 	}
 	for _, cfg := range []search.Config{{Seed: parse(t, found.Seed)}, {First: []search.Saved{{Name: "file", Case: found.Finding.Case}}}} {
-		if res := explore(cfg, janitors); res.Verdict == search.Bug || len(res.Notes) != 1 {
+		if res := explore(cfg, janitors); res.Verdict() == search.Bug || len(res.Notes) != 1 {
 			t.Error(describe(res))
 		}
 	}
@@ -142,7 +142,7 @@ func TestAMillionStepsReplay(t *testing.T) {
 	found := explore(search.Config{Strategy: "random"}, b)
 	wantBug(t, found, engine.Assertion)
 	for _, cfg := range []search.Config{{Seed: parse(t, found.Seed), Runs: 1}, {First: []search.Saved{{Name: "file", Case: found.Finding.Case}}, Only: true}} {
-		if res := explore(cfg, b); res.Verdict != search.Bug || res.Schedules != 1 || len(res.Seed) > 64 {
+		if res := explore(cfg, b); res.Verdict() != search.Bug || res.Schedules != 1 || len(res.Seed) > 64 {
 			t.Errorf("%s, with the seed %.80s", describe(res), res.Seed)
 		}
 	}

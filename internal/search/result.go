@@ -1,6 +1,7 @@
 package search
 
 import (
+	"slices"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -17,6 +18,12 @@ const (
 	Unchecked  Verdict = "unchecked"
 )
 
+// Severity orders the verdicts: a whole has the greatest among its parts. It is
+// negative if v is no verdict.
+func (v Verdict) Severity() int {
+	return slices.Index([]Verdict{Complete, Incomplete, Unchecked, Bug}, v)
+}
+
 // Cause is why a program is unchecked.
 type Cause uint8
 
@@ -29,21 +36,39 @@ const (
 	Unfit                         // the case or scenario that was to be run cannot be
 )
 
-// Result is the outcome of a search.
-type Result struct {
-	Verdict  Verdict
-	Strategy string // as configured; "custom" or "replay" where those apply
-	// Schedules and Steps count the search up to its first failure, in all
-	// workers; warming up, confirming and shrinking are left out, of Elapsed too.
+// Effort is what a search, or a part of one, has run.
+type Effort struct {
 	Schedules, Steps int64
-	Elapsed          time.Duration
+	Digest           uint64           // a sum, so that parts can be added in any order
+	Counts           map[string]int64 // what the program counted, by name
+}
+
+// Add takes in another part.
+func (e *Effort) Add(part Effort) {
+	e.Schedules += part.Schedules
+	e.Steps += part.Steps
+	e.Digest += part.Digest
+	for name, n := range part.Counts {
+		if e.Counts == nil {
+			e.Counts = map[string]int64{}
+		}
+		e.Counts[name] += n
+	}
+}
+
+// Result is the facts that a search found, from which its Verdict follows.
+type Result struct {
+	Strategy string // as configured; "custom" or "replay" where those apply
+	// Effort counts the search up to its first failure, in all
+	// workers; warming up, confirming and shrinking are left out, of Elapsed too.
+	Effort
+	Elapsed time.Duration
 	// Seed replays the failure of a bug, and otherwise repeats the search.
-	Seed   string
-	Digest uint64
+	Seed string
 	// Sequential is true if the program started no goroutine, and so ran once.
 	Sequential bool
 
-	Bounds string // Complete: what "every schedule" means
+	Bounds Bounds // Complete: what was covered
 	// Outline is set for a shard that is complete. Shards add up to the whole only
 	// if it is the same in all: otherwise they have divided different programs.
 	Outline uint64
@@ -58,8 +83,75 @@ type Result struct {
 	// a saved failure that no longer fits, a program that is not
 	// deterministic, a worker that died.
 	Notes []string
-	// Lost is how many workers died. What they did is not counted.
-	Lost int
+	// Lost says how each worker that died did so. What they did is not counted.
+	Lost []error
+}
+
+// Verdict returns what the facts of r add up to.
+func (r Result) Verdict() Verdict {
+	switch {
+	case r.Cause != 0:
+		return Unchecked
+	case r.Finding != nil:
+		return Bug
+	case r.Bounds.Scope != 0:
+		return Complete
+	}
+	return Incomplete
+}
+
+// Passed reports whether r lets a test pass.
+func (r Result) Passed() bool { return r.Cause == 0 && r.Finding == nil }
+
+// NotChecked returns the result of a program that cannot be searched.
+func NotChecked(cause Cause, why engine.Abandoned) Result { return Result{Cause: cause, Reason: why} }
+
+// PassedOnce returns the result of a program that starts no goroutine, and whose
+// one run took so many steps, and may have drawn random values.
+func PassedOnce(steps int, random bool) Result {
+	return Result{Effort: Effort{Schedules: 1, Steps: int64(steps)}, Sequential: true, Bounds: oneSchedule(random)}
+}
+
+// FailedOnce returns the result of a failure that was seen outside a search, and has no schedule.
+func FailedOnce(failure engine.Failure, sequential bool) Result {
+	return Result{Effort: Effort{Schedules: 1}, Sequential: sequential, Finding: &Finding{Failure: failure, Untraced: true}}
+}
+
+// FailedOnRepeat returns the result of a program whose failure comes from its earlier runs.
+func FailedOnRepeat(failure *engine.Failure) Result {
+	why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before; this is not a concurrency bug"}
+	why.File, why.Line = failureLine(*failure)
+	return Result{Effort: Effort{Schedules: 1}, Cause: Repeated, Reason: why, Failed: failure}
+}
+
+// DropBounds records that more schedules exist than the search knew of.
+func (r *Result) DropBounds() { r.Bounds = Bounds{} }
+
+// Distrust records why a result that has passed proves nothing. It leaves any other alone.
+func (r *Result) Distrust(cause Cause, reason string) {
+	if r.Passed() {
+		r.Cause, r.Reason = cause, engine.Abandoned{Reason: reason}
+		r.DropBounds()
+	}
+}
+
+// Sum returns the result of a test that was searched in parts: the worst of them,
+// with the effort of all. Of equals it takes the first that is not sequential.
+func Sum(parts []Result) Result {
+	worst := parts[0]
+	var all Result
+	var digest uint64 // JSON lines have the exclusive or of the parts' digests
+	for _, r := range parts {
+		if worse := r.Verdict().Severity() - worst.Verdict().Severity(); worse > 0 || worse == 0 && worst.Sequential {
+			worst = r
+		}
+		all.Add(r.Effort)
+		all.Elapsed += r.Elapsed
+		digest ^= r.Digest
+	}
+	worst.Effort, worst.Elapsed = all.Effort, all.Elapsed
+	worst.Digest = digest
+	return worst
 }
 
 // Finding is a confirmed failure.

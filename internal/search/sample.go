@@ -43,12 +43,12 @@ func (s *searcher) sample(share Share) {
 			return
 		}
 	}
-	s.crew.offer = func() {
+	s.workers.offer = func() {
 		if share.Runs == 0 || (share.Batch+1)*batchRuns < share.Runs {
 			share.Parts = s.delegate(share)
 		}
 	}
-	defer func() { s.crew.offer = nil }()
+	defer func() { s.workers.offer = nil }()
 	for share.Batch += int64(share.Part); !s.budget.spent; share.Batch += int64(share.Parts) {
 		runs := int64(batchRuns)
 		if share.Runs > 0 {

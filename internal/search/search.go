@@ -18,12 +18,12 @@ type searcher struct {
 	generated Generated          // nil if the program runs no scenario
 	scenario  *scenario.Scenario // the one in use
 
-	run    engine.Run
-	plans  strategy.Set
-	budget budget
-	crew   crew
-	leaks  leakTable
-	warm   warmUp
+	run     engine.Run
+	plans   strategy.Set
+	budget  budget
+	workers workers
+	leaks   leakTable
+	warm    warmUp
 
 	Tally
 	result      Result
@@ -36,6 +36,7 @@ type searcher struct {
 
 func newSearcher(p Program, cfg Config) *searcher {
 	cfg.Strategy = cmp.Or(cfg.Strategy, "auto")
+	cfg.Leaks = cmp.Or(cfg.Leaks, LeaksAuto)
 	cfg.Shards = max(cfg.Shards, 1)
 	s := &searcher{cfg: cfg, program: p}
 	s.generated, _ = p.(Generated)
@@ -139,21 +140,25 @@ func (s *searcher) count(label uint64) {
 // judge looks at the last run, whose origin may be nil, and reports whether the
 // search goes on. It may run further schedules.
 func (s *searcher) judge(origin *origin) bool {
-	r := &s.run
-	if r.Abandoned() != nil {
-		s.Abandoned = r.Abandoned()
+	if why := s.run.Abandoned(); why != nil {
+		s.Abandoned = why
 		return false
 	}
-	var found *suspect
-	if r.Failure() != nil {
-		found = s.suspect(origin)
-	} else if s.cfg.Leaks != LeaksOff {
-		found = s.leak(origin)
-	}
-	if found != nil && !s.accept(found) {
+	if found := s.examine(origin); found != nil && !s.accept(found) {
 		return false
 	}
 	return s.poll()
+}
+
+// examine returns the last run if it failed, and otherwise any run that it shows to leak.
+func (s *searcher) examine(origin *origin) *suspect {
+	switch {
+	case s.run.Failure() != nil:
+		return s.suspect(origin)
+	case s.cfg.Leaks != LeaksOff:
+		return s.leak(origin)
+	}
+	return nil
 }
 
 // ended reports whether the search has met something that ends it.
@@ -174,7 +179,7 @@ func (s *searcher) giveUp(cause Cause, why engine.Abandoned, failed *engine.Fail
 // conclude turns what the search met into its result.
 func (s *searcher) conclude() Result {
 	res := &s.result
-	res.Schedules, res.Steps, res.Digest, res.Elapsed = s.Schedules, s.Steps, s.Digest, s.budget.elapsed()
+	res.Effort, res.Elapsed = s.Effort, s.budget.elapsed()
 	res.Sequential = s.warm.sequential
 	if s.Found != nil {
 		s.report(*s.Found, s.Origin)
@@ -184,8 +189,7 @@ func (s *searcher) conclude() Result {
 	}
 	switch {
 	case res.Finding != nil:
-		res.Verdict, res.Cause = Bug, 0
-		return *res
+		res.Cause = 0
 	case res.Cause != 0:
 	case len(s.unconfirmed) > 0:
 		s.giveUpUnconfirmed()
@@ -195,16 +199,11 @@ func (s *searcher) conclude() Result {
 		s.giveUp(NoPoints, engine.Abandoned{Reason: "the subject made no scheduling point, so there was nothing to interleave"}, nil)
 	case res.Schedules == 0:
 		s.giveUp(Unfit, engine.Abandoned{Reason: "no schedule was run"}, nil)
+	default:
+		res.Bounds = s.bounds()
 	}
-	if res.Cause != 0 {
-		res.Verdict = Unchecked
-	} else if res.Bounds = s.bounds(); res.Bounds != "" {
-		res.Verdict, res.Outline = Complete, s.Coverage.Outline
-		if s.cfg.Shards == 1 {
-			res.Outline = 0
-		}
-	} else {
-		res.Verdict = Incomplete
+	if res.Bounds.Shards > 1 {
+		res.Outline = s.Coverage.Outline
 	}
 	return *res
 }

@@ -14,7 +14,7 @@ import (
 )
 
 func TestAutoFinishesOnlySmallPrograms(t *testing.T) {
-	if res := explore(search.Config{}, counter(true)); res.Verdict != search.Complete {
+	if res := explore(search.Config{}, counter(true)); res.Verdict() != search.Complete {
 		t.Errorf("small: %s", describe(res))
 	}
 	res := explore(search.Config{}, func(s sched.Scheduler, _ func(bool, string)) {
@@ -25,7 +25,7 @@ func TestAutoFinishesOnlySmallPrograms(t *testing.T) {
 			}
 		})
 	})
-	if res.Verdict != search.Incomplete || res.Schedules != 2000 {
+	if res.Verdict() != search.Incomplete || res.Schedules != 2000 {
 		t.Errorf("large: %s", describe(res))
 	}
 }
@@ -34,7 +34,7 @@ func TestRunsAreNeverExceeded(t *testing.T) {
 	for _, strategy := range search.Strategies() {
 		for _, runs := range []int64{1, 2, 3, 50, 89} {
 			res := explore(search.Config{Strategy: strategy, Runs: runs}, counter(true))
-			if res.Verdict != search.Incomplete || res.Schedules != runs {
+			if res.Verdict() != search.Incomplete || res.Schedules != runs {
 				t.Errorf("%s with %d runs: %s", strategy, runs, describe(res))
 			}
 		}
@@ -81,7 +81,7 @@ func TestStressTestThatEndsInReadsIsNoLivelock(t *testing.T) {
 				n.Load(s)
 			}
 		})
-		if res.Verdict != want {
+		if res.Verdict() != want {
 			t.Errorf("after %d writes: %s", writes, describe(res))
 		}
 	}
@@ -118,7 +118,7 @@ func TestRereadingIsNoSpin(t *testing.T) {
 			}
 		})
 	})
-	if res.Verdict != search.Complete || strings.Contains(res.Bounds, "spin") {
+	if res.Verdict() != search.Complete || strings.Contains(res.Bounds.String(), "spin") {
 		t.Error(describe(res))
 	}
 }
@@ -139,7 +139,7 @@ func TestLeakSettings(t *testing.T) {
 
 func TestNothingToInterleaveIsUnchecked(t *testing.T) {
 	res := explore(search.Config{NeedPoints: true}, func(s sched.Scheduler, _ func(bool, string)) { parallel(s, 2, func(int) {}) })
-	if res.Verdict != search.Unchecked || res.Cause != search.NoPoints {
+	if res.Verdict() != search.Unchecked || res.Cause != search.NoPoints {
 		t.Error(describe(res))
 	}
 }
@@ -147,7 +147,7 @@ func TestNothingToInterleaveIsUnchecked(t *testing.T) {
 func TestOneGoroutineRunsOnce(t *testing.T) {
 	runs := 0
 	res := explore(search.Config{}, func(s sched.Scheduler, _ func(bool, string)) { runs++; sched.Yield(s) })
-	if runs != 1 || !res.Sequential || res.Verdict != search.Complete {
+	if runs != 1 || !res.Sequential || res.Verdict() != search.Complete {
 		t.Errorf("%d runs: %s", runs, describe(res))
 	}
 }
@@ -180,7 +180,7 @@ func TestAThousandGoroutines(t *testing.T) {
 	}
 	for _, strategy := range search.Strategies() {
 		res := explore(search.Config{Strategy: strategy, Runs: 4}, crowd(true))
-		if wantClean(t, res); res.Schedules != 4 || res.Verdict != search.Incomplete {
+		if wantClean(t, res); res.Schedules != 4 || res.Verdict() != search.Incomplete {
 			t.Errorf("%s: %s", strategy, describe(res))
 		}
 		if long() {
@@ -220,11 +220,12 @@ func TestCompleteStatesItsBounds(t *testing.T) {
 		{search.Config{Strategy: "dfs"}, spinning, "every schedule, with spin loops cut after 4 turns"},
 		{search.Config{Strategy: "dfs"}, drawing, "every schedule, for one sequence of random values"},
 		{search.Config{Runs: 200}, drawing, ""},
+		{search.Config{}, func(s sched.Scheduler, _ func(bool, string)) { sched.Rand(s) }, "it starts no goroutine, so it has one schedule, for one sequence of random values"},
 		{search.Config{Strategy: "random"}, counter(true), ""},
 		{search.Config{Strategy: "dfs"}, outliving, ""},
 		{search.Config{Runs: 8}, outliving, ""},
 	} {
-		if res := explore(c.cfg, c.body); res.Bounds != c.want || (res.Verdict == search.Complete) != (c.want != "") {
+		if res := explore(c.cfg, c.body); res.Bounds.String() != c.want || (res.Verdict() == search.Complete) != (c.want != "") {
 			t.Errorf("%+v: %s, want the bounds %q", c.cfg, describe(res), c.want)
 		}
 	}
@@ -246,7 +247,7 @@ func TestStopCutsALongRun(t *testing.T) {
 			}
 		})
 	})
-	if res.Verdict != search.Incomplete || runs != 3 || res.Schedules != 1 {
+	if res.Verdict() != search.Incomplete || runs != 3 || res.Schedules != 1 {
 		t.Errorf("%d runs: %s", runs, describe(res))
 	}
 }

@@ -63,7 +63,7 @@ func (s *searcher) prepare() bool {
 		s.compare(&witness{}, fewComparisons)
 	}
 	// Sampling may never come to this schedule, in which many a goroutine ends that is stuck in others.
-	if s.cfg.Leaks != LeaksAll && s.cfg.Leaks != LeaksOff {
+	if s.cfg.Leaks == LeaksAuto {
 		s.leak(nil)
 	}
 	return true
@@ -118,5 +118,5 @@ func (s *searcher) reportWarmUp() {
 
 // countWarmUp adds the warm-up schedule to the tally of a search that has no other.
 func (s *searcher) countWarmUp() {
-	s.Schedules, s.Steps, s.Digest = s.Schedules+1, s.Steps+int64(s.warm.Steps), s.Digest+s.warm.fingerprint
+	s.Add(Effort{Schedules: 1, Steps: int64(s.warm.Steps), Digest: s.warm.fingerprint})
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/heddle-go/heddle/internal/search/seed"
 )
 
-// crew is the workers of a search.
-type crew struct {
+// workers is the other processes that a search has given parts to.
+type workers struct {
 	offer   func() // gives work away; set while the search has some to give
 	started bool
 	jobs    []Job
@@ -24,13 +24,13 @@ const delegateAfter = 150 * time.Millisecond
 // delegate starts the workers on the other parts of share, and returns the
 // number of parts.
 func (s *searcher) delegate(share Share) int {
-	s.crew.started = true
+	s.workers.started = true
 	share.Seed, share.Parts = s.cfg.Seed.Number(), s.cfg.Workers
 	if s.budget.time > 0 {
 		share.Time = max(s.budget.time-s.budget.elapsed(), 1)
 	}
 	for share.Part = 1; share.Part < share.Parts; share.Part++ {
-		s.crew.jobs = append(s.crew.jobs, s.cfg.Delegate(share))
+		s.workers.jobs = append(s.workers.jobs, s.cfg.Delegate(share))
 	}
 	return share.Parts
 }
@@ -38,7 +38,7 @@ func (s *searcher) delegate(share Share) int {
 // collect starts workers when that is due, and takes in those that have
 // finished. It reports whether the search goes on.
 func (s *searcher) collect() bool {
-	c, now := &s.crew, s.budget.polled
+	c, now := &s.workers, s.budget.polled
 	if c.offer != nil && !c.started && now >= delegateAfter && s.cfg.Delegate != nil && s.cfg.Workers > 1 && s.cfg.Custom == nil {
 		if left := s.left(now); left == 0 || left >= delegateAfter {
 			c.offer()
@@ -57,16 +57,16 @@ func (s *searcher) collect() bool {
 func (s *searcher) receive(job Job) {
 	tally, err := job.Wait()
 	if err != nil {
-		s.result.Lost++
+		s.result.Lost = append(s.result.Lost, err)
 		s.note(fmt.Sprintf("A worker died, and its part of the search was not done: %v", err))
 		return
 	}
-	s.crew.tallies = append(s.crew.tallies, tally)
+	s.workers.tallies = append(s.workers.tallies, tally)
 }
 
 // gather waits for the workers, and adds what they did to the search.
 func (s *searcher) gather() {
-	c := &s.crew
+	c := &s.workers
 	for len(c.jobs) > 0 && !s.ended() && s.poll() {
 		time.Sleep(pollEvery)
 	}
@@ -84,7 +84,7 @@ func (s *searcher) gather() {
 
 // add takes in what a worker did.
 func (s *searcher) add(t Tally) {
-	s.Schedules, s.Steps, s.Digest = s.Schedules+t.Schedules, s.Steps+t.Steps, s.Digest+t.Digest
+	s.Add(t.Effort)
 	for _, note := range t.Notes {
 		s.note(note)
 	}

@@ -65,7 +65,7 @@ func TestWorkersShareTheSameSearch(t *testing.T) {
 func TestDeadWorkerIsReported(t *testing.T) {
 	cfg := search.Config{Strategy: "random", Runs: 5000, Workers: 2}
 	cfg.Delegate = func(search.Share) search.Job { return finishedJob{err: errors.New("killed")} }
-	if res := explore(cfg, slowAt(10, counter(true))); res.Lost != 1 || res.Schedules >= 5000 || len(res.Notes) != 1 {
+	if res := explore(cfg, slowAt(10, counter(true))); len(res.Lost) != 1 || res.Schedules >= 5000 || len(res.Notes) != 1 {
 		t.Error(describe(res))
 	}
 }
@@ -100,7 +100,7 @@ func large(s sched.Scheduler, _ func(bool, string)) {
 func TestWorkersFinishAnExhaustiveSearch(t *testing.T) {
 	cfg, delegated := search.Config{Strategy: "dpor", Runs: 1 << 30}, 0
 	res := explore(withWorkers(t, cfg, func() body { return large }, &delegated), slowAt(10, large))
-	if delegated != 2 || res.Verdict != search.Complete || res.Schedules < 34_650 || res.Schedules > 36_000 {
+	if delegated != 2 || res.Verdict() != search.Complete || res.Schedules < 34_650 || res.Schedules > 36_000 {
 		t.Errorf("%d workers: %s", delegated, describe(res))
 	}
 }
@@ -108,7 +108,7 @@ func TestWorkersFinishAnExhaustiveSearch(t *testing.T) {
 func TestWorkersThatRunAnotherProgramAreNotComplete(t *testing.T) {
 	cfg := search.Config{Strategy: "dfs", Bounded: true, Preemptions: 3, Runs: 1 << 30}
 	res := explore(withWorkers(t, cfg, func() body { return counter(true) }, new(int)), slowAt(10, large))
-	if res.Verdict != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], "in each process") {
+	if res.Verdict() != search.Incomplete || len(res.Notes) != 1 || !strings.Contains(res.Notes[0], "in each process") {
 		t.Error(describe(res))
 	}
 }
@@ -150,11 +150,11 @@ func TestShardsOfAnExhaustiveSearch(t *testing.T) {
 			cfg := search.Config{Strategy: strategy, Shard: shard, Shards: shards, Bounded: true, Preemptions: 2}
 			for _, b := range []body{tiny, counter(true)} {
 				res := explore(cfg, b)
-				if outlines[res.Outline] = true; res.Verdict != search.Complete || !strings.HasSuffix(res.Bounds, fmt.Sprintf("in shard %d/4", shard)) {
+				if outlines[res.Outline] = true; res.Verdict() != search.Complete || !strings.HasSuffix(res.Bounds.String(), fmt.Sprintf("in shard %d/4", shard)) {
 					t.Errorf("%s: %s", strategy, describe(res))
 				}
 			}
-			if found := explore(cfg, counter(false)); found.Verdict == search.Bug {
+			if found := explore(cfg, counter(false)); found.Verdict() == search.Bug {
 				bugs++
 				wantBug(t, explore(search.Config{Seed: parse(t, found.Seed), Runs: 1}, counter(false)), engine.Assertion)
 			}

@@ -1,14 +1,12 @@
 package fuzz
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/heddle-go/heddle/internal/check/linear"
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/harness"
-	"github.com/heddle-go/heddle/internal/machine/native"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
@@ -27,10 +25,8 @@ type runner struct {
 	check   *harness.Check
 	varied  generated // nil unless the input chooses the scenario
 	guide   *guide    // nil unless the fuzzer is listening
-	run     engine.Run
+	guided  *search.Guided
 	turns   turns
-	warm    bool
-	ending  map[uint64]bool // the keys of the goroutines that end when nothing is preempted
 	stalled bool
 	seed    bool // the input is one of those that the session started from
 
@@ -39,12 +35,10 @@ type runner struct {
 }
 
 func newRunner(c *harness.Check) *runner {
-	x := &runner{check: c, ending: map[uint64]bool{}}
+	cfg := search.Config{Fixed: c.Config.Fixed, Leaks: c.Settings.Leaks, Limit: c.Settings.Steps}
+	x := &runner{check: c, guided: search.NewGuided(c.Program, cfg)}
 	if c.Config.Fixed == nil {
 		x.varied, _ = c.Program.(generated)
-	}
-	if m, ok := c.Machine.(*native.Machine); ok && c.Settings.Given("horizon") {
-		m.Horizon = c.Settings.Horizon
 	}
 	return x
 }
@@ -56,11 +50,6 @@ func (x *runner) try(text, schedule []byte) error {
 		sc = new(readScenario(x.varied.Subject(), text))
 	} else if len(text) > 0 {
 		data = rng.Text(string(text))
-	}
-	if p, ok := x.check.Program.(search.Generated); ok {
-		if err := p.Use(*sc); err != nil {
-			return err
-		}
 	}
 	var err error
 	if stalled := x.check.Machine.Supervise(func() { err = x.runAll(sc, schedule, data) }); stalled != nil {
@@ -75,19 +64,24 @@ func (x *runner) try(text, schedule []byte) error {
 
 // runAll runs a schedule and its variations, up to the first that fails.
 func (x *runner) runAll(sc *scenario.Scenario, schedule []byte, data uint64) error {
-	x.warmUp()
+	if err := x.guided.Begin(sc); err != nil {
+		return err
+	}
 	cfg := engine.Config{Strategy: &x.turns, Spin: spin, Patience: patience, Record: x.guide != nil}
 	stream, choices := rng.Stream(rng.Text(string(schedule))), 0
 	text, varied := schedule, make([]byte, 0, 64)
 	for i, steps := 0, 0; i <= variations && steps < maxSteps && (i == 0 || !x.seed); i++ {
 		x.turns.text, cfg.Script.Data = text, data
-		x.execute(cfg)
-		r := &x.run
+		r, found := x.guided.Try(cfg)
 		if x.Found == nil && x.Abandoned == nil {
-			x.Schedules, x.Steps, x.Digest = x.Schedules+1, x.Steps+int64(r.Steps), x.Digest+r.Fingerprint
+			x.Add(search.Effort{Schedules: 1, Steps: int64(r.Steps), Digest: r.Fingerprint})
 		}
-		if err := x.judge(sc); err != nil {
-			return err
+		if r.Abandoned() != nil {
+			return x.abandon(r.Abandoned())
+		}
+		if found != nil {
+			x.Found = found
+			return fmt.Errorf("this input finds a bug of the kind %s", found.Kind)
 		}
 		if x.guide != nil {
 			x.guide.observe(r)
@@ -106,54 +100,7 @@ func (x *runner) runAll(sc *scenario.Scenario, schedule []byte, data uint64) err
 	return nil
 }
 
-func (x *runner) execute(cfg engine.Config) {
-	cfg.Limit = x.check.Settings.Steps
-	x.run.Begin(cfg)
-	x.check.Program.Run(&x.run)
-}
-
-// warmUp gets lazy set-up out of the way, as a search does, so that the first
-// input of a process runs as any other would.
-func (x *runner) warmUp() {
-	if x.warm {
-		return
-	}
-	x.warm = true
-	x.execute(engine.Config{})
-	for _, g := range x.run.Goroutines() {
-		x.ending[g.Key()] = g.Done() && x.varied == nil
-	}
-}
-
-func (x *runner) judge(sc *scenario.Scenario) error {
-	r := &x.run
-	if r.Abandoned() != nil {
-		return x.abandon(r.Abandoned())
-	}
-	leaked := x.leaked()
-	if r.Failure() == nil && leaked == nil {
-		return nil
-	}
-	kind := cmp.Or(r.Failure(), &engine.Failure{Kind: engine.Leak}).Kind
-	x.Found = &search.Case{Scenario: sc, Schedule: r.Schedule.Clone(), Kind: kind, Steps: r.Steps, Leaked: leaked}
-	return fmt.Errorf("this input finds a bug of the kind %s", kind)
-}
-
 func (x *runner) abandon(why *engine.Abandoned) error {
 	x.Abandoned = why
 	return fmt.Errorf("this input cannot be checked: %v", why)
-}
-
-// leaked returns the goroutines that are wrong to be stuck at the end of the last run.
-func (x *runner) leaked() (ids []int32) {
-	leaks := x.check.Settings.Leaks
-	if !x.run.Settled || x.run.Failure() != nil || leaks == search.LeaksOff {
-		return nil
-	}
-	for _, g := range x.run.Goroutines() {
-		if g.Stuck() && (leaks == search.LeaksAll || x.ending[g.Key()]) {
-			ids = append(ids, g.ID)
-		}
-	}
-	return ids
 }

@@ -102,7 +102,8 @@ func (t target) runCorpus() *harness.Outcome {
 	}
 	elapsed := time.Since(began)
 	o := t.search(*t.check)
-	o.Result.Schedules, o.Result.Steps, o.Result.Elapsed = o.Result.Schedules+t.Schedules, o.Result.Steps+t.Steps, o.Result.Elapsed+elapsed
+	o.Result.Add(search.Effort{Schedules: t.Schedules, Steps: t.Steps})
+	o.Result.Elapsed += elapsed
 	return o
 }
 
@@ -157,7 +158,7 @@ func (t target) coordinate() *harness.Outcome {
 	trial := *t.check
 	trial.Config.Custom = engine.Serial{} // a bug that needs a preemption is the fuzzer's to find, and to keep
 	o := t.search(trial)
-	if v := o.Result.Verdict; o.Skipped || o.Interrupted || v == search.Bug || v == search.Unchecked {
+	if o.Skipped || o.Interrupted || !o.Result.Passed() {
 		return o
 	}
 	if stalled := t.addSeeds(); stalled != nil {
@@ -225,7 +226,7 @@ func gather(folder string) (sum search.Tally) {
 		if text, err := os.ReadFile(filepath.Join(folder, entry.Name())); err != nil || json.Unmarshal(text, &one) != nil {
 			continue
 		}
-		sum.Schedules, sum.Steps, sum.Digest = sum.Schedules+one.Schedules, sum.Steps+one.Steps, sum.Digest+one.Digest
+		sum.Add(one.Effort)
 		sum.Abandoned = cmp.Or(sum.Abandoned, one.Abandoned)
 		if one.Found != nil && (sum.Found == nil || one.Found.Steps < sum.Found.Steps) {
 			sum.Found = one.Found
@@ -241,16 +242,15 @@ func (t target) conclude(trial *harness.Outcome, tally search.Tally, elapsed tim
 	switch {
 	case tally.Found != nil && !t.stalled:
 		c.Config.First, c.Config.Only = []search.Saved{{Name: "The input", Case: *tally.Found}}, true
-		if o = t.search(c); o.Result.Verdict == search.Incomplete || o.Result.Verdict == search.Complete {
-			o.Result.Verdict, o.Result.Cause = search.Unchecked, search.Unrepeatable
-			o.Result.Reason.Reason = "an input failed, and then passed when it ran again: the test depends on something other than its schedule"
+		if o = t.search(c); !o.Skipped {
+			o.Result.Distrust(search.Unrepeatable, "an input failed, and then passed when it ran again: the test depends on something other than its schedule")
 		}
 	case tally.Abandoned != nil:
-		o = harness.Conclude(c, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: *tally.Abandoned})
+		o = harness.Conclude(c, search.NotChecked(search.Uncontrolled, *tally.Abandoned))
 	default:
-		o.Result.Verdict, o.Result.Bounds = search.Incomplete, ""
+		o.Result.DropBounds()
 	}
-	res := &o.Result
-	res.Strategy, res.Schedules, res.Steps, res.Digest, res.Elapsed = "fuzz", tally.Schedules, tally.Steps, tally.Digest, elapsed
+	o.Result.Strategy = "fuzz"
+	o.Result.Effort, o.Result.Elapsed = tally.Effort, elapsed
 	return o
 }

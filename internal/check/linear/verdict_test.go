@@ -47,8 +47,8 @@ func TestUndecidedHistoryIsShownAndNeverPassed(t *testing.T) {
 	defer func(limit time.Duration) { judgeLimit = limit }(judgeLimit)
 	judgeLimit = 0
 	result, _ := searchTwoAdds(t, counterSubject(true, BySpec(model.Counter())))
-	if result.Verdict != search.Unchecked {
-		t.Fatalf("the verdict is %s", result.Verdict)
+	if result.Verdict() != search.Unchecked {
+		t.Fatalf("the verdict is %s", result.Verdict())
 	}
 	for _, want := range []string{"1 history of", "undecided", "Add(1) = 1 in goroutine 1", "Add(1) = 1 in goroutine 2"} {
 		if !strings.Contains(result.Reason.Reason, want) {
@@ -59,8 +59,8 @@ func TestUndecidedHistoryIsShownAndNeverPassed(t *testing.T) {
 
 func TestSpecThatPanicsLeavesTheSubjectUnchecked(t *testing.T) {
 	result, _ := searchTwoAdds(t, counterSubject(false, BySpec(model.Map())))
-	if result.Verdict != search.Unchecked || !strings.Contains(result.Reason.Reason, `the spec panicked: model: this spec has no operation "Add"`) {
-		t.Errorf("%s: %s", result.Verdict, result.Reason)
+	if result.Verdict() != search.Unchecked || !strings.Contains(result.Reason.Reason, `the spec panicked: model: this spec has no operation "Add"`) {
+		t.Errorf("%s: %s", result.Verdict(), result.Reason)
 	}
 }
 
@@ -78,8 +78,8 @@ func (j counting) Check(h history.History, limit time.Duration) model.Verdict {
 func TestVerdictsAreRemembered(t *testing.T) {
 	judge := counting{BySpec(model.Counter()), map[[6]int64]int{}}
 	result, p := searchTwoAdds(t, counterSubject(false, judge))
-	if result.Verdict != search.Incomplete || len(judge.asked) != 6 || p.Histories() > int(result.Schedules)/4 {
-		t.Errorf("%s, with %d questions on these histories: %v", result.Verdict, p.Histories(), judge.asked)
+	if result.Verdict() != search.Incomplete || len(judge.asked) != 6 || p.Histories() > int(result.Schedules)/4 {
+		t.Errorf("%s, with %d questions on these histories: %v", result.Verdict(), p.Histories(), judge.asked)
 	}
 }
 

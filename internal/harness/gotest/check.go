@@ -249,7 +249,7 @@ func (c *check) checkTogether() {
 	case len(excluded) > 0:
 		c.excuseDependents(run, excluded)
 	default:
-		c.conclude(c.root, repeated(run.failure))
+		c.conclude(c.root, search.FailedOnRepeat(run.failure))
 	}
 	if c.root.any(func(n *node) bool { return n.failed }) {
 		return
@@ -279,7 +279,7 @@ func (c *check) excuseDependents(run trial, excluded map[string]bool) {
 		case !slices.Contains(c.dependents, n):
 			bereft = bereft || excluded[n.name]
 		case !bereft && again != nil && again.failure != nil:
-			c.conclude(n, repeated(again.failure))
+			c.conclude(n, search.FailedOnRepeat(again.failure))
 		default:
 			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
 		}
@@ -321,7 +321,7 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 	result := o.Result
 	c.results[n] = result
 	switch {
-	case result.Verdict == search.Bug:
+	case result.Verdict() == search.Bug:
 		n.blame(p, result).publish(o)
 		c.saved[n] = o.Saved
 		return
@@ -345,24 +345,25 @@ func (c *check) conclude(n *node, result search.Result) {
 	n.publish(harness.Conclude(c.describeNode(n), result))
 }
 
+// settled reports whether n has a verdict.
+func (c *check) settled(n *node) bool {
+	_, ok := c.results[n]
+	return ok
+}
+
 // amiss reports whether n has a bug, or is unchecked.
 func (c *check) amiss(n *node) bool {
-	v := c.results[n].Verdict
-	return v == search.Bug || v == search.Unchecked
+	return !c.results[n].Passed()
 }
 
 // passAsSurveyed gives its verdict to a test that has only one schedule.
 func (c *check) passAsSurveyed(n *node) {
-	bounds := "it starts no goroutine, so it has one schedule"
-	if c.random {
-		bounds += ", for one sequence of random values"
-	}
-	c.conclude(n, search.Result{Verdict: search.Complete, Sequential: true, Schedules: 1, Steps: int64(n.steps), Bounds: bounds})
+	c.conclude(n, search.PassedOnce(n.steps, c.random))
 }
 
 func (c *check) uncontrolled(n *node, why engine.Abandoned) {
 	c.ordinary = append(c.ordinary, n)
-	c.conclude(n, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: why})
+	c.conclude(n, search.NotChecked(search.Uncontrolled, why))
 }
 
 // failAsSurveyed reports a failure that has no schedule to show.
@@ -374,8 +375,7 @@ func (c *check) failAsSurveyed(n *node, note string) {
 	if failure.Kind != engine.Assertion && !n.adopted {
 		n.say(string(failure.Kind) + ": " + failure.Message)
 	}
-	result := search.Result{Verdict: search.Bug, Schedules: 1, Sequential: !n.exposed(), Finding: &search.Finding{Failure: failure, Untraced: true}}
-	c.conclude(n, result)
+	c.conclude(n, search.FailedOnce(failure, !n.exposed()))
 	n.failed, n.notes = true, []string{note}
 }
 

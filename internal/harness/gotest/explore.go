@@ -62,7 +62,7 @@ func (c *check) probe(n *node, p *program, runs int64) bool {
 		h.Settings.Runs = min(cmp.Or(h.Settings.Runs, runs), runs)
 	}
 	o := c.explore(n, h)
-	if o.Result.Verdict != search.Bug && !o.Interrupted {
+	if o.Result.Verdict() != search.Bug && !o.Interrupted {
 		return false
 	}
 	c.settle(n, p, o)

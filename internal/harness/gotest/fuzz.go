@@ -27,7 +27,7 @@ func (p *process) listFuzzTarget(target func(*testing.F)) func(*testing.F) {
 			why.File, why.Line = stack.UserLine(stack.Frames(entryOf(target)))
 			var c harness.Check
 			c.Describe(f, p.importPath, f.Name(), nil)
-			text := harness.Conclude(c, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: why}).Publish()
+			text := harness.Conclude(c, search.NotChecked(search.Uncontrolled, why)).Publish()
 			_, _ = fmt.Fprintln(f.Output(), text)
 		})
 		target(f)

@@ -93,10 +93,8 @@ func (p *process) control(name string, t test) testing.InternalTest {
 
 // main is the test's function as package testing calls it.
 func (t test) main() {
-	t.settings, t.machine = new(t.describe(t.t.Name()).Settings), native.New()
-	if t.settings.Given("horizon") {
-		t.machine.Horizon = t.settings.Horizon
-	}
+	t.settings = new(t.describe(t.t.Name()).Settings)
+	t.machine = harness.NativeMachine(*t.settings)
 	if name, isWorker := harness.Worker(); isWorker {
 		t.work(name)
 		return

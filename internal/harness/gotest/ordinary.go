@@ -22,7 +22,7 @@ func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
 	if !run.made {
 		var skipped []string
 		for m := range c.root.all() {
-			if m != c.root && (m.hangs() || c.results[m].Verdict == search.Bug) {
+			if m != c.root && (m.hangs() || c.results[m].Verdict() == search.Bug) {
 				skipped = append(skipped, m.name)
 			}
 		}
@@ -71,7 +71,7 @@ func (c *check) runOrdinary() {
 		case plain == nil:
 			n.skipped = true
 			n.say("heddle: the ordinary run had no subtest of this name")
-		case n.any(func(m *node) bool { return m != n && c.results[m].Verdict != "" }):
+		case n.any(func(m *node) bool { return m != n && c.settled(m) }):
 			n.failed = n.failed || plain.failed && !n.any(func(m *node) bool { return m.failed })
 			if n.failed {
 				n.adopt(plain)
@@ -101,7 +101,7 @@ func (c *check) complete(parent *node, plain *outcome) {
 			kid := &node{parent: parent}
 			kid.adopt(child)
 			parent.kids = append(parent.kids, kid)
-			c.conclude(kid, search.Result{Verdict: search.Unchecked, Cause: search.Uncontrolled, Reason: engine.Abandoned{Reason: dependsOnUnchecked}})
+			c.conclude(kid, search.NotChecked(search.Uncontrolled, engine.Abandoned{Reason: dependsOnUnchecked}))
 		}
 	}
 }

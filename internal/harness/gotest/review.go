@@ -3,7 +3,6 @@ package gotest
 import (
 	"reflect"
 
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/stack"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/settings"
@@ -25,11 +24,12 @@ const (
 // review corrects the outcome of a search for what state outside the runs has done to it.
 func (c *check) review(n *node, p *program, o *harness.Outcome) {
 	switch r := &o.Result; {
-	case r.Verdict == search.Complete && n == c.root && len(p.excluded) == 0 && p.opening != c.surveyed:
-		r.Verdict, r.Bounds, r.Notes = search.Incomplete, "", append(r.Notes, setUpOnce)
-	case r.Verdict != search.Bug || r.Finding.Untraced || r.Finding.Trace.Steps > rehearsalSteps || o.Interrupted:
+	case r.Verdict() == search.Complete && n == c.root && len(p.excluded) == 0 && p.opening != c.surveyed:
+		r.DropBounds()
+		r.Notes = append(r.Notes, setUpOnce)
+	case r.Verdict() != search.Bug || r.Finding.Untraced || r.Finding.Trace.Steps > rehearsalSteps || o.Interrupted:
 	case p.passed && r.Finding.Trace.Steps <= shortRun && c.program(p.focus, p.excluded).failsInCycles():
-		*r = repeated(&r.Finding.Failure)
+		*r = search.FailedOnRepeat(&r.Finding.Failure)
 	case r.Finding.From == "" && !c.settings.Seed.IsToken() && c.passesAfresh(p, r.Seed):
 		r.Notes = append(r.Notes, needsEarlierRuns)
 	}
@@ -61,16 +61,9 @@ func (c *check) passesAfresh(p *program, seed string) bool {
 	return o != nil && !o.failed
 }
 
-// repeated returns the verdict of a test whose failure comes from its earlier runs.
-func repeated(failure *engine.Failure) search.Result {
-	why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before; this is not a concurrency bug"}
-	why.File, why.Line = stack.UserLine(stack.Frames(failure.Stack))
-	return search.Result{Verdict: search.Unchecked, Cause: search.Repeated, Reason: why, Failed: failure, Schedules: 1}
-}
-
 // locate gives an unchecked verdict that names no line that of the test's function.
 func (t test) locate(r *search.Result) {
-	if r.Verdict != search.Unchecked {
+	if r.Verdict() != search.Unchecked {
 		return
 	}
 	if r.Sequential = false; r.Reason.File == "" {

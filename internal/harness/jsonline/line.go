@@ -37,9 +37,10 @@ type Record struct {
 	Preemptions *int        `json:"preemptions,omitempty"`
 	Replay      string      `json:"replay,omitempty"`
 
-	Bounds     string `json:"bounds,omitempty"`
-	Reason     string `json:"reason,omitempty"`
-	Sequential bool   `json:"sequential,omitempty"`
+	Bounds     string   `json:"bounds,omitempty"`
+	Clauses    []string `json:"clauses,omitempty"` // of Bounds, less the shard: see search.Bounds.Clauses
+	Reason     string   `json:"reason,omitempty"`
+	Sequential bool     `json:"sequential,omitempty"`
 
 	Shard       string           `json:"shard,omitempty"`
 	Outline     string           `json:"outline,omitempty"` // of a complete shard: see search.Result
@@ -55,21 +56,26 @@ type Record struct {
 // New returns the record of a result.
 func New(pkg, test string, res search.Result) Record {
 	r := Record{
-		Package: pkg, Test: test, Verdict: res.Verdict, Strategy: res.Strategy,
-		Schedules: res.Schedules, Steps: res.Steps, Seconds: res.Elapsed.Seconds(),
-		Seed: res.Seed, Digest: formatDigest(res.Digest),
-		Bounds: res.Bounds, Sequential: res.Sequential, Go: runtime.Version(), Lost: res.Lost, Notes: res.Notes,
+		Package: pkg, Test: test, Verdict: res.Verdict(), Strategy: res.Strategy,
+		Seconds: res.Elapsed.Seconds(), Seed: res.Seed, Bounds: res.Bounds.String(), Clauses: res.Bounds.Clauses(),
+		Sequential: res.Sequential, Go: runtime.Version(), Lost: len(res.Lost), Notes: res.Notes,
 	}
+	r.setEffort(res.Effort)
 	if f := res.Finding; f != nil {
 		r.Kind, r.File, r.Preemptions = f.Failure.Kind, new(""), new(f.Preemptions)
 	}
 	if res.Outline != 0 {
 		r.Outline = formatDigest(res.Outline)
 	}
-	if res.Verdict == search.Unchecked {
+	if res.Verdict() == search.Unchecked {
 		r.Reason = res.Reason.String()
 	}
 	return r
+}
+
+func (r *Record) setEffort(e search.Effort) {
+	r.Schedules, r.Steps = e.Schedules, e.Steps
+	r.Digest, r.Counts = formatDigest(e.Digest), e.Counts
 }
 
 // formatDigest makes a string, since readers of JSON round a number this large.
@@ -139,7 +145,7 @@ func (r Record) validate() error {
 	switch {
 	case r.Test == "":
 		return errors.New(`it has no "test"`)
-	case severity(r.Verdict) < 0:
+	case r.Verdict.Severity() < 0:
 		return fmt.Errorf("unknown verdict %.40q", r.Verdict)
 	case r.Schedules < 0 || r.Steps < 0 || r.Seconds < 0 || r.Lost < 0:
 		return errors.New("it has a negative count")

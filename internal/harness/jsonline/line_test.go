@@ -15,7 +15,7 @@ import (
 
 func TestLineHasItsFixedNames(t *testing.T) {
 	finding := &search.Finding{Failure: engine.Failure{Kind: engine.Deadlock}}
-	r := New("p", "T", search.Result{Verdict: search.Bug, Strategy: "pct", Schedules: 2, Steps: 3, Elapsed: 5e8, Seed: "s", Digest: 255, Finding: finding})
+	r := New("p", "T", search.Result{Strategy: "pct", Effort: search.Effort{Schedules: 2, Steps: 3, Digest: 255}, Elapsed: 5e8, Seed: "s", Finding: finding})
 	r.Go = ""
 	const want = `{"package":"p","test":"T","verdict":"bug","strategy":"pct","schedules":2,"steps":3,"seconds":0.5,` +
 		`"seed":"s","digest":"00000000000000ff","kind":"deadlock","file":"","preemptions":0}`
@@ -73,6 +73,14 @@ func TestMerge(t *testing.T) {
 		if got := fmt.Sprintf("%s (%s) %v", m.Verdict, m.Bounds, m.Faults); got != want || m.Schedules != int64(10+10*len(second)) {
 			t.Errorf("got %s after %d schedules, want %s", got, m.Schedules, want)
 		}
+	}
+}
+
+func TestMergeKeepsEachClauseWhole(t *testing.T) {
+	clauses := func(list ...string) func(*Record) { return func(r *Record) { r.Clauses = list } }
+	m := Merge([]Record{shard("0/2", clauses("all", "less a, or b")), shard("1/2", clauses("all", "less c, or b"))})[0]
+	if m.Verdict != search.Complete || m.Bounds != "all, less a, or b, less c, or b" {
+		t.Errorf("got %s (%s) %v", m.Verdict, m.Bounds, m.Faults)
 	}
 }
 

@@ -39,11 +39,6 @@ func Merge(records []Record) []Merged {
 	return merged
 }
 
-// severity orders the verdicts: the greatest among its shards is a test's.
-func severity(v search.Verdict) int {
-	return slices.Index([]search.Verdict{search.Complete, search.Incomplete, search.Unchecked, search.Bug}, v)
-}
-
 // FormatShard returns the value of Record.Shard.
 func FormatShard(index, total int) string {
 	if total <= 1 {
@@ -65,8 +60,14 @@ func (r Record) shard() (index, total int, err error) {
 	return index, total, nil
 }
 
-// wholeBounds returns r's bounds without the clause that names its shard.
-func (r Record) wholeBounds() string { return strings.TrimSuffix(r.Bounds, ", in shard "+r.Shard) }
+// clauses returns the parts of r's bounds, its scope first. Lines of the first format
+// have only the sentence, in which a comma always ends a clause.
+func (r Record) clauses() []string {
+	if len(r.Clauses) > 0 {
+		return r.Clauses
+	}
+	return strings.Split(strings.TrimSuffix(r.Bounds, ", in shard "+r.Shard), ", ")
+}
 
 func mergeTest(parts []Record) Merged {
 	slices.SortStableFunc(parts, func(a, b Record) int {
@@ -74,22 +75,24 @@ func mergeTest(parts []Record) Merged {
 		j, m, _ := b.shard()
 		return cmp.Or(cmp.Compare(m, n), cmp.Compare(i, j))
 	})
-	worst := slices.MaxFunc(parts, func(a, b Record) int { return cmp.Compare(severity(a.Verdict), severity(b.Verdict)) })
-	m := Merged{Record: worst}
-	m.Bounds, m.Shard, m.Notes, m.Faults, m.Counts = worst.wholeBounds(), "", nil, nil, map[string]int64{}
-	m.Schedules, m.Steps, m.Seconds, m.Lost, m.Outline = 0, 0, 0, 0, ""
-	var digest uint64
+	worst := slices.MaxFunc(parts, func(a, b Record) int { return a.Verdict.Severity() - b.Verdict.Severity() })
+	m := Merged{Record: Record{
+		Package: worst.Package, Test: worst.Test, Verdict: worst.Verdict, Strategy: worst.Strategy, Seed: worst.Seed,
+		Kind: worst.Kind, File: worst.File, Preemptions: worst.Preemptions, Replay: worst.Replay,
+		Reason: worst.Reason, Sequential: worst.Sequential, Go: worst.Go,
+	}}
+	var effort search.Effort
+	var clauses []string // a limit that one shard met holds for the whole
 	for _, r := range parts {
-		m.Schedules, m.Steps, m.Seconds, m.Lost = m.Schedules+r.Schedules, m.Steps+r.Steps, m.Seconds+r.Seconds, m.Lost+r.Lost
+		digest, _ := strconv.ParseUint(r.Digest, 16, 64) // one that is missing adds nothing
+		effort.Add(search.Effort{Schedules: r.Schedules, Steps: r.Steps, Digest: digest, Counts: r.Counts})
+		m.Seconds += r.Seconds
+		m.Lost += r.Lost
 		m.Interrupted = m.Interrupted || r.Interrupted
-		part, _ := strconv.ParseUint(r.Digest, 16, 64) // one that is missing adds nothing
-		digest += part
-		for name, n := range r.Counts {
-			m.Counts[name] += n
-		}
 		m.Notes, m.Faults = union(m.Notes, r.Notes), union(m.Faults, r.Faults)
+		clauses = union(clauses, r.clauses())
 	}
-	m.Digest = formatDigest(digest)
+	m.setEffort(effort)
 	m.checkCover(parts)
 	m.checkAlike(parts)
 	if m.Lost > 0 {
@@ -99,7 +102,10 @@ func mergeTest(parts []Record) Merged {
 		m.fault("it was interrupted")
 	}
 	if m.Verdict == search.Complete && len(m.Faults) > 0 {
-		m.Verdict, m.Bounds = search.Incomplete, ""
+		m.Verdict = search.Incomplete
+	}
+	if m.Verdict == search.Complete {
+		m.Bounds, m.Clauses = strings.Join(clauses, ", "), clauses
 	}
 	return m
 }
@@ -164,17 +170,5 @@ func (m *Merged) checkAlike(parts []Record) {
 	differ("strategy", func(r Record) string { return r.Strategy })
 	differ("the program that they divided", func(r Record) string { return r.Outline })
 	differ("Go version", func(r Record) string { return r.Go })
-	// The other clauses are what a shard met on its way, and hold for the whole.
-	differ("bounds", func(r Record) string {
-		first, _, _ := strings.Cut(r.wholeBounds(), ", ")
-		return first
-	})
-	if m.Verdict != search.Complete {
-		return
-	}
-	clauses := strings.Split(m.Bounds, ", ")
-	for _, r := range parts {
-		clauses = union(clauses, strings.Split(r.wholeBounds(), ", "))
-	}
-	m.Bounds = strings.Join(clauses, ", ")
+	differ("bounds", func(r Record) string { return r.clauses()[0] })
 }

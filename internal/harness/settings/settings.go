@@ -4,11 +4,13 @@ package settings
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"runtime"
 	"strings"
 	"time"
 
+	"github.com/heddle-go/heddle/internal/machine/native"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/search/seed"
 )
@@ -38,8 +40,8 @@ type Settings struct {
 	Strategy    string
 	Preemptions int // negative is no bound
 	Leaks       search.Leaks
-	Steps       int           // zero is the engine's default
-	Horizon     time.Duration // means nothing unless Given
+	Steps       int // zero is the engine's default
+	Horizon     time.Duration
 
 	Workers       int
 	Shard, Shards int
@@ -67,7 +69,7 @@ var cores = runtime.GOMAXPROCS(0)
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
-		Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
+		Horizon: native.DefaultHorizon, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {
 		for name := range values {
@@ -149,6 +151,7 @@ func (s Settings) Course() Values {
 
 // Adopt takes over the Behaviour of an earlier search, where nothing else is given.
 func (s *Settings) Adopt(earlier Values) error {
+	s.given = maps.Clone(s.given) // copies of s keep theirs
 	for _, entry := range table() {
 		text, ok := earlier[entry.name]
 		if !ok || !entry.behaviour || s.Source(entry.name) > Option {

@@ -79,7 +79,7 @@ func onNow(g *goroutine, f *frame) (wall, mono int64) {
 // isNear reports whether t may fire while goroutines can run. The distance is taken
 // from idleAt, so a ready goroutine never falls behind by more than the horizon.
 func (m *Machine) isNear(t *timer) bool {
-	c, horizon := &m.clock, int64(m.Horizon)
+	c, horizon := &m.clock, int64(m.options.Horizon)
 	if !t.short {
 		horizon /= 10
 	}

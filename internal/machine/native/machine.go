@@ -21,10 +21,15 @@ import (
 // against fire at any time, and leaves guards and pauses of 10 ms or more alone.
 const DefaultHorizon = 10 * time.Millisecond
 
-// Machine implements engine.Machine. It can be used only if Hooked returns nil.
-type Machine struct {
+// Options is the settings of a machine, which last as long as it does.
+type Options struct {
 	// Horizon is how near a deadline must be to pass while goroutines can run.
 	Horizon time.Duration
+}
+
+// Machine implements engine.Machine. It can be used only if Hooked returns nil.
+type Machine struct {
+	options Options
 
 	run        *engine.Run
 	id         uint64       // of the run in progress, or 0
@@ -54,9 +59,9 @@ var (
 	lastRun     atomic.Uint64
 )
 
-// New returns a machine with the default horizon.
-func New() *Machine {
-	m := &Machine{Horizon: DefaultHorizon}
+// New returns a machine with these options.
+func New(options Options) *Machine {
+	m := &Machine{options: options}
 	m.driver.m = m
 	if Hooked() == nil {
 		installOnce.Do(install)

@@ -110,7 +110,7 @@ func onSleep(g *goroutine, duration int64) *goroutine {
 	m, q := g.m, g.m.queueOf(g.bubble)
 	g.step(op.Sleep, q.object())
 	m.run.Detail(uint64(duration), g.alarm.name())
-	g.alarm = timer{sleeper: g, bubble: g.bubble, short: duration < int64(m.Horizon)}
+	g.alarm = timer{sleeper: g, bubble: g.bubble, short: duration < int64(m.options.Horizon)}
 	q.set(&g.alarm, later(q.now, duration))
 	m.arm()
 	return m.of(m.run.Block())
@@ -135,7 +135,7 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 	pending := q.stop(t)
 	t.period = period
 	if when != 0 {
-		t.short = duration <= int64(m.Horizon)
+		t.short = duration <= int64(m.options.Horizon)
 		q.set(t, later(q.now, duration))
 		if t.bubble != nil && t.channel == nil && duration <= 0 {
 			m.fire(t)

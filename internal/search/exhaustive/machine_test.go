@@ -37,7 +37,7 @@ func TestNativeMachine(t *testing.T) {
 		return
 	}
 	gotest.TakeOver()
-	m := native.New()
+	m := native.New(native.Options{Horizon: native.DefaultHorizon})
 	build := func(p program) subject { return p.on(m) }
 	t.Run("every", func(t *testing.T) { checkEveryOutcome(t, programs(200, 10_000), libraries, build) })
 	t.Run("sampled", func(t *testing.T) { checkSampledOutcomes(t, programs(20, 3_000), 12, libraries, build) })

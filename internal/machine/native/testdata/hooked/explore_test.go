@@ -47,7 +47,7 @@ func machine(tb testing.TB) *native.Machine {
 	if err := native.Hooked(); err != nil {
 		tb.Fatal(err)
 	}
-	return native.New()
+	return native.New(native.Options{Horizon: native.DefaultHorizon})
 }
 
 func random(set *strategy.Set, seed int) engine.Config {
