@@ -9,9 +9,11 @@ import (
 	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
 )
 
-// Only a package at the root of the module can embed both trees.
+// These trees travel into users' test binaries, so they may import only each
+// other and the standard library. Only the module's root can embed them all.
 //
-//go:embed sched internal
+//go:embed sched internal/engine internal/machine internal/search
+//go:embed internal/report internal/harness internal/text
 var source embed.FS
 
 func init() { toolexec.Source = source }

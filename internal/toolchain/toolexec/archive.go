@@ -2,6 +2,7 @@ package toolexec
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -21,11 +22,11 @@ const (
 	sizeEnd      = 58
 )
 
-// noteName is the member of an archive that holds a note. The linker passes over
-// a member with a short name that is not an object's.
+// noteName is the member of an archive that holds a note. The linker ignores a
+// member whose name is short and does not end like an object file's.
 const noteName = "heddle.note"
 
-// A note is what compiling a package tells linking it. It travels in the
+// A note is a message from the compile step to the link step. It travels in the
 // package's archive, because that is all that the build cache keeps.
 type note struct {
 	Flags  []string `json:",omitempty"` // of a test's main package: its target flags
@@ -48,20 +49,21 @@ func appendNote(archive string, n note) error {
 	return errors.Join(err, f.Close())
 }
 
-// readNote returns the note in an archive, which is empty if it has none.
-func readNote(archive string) (note, error) {
+// readArchive opens an archive and returns what find finds in it.
+func readArchive[T any](archive string, find func(io.ReaderAt) (T, error)) (found T, err error) {
 	f, err := os.Open(archive)
 	if err != nil {
-		return note{}, err
+		return found, err
 	}
 	defer func() { _ = f.Close() }()
-	n, err := findNote(f)
+	found, err = find(f)
 	if err != nil {
-		return note{}, fmt.Errorf("reading %s: %w", archive, err)
+		err = fmt.Errorf("reading %s: %w", archive, err)
 	}
-	return n, nil
+	return found, err
 }
 
+// findNote returns the note in an archive, which is empty if it has none.
 func findNote(archive io.ReaderAt) (n note, err error) {
 	text, err := findMember(archive, noteName)
 	if text != nil {
@@ -91,17 +93,12 @@ func findMember(archive io.ReaderAt, name string) (*io.SectionReader, error) {
 	}
 }
 
-// exportID identifies all that a compiled package shows to those that import it,
-// which is the same whether the go command compiled it or a builder did.
-func exportID(archive string) (string, error) {
-	f, err := os.Open(archive)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = f.Close() }()
-	member, err := findMember(f, "__.PKGDEF")
+// exportID hashes a package's export data: all that its importers see of it. The
+// hash is the same whether the go command or a builder compiled the package.
+func exportID(archive io.ReaderAt) (string, error) {
+	member, err := findMember(archive, "__.PKGDEF")
 	if member == nil {
-		return "", errors.Join(fmt.Errorf("%s has no export data", archive), err)
+		return "", cmp.Or(err, errors.New("it has no export data"))
 	}
 	text := make([]byte, member.Size())
 	if _, err := io.ReadFull(member, text); err != nil {
@@ -114,19 +111,14 @@ func exportID(archive string) (string, error) {
 }
 
 // buildID returns the identity that the go command gave a compiled package.
-func buildID(archive string) (string, error) {
-	f, err := os.Open(archive)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = f.Close() }()
-	start, err := io.ReadAll(io.LimitReader(f, 1024))
+func buildID(archive io.ReaderAt) (string, error) {
+	start, err := io.ReadAll(io.NewSectionReader(archive, 0, 1024))
 	if err != nil {
 		return "", err
 	}
 	_, rest, found := bytes.Cut(start, []byte("\nbuild id "))
 	if !found {
-		return "", fmt.Errorf("%s has no build id", archive)
+		return "", errors.New("it has no build id")
 	}
 	id, _, _ := bytes.Cut(rest, []byte("\n"))
 	return string(id), nil

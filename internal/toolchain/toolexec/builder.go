@@ -34,9 +34,9 @@ func (b *builder) require(importPath string) error {
 		return nil
 	}
 	archive, linked := b.archives[importPath]
-	if _, ours := Dir(importPath); linked && !ours {
+	if _, embedded := EmbeddedDir(importPath); linked && !embedded {
 		var err error
-		b.ids[importPath], err = exportID(archive)
+		b.ids[importPath], err = readArchive(archive, exportID)
 		return err
 	}
 	s, err := findSource(importPath, b.compiler, slices.Contains(b.flags, "-race"))
@@ -54,36 +54,37 @@ func (b *builder) require(importPath string) error {
 		}
 	}
 	if !linked {
-		if archive, err = b.add(s); err != nil {
+		archive, err = b.add(s)
+		if err != nil {
 			return err
 		}
 	}
-	b.ids[importPath], err = exportID(archive)
+	b.ids[importPath], err = readArchive(archive, exportID)
 	return err
 }
 
 // sameVersion returns an error unless archive was compiled from s.
 func sameVersion(s source, archive string) error {
-	n, err := readNote(archive)
+	n, err := readArchive(archive, findNote)
 	if err != nil {
 		return err
 	}
-	sum, err := Sum(s.goFiles, s.read)
+	sum, err := sumFiles(s.goFiles, s.read)
 	if err != nil || n.Source == "" || n.Source == sum {
 		return err
 	}
 	return fmt.Errorf("this module's version of %s is not the one that the heddle command was built from (%s differs).\n"+
-		"Install the command from the version that the module uses: go install %[1]s/cmd/heddle", Module, s.importPath)
+		"Install the command from the version that the module uses: go install %[1]s/cmd/heddle", module, s.importPath)
 }
 
 // add gives the link the archive of s, from the cache if it is there.
 func (b *builder) add(s source) (archive string, err error) {
-	sum, err := Sum(s.files(), s.read)
+	sum, err := sumFiles(s.files(), s.read)
 	if err != nil {
 		return "", err
 	}
 	// The runtime's id stands for the compiler, the target and the patches.
-	toolchain, err := buildID(b.archives["runtime"])
+	toolchain, err := readArchive(b.archives["runtime"], buildID)
 	if err != nil {
 		return "", err
 	}
@@ -94,7 +95,9 @@ func (b *builder) add(s source) (archive string, err error) {
 	}
 	archive = filepath.Join(b.cache, hex.EncodeToString(h.Sum(nil)[:16])+".a")
 	b.archives[s.importPath] = archive
-	if now := time.Now(); os.Chtimes(archive, now, now) != nil {
+	now := time.Now()
+	err = os.Chtimes(archive, now, now) // keeps it from trimCache, and fails if it is missing
+	if err != nil {
 		err = b.compileToCache(s, archive)
 	}
 	return archive, err
@@ -139,16 +142,15 @@ func (b *builder) compile(s source, archive string) error {
 		Files    map[string]string
 	}{s.embedded, map[string]string{}}
 	contents := map[string][]byte{"importcfg": b.importConfig()}
-	var err error
 	for _, name := range s.files() {
-		embed.Files[name] = filepath.Join(dir, filepath.FromSlash(name))
-		if contents[name], err = s.read(name); err != nil {
+		text, err := s.read(name)
+		if err != nil {
 			return err
 		}
+		contents[name] = text
+		embed.Files[name] = filepath.Join(dir, filepath.FromSlash(name))
 	}
-	if contents["embedcfg"], err = json.Marshal(embed); err != nil {
-		return err
-	}
+	contents["embedcfg"], _ = json.Marshal(embed) // maps of strings always encode
 	for name, text := range contents {
 		file := filepath.Join(dir, filepath.FromSlash(name))
 		if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
@@ -163,8 +165,9 @@ func (b *builder) compile(s source, archive string) error {
 	c.Flags = append(slices.Clone(b.flags), "-o", archive, "-p", s.importPath, "-pack", "-trimpath", root,
 		"-importcfg", filepath.Join(dir, "importcfg"), "-embedcfg", filepath.Join(dir, "embedcfg"))
 	from := dir
-	if s.standard != "" { // its export data names its files
-		c.Flags, from = append(c.Flags, "-std"), s.standard
+	if s.standardDir != "" { // compile it in GOROOT, since file names are part of its exportID
+		from = s.standardDir
+		c.Flags = append(c.Flags, "-std")
 	}
 	for _, name := range s.goFiles {
 		c.Files = append(c.Files, filepath.Join(from, name))

@@ -9,8 +9,8 @@ import (
 	"github.com/heddle-go/heddle/internal/toolchain/stdpatch"
 )
 
-// revision is part of the tools' identity. Raise it when compile changes its
-// output for the same patches.
+// revision is part of the tools' identity. Raise it when compile or link changes
+// its output for the same patches and the same embedded source.
 const revision = 3
 
 // testMain is the import path under which the main package that go test
@@ -45,24 +45,26 @@ func compile(compiler tool, args []string) error {
 		noteColdBuild()
 	}
 
+	dir := filepath.Dir(output)
 	var n note
 	var err error
-	switch _, ours := Dir(c.ImportPath); {
+	switch _, embedded := EmbeddedDir(c.ImportPath); {
 	case isTestMain(c):
 		c.ImportPath, c.Flags = testMain, withFlagValue(c.Flags, "-p", testMain)
 		n.Flags = targetFlags(c.Flags)
-		export := filepath.Join(filepath.Dir(output), "heddle_main.go")
-		c.Files, err = slices.Concat(c.Files, []string{export}), os.WriteFile(export, []byte(exportMain), 0o666)
+		export := filepath.Join(dir, "heddle_main.go")
+		c.Files = slices.Concat(c.Files, []string{export})
+		err = os.WriteFile(export, []byte(exportMain), 0o666)
 	case covered(c):
-		c.Files, err = withPlainCounters(c.Files, filepath.Join(filepath.Dir(output), "counters"))
-	case ours:
+		c.Files, err = withPlainCounters(c.Files, filepath.Join(dir, "counters"))
+	case embedded:
 		files := slices.DeleteFunc(slices.Clone(c.Files), func(file string) bool { return !Shipped(filepath.Base(file)) })
-		n.Source, err = Sum(files, os.ReadFile)
+		n.Source, err = sumFiles(files, os.ReadFile)
 	}
 	if err != nil {
 		return err
 	}
-	if err := compilePatched(compiler, c, filepath.Join(filepath.Dir(output), "heddle")); err != nil {
+	if err := compilePatched(compiler, c, filepath.Join(dir, "heddle")); err != nil {
 		return err
 	}
 	if n.Source == "" && n.Flags == nil {
@@ -71,7 +73,7 @@ func compile(compiler tool, args []string) error {
 	return appendNote(output, n)
 }
 
-// compilePatched compiles c as package hooks wants it, with dir for scratch.
+// compilePatched compiles c with package stdpatch's changes, with dir for scratch.
 func compilePatched(compiler tool, c stdpatch.Compilation, dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err

@@ -11,8 +11,8 @@ import (
 	"github.com/heddle-go/heddle/internal/toolchain/stdpatch"
 )
 
-// driver is the package that takes over a test binary.
-const driver = Module + "/internal/harness/gotest"
+// Driver is the package that takes over a test binary.
+const Driver = module + "/internal/harness/gotest"
 
 // mainSource is the main package of every test binary. The body of its main
 // function is the generated one, so stacks are as under go test.
@@ -21,7 +21,7 @@ const mainSource = `package main
 import (
 	_ "unsafe"
 
-	"` + driver + `"
+	"` + Driver + `"
 	_ "` + testMain + `"
 )
 
@@ -40,7 +40,7 @@ func link(linker tool, args []string) error {
 		return linker.run(args...)
 	}
 	last := len(args) - 1
-	n, err := readNote(args[last])
+	n, err := readArchive(args[last], findNote)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func link(linker tool, args []string) error {
 		return errors.New("toolexec is for heddle test to set up: use heddle test")
 	}
 	b.archives[testMain] = args[last]
-	if err := b.require(driver); err != nil {
+	if err := b.require(Driver); err != nil {
 		return err
 	}
 	mainArchive, err := b.compileMain()

@@ -1,6 +1,7 @@
 package toolexec
 
 import (
+	"cmp"
 	"fmt"
 	"go/build"
 	"io"
@@ -13,12 +14,12 @@ import (
 
 // A source is a package that the go command did not build.
 type source struct {
-	importPath string
-	standard   string // its folder, if it is of the standard library
-	goFiles    []string
-	imports    []string
-	embedded   map[string][]string // the files of each go:embed pattern
-	read       func(name string) ([]byte, error)
+	importPath  string
+	standardDir string // its folder, if it is of the standard library
+	goFiles     []string
+	imports     []string
+	embedded    map[string][]string // the files of each go:embed pattern
+	read        func(name string) ([]byte, error)
 }
 
 // files returns the names of the package's files of every kind.
@@ -30,15 +31,16 @@ func (s source) files() []string {
 	return files
 }
 
-// findSource finds a package among those carried, or else in the standard
+// findSource finds a package in Source, or else in the standard
 // library of the toolchain that compiler belongs to.
 func findSource(importPath string, compiler tool, race bool) (source, error) {
-	tree, standard := Source, ""
-	dir, ours := Dir(importPath)
-	if !ours {
+	tree, standardDir := Source, ""
+	dir, embedded := EmbeddedDir(importPath)
+	if !embedded {
 		// A tool is GOROOT/pkg/tool/GOOS_GOARCH/name.
 		root := filepath.Join(compiler.path, "..", "..", "..", "..", "src")
-		tree, dir, standard = os.DirFS(root), importPath, filepath.Join(root, importPath)
+		tree, dir = os.DirFS(root), importPath
+		standardDir = filepath.Join(root, importPath)
 	}
 	p, err := contextOf(tree, race).ImportDir(dir, 0)
 	if err != nil {
@@ -48,19 +50,20 @@ func findSource(importPath string, compiler tool, race bool) (source, error) {
 		return source{}, fmt.Errorf("package %s is not pure Go, so Heddle cannot add it to a test", importPath)
 	}
 	s := source{
-		importPath: importPath,
-		standard:   standard,
-		goFiles:    p.GoFiles,
-		imports:    slices.DeleteFunc(p.Imports, func(imported string) bool { return imported == "unsafe" }),
-		embedded:   map[string][]string{},
-		read:       func(name string) ([]byte, error) { return fs.ReadFile(tree, path.Join(dir, name)) },
+		importPath:  importPath,
+		standardDir: standardDir,
+		goFiles:     p.GoFiles,
+		imports:     slices.DeleteFunc(p.Imports, func(imported string) bool { return imported == "unsafe" }),
+		embedded:    map[string][]string{},
+		read:        func(name string) ([]byte, error) { return fs.ReadFile(tree, path.Join(dir, name)) },
 	}
 	folder, err := fs.Sub(tree, dir)
 	if err != nil {
 		return source{}, err
 	}
 	for _, pattern := range p.EmbedPatterns {
-		if s.embedded[pattern], err = filesMatching(folder, pattern); err != nil {
+		s.embedded[pattern], err = filesMatching(folder, pattern)
+		if err != nil {
 			return source{}, err
 		}
 	}
@@ -71,14 +74,9 @@ func findSource(importPath string, compiler tool, race bool) (source, error) {
 func filesMatching(folder fs.FS, pattern string) (files []string, err error) {
 	matches, err := fs.Glob(folder, pattern)
 	for _, match := range matches {
-		if err == nil {
-			err = fs.WalkDir(folder, match, func(name string, entry fs.DirEntry, err error) error {
-				if err == nil && !entry.IsDir() {
-					files = append(files, name)
-				}
-				return err
-			})
-		}
+		below, walkErr := filesBelow(folder, match)
+		files = append(files, below...)
+		err = cmp.Or(err, walkErr)
 	}
 	return files, err
 }

@@ -45,7 +45,7 @@ func Run(args []string, stdout, stderr io.Writer) int {
 
 func noteColdBuild() {
 	if cold := os.Getenv(ColdVariable); cold != "" {
-		_ = os.WriteFile(cold, nil, 0o666) // only a courtesy depends on it
+		_ = os.WriteFile(cold, nil, 0o666) // if this fails, the user only misses a notice
 	}
 }
 
@@ -65,7 +65,8 @@ func (t tool) sibling(name string) tool {
 
 func (t tool) run(args ...string) error {
 	cmd := exec.Command(t.path, args...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, t.stdout, t.stderr
+	cmd.Stdin = os.Stdin
+	cmd.Stdout, cmd.Stderr = t.stdout, t.stderr
 	return cmd.Run()
 }
 
@@ -82,7 +83,7 @@ func (t tool) intercept(args []string) error {
 	return link(t, args)
 }
 
-// identify prints the line by which the build cache knows the tool. The carried
+// identify prints the line by which the build cache knows the tool. The embedded
 // source is part of the linker's line alone, so that a new release of Heddle
 // with the same patches compiles nothing of the user's again.
 func (t tool) identify() error {
@@ -92,7 +93,7 @@ func (t tool) identify() error {
 	}
 	id := fmt.Sprintf("%d.%s", revision, stdpatch.Hash())
 	if t.name() == "link" {
-		source, err := Hash()
+		source, err := sourceHash()
 		if err != nil {
 			return err
 		}

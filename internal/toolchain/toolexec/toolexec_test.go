@@ -23,13 +23,13 @@ func TestNoteTravelsInAnArchive(t *testing.T) {
 		if err := os.WriteFile(archive, []byte(oddArchive), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := readNote(archive); err != nil || !reflect.DeepEqual(got, note{}) {
+		if got, err := readArchive(archive, findNote); err != nil || !reflect.DeepEqual(got, note{}) {
 			t.Errorf("with no note: %+v, %v", got, err)
 		}
 		if err := appendNote(archive, want); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := readNote(archive); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := readArchive(archive, findNote); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}
 	}
