@@ -10,29 +10,23 @@ import (
 	"strings"
 
 	"github.com/anishathalye/porcupine"
+
+	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
-// Call is an operation, by name, with its arguments. An object whose methods
-// take other types lets the numbers stand for them.
-type Call struct {
-	Op   string
-	Args []int
-}
+// Call is an operation, by name, with its arguments: a struct with the fields
+// Op, a string, and Args, a []int. An object whose methods take other types lets
+// the numbers stand for them.
+type Call scenario.Call
 
 // String returns the call as it would be written in Go.
-func (c Call) String() string {
-	args := make([]string, len(c.Args))
-	for i, arg := range c.Args {
-		args[i] = strconv.Itoa(arg)
-	}
-	return c.Op + "(" + strings.Join(args, ", ") + ")"
-}
+func (c Call) String() string { return scenario.Call(c).String() }
 
 // Result is what a call returned. The fields that it has no use for are zero.
 type Result struct {
 	Value int
 	OK    bool
-	// Text spells out whatever fits in neither Value nor OK.
+	// Text encodes whatever fits in neither Value nor OK.
 	Text string
 	// Waiting is true if the call did not return, but was left waiting for good.
 	Waiting bool

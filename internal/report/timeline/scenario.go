@@ -1,9 +1,6 @@
 package timeline
 
 import (
-	"strconv"
-	"strings"
-
 	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
@@ -37,7 +34,7 @@ func (t *Timeline) readScenario() {
 		for _, c := range calls {
 			call := t.call(number)
 			if int(number) >= len(t.calls) {
-				call.Text = formatCall(c)
+				call.Text = c.String() // the program does not describe its calls
 			}
 			part.Calls = append(part.Calls, call)
 			_, started := caller[number]
@@ -55,15 +52,6 @@ func (t *Timeline) readScenario() {
 		add("", int32(i+1), calls)
 	}
 	add("after", 0, s.After)
-}
-
-// formatCall describes a call for a program that does not do so itself.
-func formatCall(c scenario.Call) string {
-	args := make([]string, len(c.Args))
-	for i, arg := range c.Args {
-		args[i] = strconv.Itoa(arg)
-	}
-	return c.Op + "(" + strings.Join(args, ", ") + ")"
 }
 
 // onlySetsUp reports whether a goroutine needs no rows. Either it only ran subtests, or

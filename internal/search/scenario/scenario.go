@@ -1,7 +1,11 @@
 // Package scenario describes which operations are called, in which goroutines.
 package scenario
 
-import "slices"
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
 
 // Scenario is the calls of one run. Before and After are made by goroutine 0,
 // and each list of Parallel by a goroutine of its own, numbered from 1.
@@ -15,10 +19,19 @@ type Scenario struct {
 
 // Call is one operation of the subject, by name, with its arguments. What the
 // numbers stand for is up to the subject; smaller ones are simpler, and none
-// is negative.
+// is negative. history.Call is defined as this struct, so its fields are public API.
 type Call struct {
 	Op   string
 	Args []int
+}
+
+// String returns the call as it would be written in Go.
+func (c Call) String() string {
+	args := make([]string, len(c.Args))
+	for i, arg := range c.Args {
+		args[i] = strconv.Itoa(arg)
+	}
+	return c.Op + "(" + strings.Join(args, ", ") + ")"
 }
 
 // Calls returns every call, in the order in which calls are numbered: Before,
