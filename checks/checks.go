@@ -30,11 +30,12 @@ import (
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/report/source"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/sched"
 )
 
 func init() { settings.Register() }
 
-// A check is one call of Map, Explore or their kin, with its options applied.
+// A check is one call of Map, Object or Explore, with its options applied.
 type check struct {
 	config
 	t      testing.TB
@@ -66,20 +67,37 @@ func (c *check) refuse(why string) {
 	c.t.Fatalf("heddle: checks.%s: %s", c.name, why)
 }
 
+// refuseIf is refuse for an error, which may be nil.
+func (c *check) refuseIf(err error) {
+	c.t.Helper()
+	if err != nil {
+		c.refuse(err.Error())
+	}
+}
+
+// sample returns an instance of the subject, and ends the test if build cannot make one.
+func sample[T any](c *check, build func(sched.Scheduler) T) any {
+	c.t.Helper()
+	if build == nil {
+		c.refuse("the constructor is nil")
+	}
+	instance, err := linear.Sample(func(s sched.Scheduler, _ int) any { return build(s) }, harness.NewMachine())
+	c.refuseIf(err)
+	return instance
+}
+
 // searchSubject searches the fixed scenario, or else generated ones.
 func (c *check) searchSubject(subject *linear.Subject) {
 	c.t.Helper()
 	if err := subject.ForbidWaiting(c.neverWaits); err != nil {
 		c.refuse("checks.NeverWaits: " + err.Error())
 	}
-	plainly := subject.Test
-	subject.Test = func(variant int) string { return cmp.Or(c.opening(), plainly(variant)) }
+	fallback := subject.Test
+	subject.Test = func(variant int) string { return cmp.Or(c.opening(), fallback(variant)) }
 	machine := harness.NewMachine()
 	program := linear.New(subject, machine)
 	if c.fixed != nil {
-		if err := program.Use(*c.fixed); err != nil {
-			c.refuse(err.Error())
-		}
+		c.refuseIf(program.Use(*c.fixed))
 	}
 	if o := c.search(machine, program); !o.Skipped && o.Result.Verdict() == search.Incomplete && c.fixed == nil {
 		for _, note := range program.Notes() {

@@ -200,7 +200,8 @@ func TestOwnStrategy(t *testing.T) {
 			checks.Explore(t, func(t testing.TB, s sched.Scheduler) { mustBeTwo(t, countTwice(s, broken)) }, checks.Strategy(strategy))
 		}
 	}
-	if passes(t, "25", explore(false), "25 schedules", "custom"); strategy.schedules != 25 {
+	passes(t, "25", explore(false), "25 schedules", "custom")
+	if strategy.schedules != 25 {
 		t.Errorf("the strategy began %d schedules of 25", strategy.schedules)
 	}
 	expect.Failure(t, explore(true), "(schedule 1,")

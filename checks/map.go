@@ -3,9 +3,7 @@ package checks
 import (
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/check/linear"
 	"github.com/heddle-go/heddle/internal/check/mapcheck"
-	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -40,27 +38,13 @@ import (
 func Map[M any](t testing.TB, newMap func(s sched.Scheduler) M, options ...Option) {
 	t.Helper()
 	c := begin(t, "Map", forMaps, options)
-	c.searchSubject(mapSubject(c, newMap))
-}
-
-func mapSubject[M any](c *check, newMap func(sched.Scheduler) M) *linear.Subject {
-	c.t.Helper()
-	if newMap == nil {
-		c.refuse("the constructor is nil")
-	}
-	build := func(s sched.Scheduler, _ int) any { return newMap(s) }
-	var err error
-	if c.maps.Sample, err = linear.Sample(build, harness.NewMachine()); err != nil {
-		c.refuse(err.Error())
-	}
+	c.maps.Sample = sample(c, newMap)
 	c.maps.TryAtomic = true
 	subject, err := mapcheck.New(c.maps)
-	if err != nil {
-		c.refuse(err.Error())
-	}
-	subject.New = build
+	c.refuseIf(err)
+	subject.New = func(s sched.Scheduler, _ int) any { return newMap(s) }
 	subject.Test = func(int) string { return "checks.Map(t, newMap" + c.maps.Options(c.neverWaits) }
-	return subject
+	c.searchSubject(subject)
 }
 
 // Atomic holds methods of a map that act on many keys to linearizability, in

@@ -4,9 +4,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/heddle-go/heddle/internal/check/linear"
 	"github.com/heddle-go/heddle/internal/check/object"
-	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -23,19 +21,13 @@ import (
 func Object[T any](t testing.TB, newObject func(s sched.Scheduler) T, options ...Option) {
 	t.Helper()
 	c := begin(t, "Object", forObjects, options)
-	if newObject == nil {
-		c.refuse("the constructor is nil")
-	}
 	cfg := c.object
-	cfg.New, cfg.Listed, cfg.Without = func(s sched.Scheduler) any { return newObject(s) }, reflect.TypeFor[T](), c.maps.Without
-	var err error
-	if cfg.Sample, err = linear.Sample(func(s sched.Scheduler, _ int) any { return newObject(s) }, harness.NewMachine()); err != nil {
-		c.refuse(err.Error())
-	}
+	cfg.Sample = sample(c, newObject)
+	cfg.New = func(s sched.Scheduler) any { return newObject(s) }
+	cfg.Listed = reflect.TypeFor[T]()
+	cfg.Without = c.maps.Without
 	subject, err := object.New(cfg)
-	if err != nil {
-		c.refuse(err.Error())
-	}
+	c.refuseIf(err)
 	if c.fixed != nil {
 		subject.Least = 0
 	}

@@ -61,7 +61,9 @@ func TestObjectsThatWait(t *testing.T) {
 var anySet = porcupine.NondeterministicModel{
 	Init: func() []any { return []any{[]int{}} },
 	Step: func(state, input, output any) []any {
-		set, call, result := state.([]int), input.(history.Call), output.(history.Result)
+		set := state.([]int)
+		call := input.(history.Call)
+		result := output.(history.Result)
 		if call.Op == "Add" {
 			i, present := slices.BinarySearch(set, call.Args[0])
 			if result.OK == present {

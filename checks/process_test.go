@@ -124,18 +124,21 @@ func TestMemoryStaysFlat(t *testing.T) {
 	var early, peak uint64
 	passes(t, setting, func(t testing.TB) {
 		checks.Map(t, func(s sched.Scheduler) any {
-			if made++; made%(runs/50) == 0 {
+			made++
+			if made%(runs/50) == 0 {
 				var stats runtime.MemStats
 				runtime.GC()
 				runtime.ReadMemStats(&stats)
-				if peak = max(peak, stats.HeapAlloc+stats.StackInuse); made <= runs/10 {
+				peak = max(peak, stats.HeapAlloc+stats.StackInuse)
+				if made <= runs/10 {
 					early = peak
 				}
 			}
 			return newTable[int, int](s)
 		})
 	})
-	if t.Logf("%d KiB after %d schedules, %d KiB after %d", early>>10, runs/10, peak>>10, runs); peak > early*3/2 {
+	t.Logf("%d KiB after %d schedules, %d KiB after %d", early>>10, runs/10, peak>>10, runs)
+	if peak > early*3/2 {
 		t.Error("memory grew")
 	}
 }

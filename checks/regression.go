@@ -13,7 +13,7 @@ import (
 
 // opening returns the call of the check as the test wrote it, without the
 // options of a fixed scenario and without its closing bracket. A regression test
-// is that and a scenario. If the source does not tell, it returns nothing.
+// is that and a scenario. If the source cannot be used, it returns nothing.
 func (c *check) opening() string {
 	text := new(source.Files).Text(c.caller.File)
 	set := token.NewFileSet()

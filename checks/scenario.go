@@ -16,20 +16,20 @@ func Call(operation string, args ...int) history.Call {
 // Goroutine adds a goroutine that makes calls, beside the others. With it,
 // [Before] or [After], the check runs that one scenario and generates none.
 func Goroutine(calls ...history.Call) Option {
-	return fixing("Goroutine", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.Parallel = append(sc.Parallel, calls) })
+	return scenarioOption("Goroutine", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.Parallel = append(sc.Parallel, calls) })
 }
 
 // Before adds calls that are made before any [Goroutine] starts.
 func Before(calls ...history.Call) Option {
-	return fixing("Before", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.Before = append(sc.Before, calls...) })
+	return scenarioOption("Before", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.Before = append(sc.Before, calls...) })
 }
 
 // After adds calls that are made once every [Goroutine] has ended.
 func After(calls ...history.Call) Option {
-	return fixing("After", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.After = append(sc.After, calls...) })
+	return scenarioOption("After", calls, func(sc *scenario.Scenario, calls []scenario.Call) { sc.After = append(sc.After, calls...) })
 }
 
-func fixing(name string, calls []history.Call, add func(*scenario.Scenario, []scenario.Call)) Option {
+func scenarioOption(name string, calls []history.Call, add func(*scenario.Scenario, []scenario.Call)) Option {
 	converted := make([]scenario.Call, len(calls))
 	for i, call := range calls {
 		converted[i] = scenario.Call(call)

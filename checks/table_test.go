@@ -69,7 +69,8 @@ func (m *table[K, V]) Store(key K, value V) { m.Swap(key, value) }
 func (m *table[K, V]) Swap(key K, value V) (V, bool) {
 	defer m.lock()()
 	old, ok := m.entries[key]
-	if m.entries[key] = value; !ok {
+	m.entries[key] = value
+	if !ok {
 		m.keys = append(m.keys, key)
 	}
 	return old, ok

@@ -10,7 +10,9 @@ func TestRecorderKeepsOrderAndOverlap(t *testing.T) {
 	})
 	r.Record(2, Call{Op: "Later"}, func() Result { return Result{} })
 	h := r.History().Porcupine()
-	inner, outer, later := h[0], h[1], h[2]
+	inner := h[0]
+	outer := h[1]
+	later := h[2]
 	if outer.Call >= inner.Call || inner.Call >= inner.Return || inner.Return >= outer.Return || outer.Return >= later.Call {
 		t.Errorf("the times are out of order: %v", h)
 	}

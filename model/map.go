@@ -31,15 +31,10 @@ func Map() Spec[Entry] {
 			"Load", "Contains", "Store", "Swap", "LoadOrStore", "LoadOrCompute", "Delete", "LoadAndDelete",
 			"CompareAndSwap", "CompareAndDelete", "Replace", "Compute", "ComputeIfPresent", "Merge",
 		},
-		Step:  stepEntry,
-		Equal: same[Entry],
-		Key:   func(c history.Call) int { return arg(c, 0) },
-		Describe: func(e Entry) string {
-			if !e.Present {
-				return "absent"
-			}
-			return strconv.Itoa(e.Value)
-		},
+		Step:     stepEntry,
+		Equal:    same[Entry],
+		Key:      func(c history.Call) int { return arg(c, 0) },
+		Describe: func(e Entry) string { return either(e.Present, strconv.Itoa(e.Value), "absent") },
 	}
 }
 

@@ -26,8 +26,8 @@ func (s *Spec[S]) inOnePass(h history.History, rest []int) bool {
 	return true
 }
 
-// choose returns which of rest goes next, or -1. A call that changes nothing
-// spoils nothing for the others, so it comes before the one that returned first.
+// choose returns which of rest goes next, or -1. It prefers a call that leaves the state
+// as it is, which rules out no other, and then the call that returned first.
 func (s *Spec[S]) choose(state S, h history.History, rest []int) (chosen int, after S) {
 	chosen = -1
 	for i, index := range rest {

@@ -18,15 +18,13 @@ import (
 // what its ToModel returns.
 func FromPorcupine(m porcupine.Model) Spec[any] {
 	s := Spec[any]{Init: m.Init, Equal: m.Equal, Describe: m.DescribeState, partition: m.Partition}
-	switch {
-	case m.Step != nil:
+	step := m.Step
+	if step == nil && m.StepContext != nil {
+		step = func(state, in, out any) (bool, any) { return m.StepContext(context.Background(), state, in, out) }
+	}
+	if step != nil {
 		s.Step = func(state any, call history.Call, result history.Result) (any, bool) {
-			ok, next := m.Step(state, call, result)
-			return next, ok
-		}
-	case m.StepContext != nil:
-		s.Step = func(state any, call history.Call, result history.Result) (any, bool) {
-			ok, next := m.StepContext(context.Background(), state, call, result)
+			ok, next := step(state, call, result)
 			return next, ok
 		}
 	}
@@ -82,7 +80,8 @@ func (s *Spec[S]) search(h history.History, part []int, limit time.Duration) Ver
 		calls[i] = h[index]
 	}
 	m, g := s.Porcupine(), new(guard)
-	first, step, equal := m.Init(), m.Step, m.Equal
+	first := m.Init()
+	step, equal := m.Step, m.Equal
 	m.Partition, m.Init = s.partition, func() any { return first }
 	m.Step = func(state, call, result any) (ok bool, next any) {
 		g.do(func() { ok, next = step(state, call, result) })
@@ -127,7 +126,8 @@ func (g *guard) do(f func()) {
 func (g *guard) close() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.closed = true; g.panicked != nil {
+	g.closed = true
+	if g.panicked != nil {
 		panic(g.panicked)
 	}
 }

@@ -13,7 +13,9 @@ import (
 
 // TestCheckAgreesWithPorcupine guards the pass that spares most histories a search.
 func TestCheckAgreesWithPorcupine(t *testing.T) {
-	spec, random, seen := model.Map(), rng.Stream(1), map[model.Verdict]int{}
+	spec := model.Map()
+	random := rng.Stream(1)
+	seen := map[model.Verdict]int{}
 	for range 3000 {
 		h := make(history.History, 1+random.Intn(5))
 		for i := range h {
@@ -41,7 +43,9 @@ func TestCheckAgreesWithPorcupine(t *testing.T) {
 
 func TestMapSpec(t *testing.T) {
 	type result = history.Result
-	absent, five, six := model.Entry{}, model.Entry{Value: 5, Present: true}, model.Entry{Value: 6, Present: true}
+	absent := model.Entry{}
+	five := model.Entry{Value: 5, Present: true}
+	six := model.Entry{Value: 6, Present: true}
 	sawFive, yes := result{Value: 5, OK: true}, result{OK: true}
 	for _, c := range []struct {
 		op                   string

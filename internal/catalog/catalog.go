@@ -53,7 +53,7 @@ func (s Subject) Start(machine engine.Machine) *Run {
 	return r
 }
 
-// Count is how often the runs so far have reached one piece of deep code.
+// Count is how often the runs so far have reached one rare path of a map, such as a resize.
 type Count struct {
 	Name string
 	N    int64

@@ -109,8 +109,11 @@ func refute(t *testing.T, stronger Generation, kind engine.Kind, file string) {
 	}
 	t.Log("\n" + (&report.Report{Result: result, Explanation: run.Explanation()}).Text(false))
 
-	stronger.Atomic, stronger.NeverWaits, cfg.Runs = nil, nil, 200
-	if result, _ = check(t, stronger.Subject(), cfg); result.Verdict() == search.Bug {
+	stronger.Atomic = nil
+	stronger.NeverWaits = nil
+	cfg.Runs = 200
+	result, _ = check(t, stronger.Subject(), cfg)
+	if result.Verdict() == search.Bug {
 		t.Errorf("%s breaks the weaker contract too", file)
 	}
 }

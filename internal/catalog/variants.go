@@ -11,8 +11,8 @@ import (
 )
 
 // A variant is one way to build a map, most of them so small that a few calls
-// reach the deep code. Seeds and saved failures hold a variant's place in its
-// list, where the simplest come first.
+// reach resizing, trees and the other rare paths. Seeds and saved failures hold a
+// variant's place in its list, where the simplest come first.
 type variant struct {
 	hash       hash
 	sizes      impl.Sizes
@@ -31,7 +31,7 @@ var (
 	identityHash = hash{"identity", "uint64(k)", func(k int) uint64 { return uint64(k) }}
 	constantHash = hash{"constant", "0", func(int) uint64 { return 0 }}
 	oneBitHash   = hash{"one-bit", "uint64(k % 2)", func(k int) uint64 { return uint64(k % 2) }}
-	// Keys share a bin of a small table, and part as it grows.
+	// Keys share a bin of a small table, and separate as it grows.
 	stridedHash = hash{"strided", "uint64(k * 2)", func(k int) uint64 { return uint64(k * 2) }}
 	// Keys share a bin for good, but differ in their hashes.
 	highHash = hash{"high-bit", "uint64(k << 8)", func(k int) uint64 { return uint64(k << 8) }}
@@ -45,7 +45,7 @@ func binVariants() (all []variant) {
 				for _, h := range []hash{identityHash, constantHash, highHash, goodHash, stridedHash, oneBitHash} {
 					sizes := impl.Sizes{Table: table, Treeify: treeify, Untreeify: 1, MinTreeTable: 1, Stride: 1, CPUs: 2}
 					if treeify == 3 {
-						sizes.Untreeify, sizes.MinTreeTable, sizes.CPUs = 2, 4, 4
+						sizes = impl.Sizes{Table: table, Treeify: 3, Untreeify: 2, MinTreeTable: 4, Stride: 1, CPUs: 4}
 					}
 					all = append(all, variant{hash: h, sizes: sizes, loadFactor: loadFactor, ordered: table == 1})
 				}
@@ -105,7 +105,7 @@ func (v variant) setSizes() string {
 	return strings.Join(set, ", ")
 }
 
-// test returns the start of a call of checks.Map that builds and holds g as v does.
+// test returns the start of a call of checks.Map that builds g as v does, with g's promises.
 func (v variant) test(g Generation) string {
 	options := []string{
 		"impl.WithScheduler(s)",

@@ -17,7 +17,8 @@ var scratch string
 
 func TestMain(m *testing.M) {
 	var err error
-	if scratch, err = os.MkdirTemp("", "report"); err != nil {
+	scratch, err = os.MkdirTemp("", "report")
+	if err != nil {
 		panic(err)
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
@@ -55,7 +56,8 @@ func (w way) test(t *testing.T, args ...string) []string {
 	program := "go"
 	if w.hooked {
 		var err error
-		if program, err = heddle(); err != nil {
+		program, err = heddle()
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -88,7 +90,8 @@ func (w way) command(words []string, env ...string) *exec.Cmd {
 func run(t *testing.T, cmd *exec.Cmd) (output string, failed bool) {
 	t.Helper()
 	out, err := cmd.CombinedOutput()
-	if _, failed = errors.AsType[*exec.ExitError](err); err != nil && !failed {
+	_, failed = errors.AsType[*exec.ExitError](err)
+	if err != nil && !failed {
 		t.Fatal(err)
 	}
 	return string(out), failed

@@ -18,13 +18,16 @@ func TestJSONStaysValid(t *testing.T) {
 	for _, w := range ways {
 		cmd := w.command(w.test(t, "-json", hostileTests), "GITHUB_ACTIONS=true", "HEDDLE_TERMINAL=1")
 		out, _ := cmd.Output() // the tests fail
-		open, failed, output := map[string]bool{}, 0, ""
+		open := map[string]bool{}
+		failed := 0
+		output := ""
 		for line := range strings.Lines(string(out)) {
 			var event struct{ Action, Test, Output string }
 			if err := json.Unmarshal([]byte(line), &event); err != nil {
 				t.Fatalf("%s: %v in %q", w.name, err, line)
 			}
-			if output += event.Output; event.Test == "" {
+			output += event.Output
+			if event.Test == "" {
 				continue
 			}
 			if event.Action == "run" {

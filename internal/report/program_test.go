@@ -46,7 +46,9 @@ func (f failure) report(t testing.TB) *report.Report {
 	if r.Failure() == nil {
 		return nil
 	}
-	finding.Failure, finding.Preemptions, finding.Trace = *r.Failure(), r.Preemptions, r.Trace()
+	finding.Failure = *r.Failure()
+	finding.Preemptions = r.Preemptions
+	finding.Trace = r.Trace()
 	rep.Result = search.Result{Effort: search.Effort{Schedules: 37}, Finding: finding}
 	return rep
 }

@@ -30,19 +30,22 @@ func onTerminal(t *testing.T, cmd *exec.Cmd, stop *regexp.Regexp) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if cmd.Stdin, cmd.Stderr = terminal, terminal; cmd.Stdout == nil {
+	cmd.Stdin, cmd.Stderr = terminal, terminal
+	if cmd.Stdout == nil {
 		cmd.Stdout = terminal
 	}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
 	err = cmd.Start()
-	if _ = terminal.Close(); err != nil {
+	_ = terminal.Close()
+	if err != nil {
 		t.Fatal(err)
 	}
 	var screen []byte
 	for buffer := make([]byte, 4096); err == nil; {
 		var n int
 		n, err = master.Read(buffer)
-		if screen = append(screen, buffer[:n]...); stop != nil && stop.Match(screen) {
+		screen = append(screen, buffer[:n]...)
+		if stop != nil && stop.Match(screen) {
 			_, err = master.WriteString("\x03")
 			stop = nil
 		}

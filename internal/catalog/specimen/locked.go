@@ -38,8 +38,8 @@ func (m *Locked) Delete(key int) {
 func (m *Locked) LoadOrStore(key, value int) (actual int, loaded bool) {
 	m.mu.Lock(m.s)
 	defer m.mu.Unlock(m.s)
-	if actual, loaded = m.entries[key]; loaded {
-		return actual, true
+	if old, ok := m.entries[key]; ok {
+		return old, true
 	}
 	m.entries[key] = value
 	return value, false
@@ -50,8 +50,8 @@ type CheckThenAct struct{ *Locked }
 
 // LoadOrStore lets go of the lock between looking and storing.
 func (m CheckThenAct) LoadOrStore(key, value int) (actual int, loaded bool) {
-	if actual, loaded = m.Load(key); loaded {
-		return actual, true
+	if old, ok := m.Load(key); ok {
+		return old, true
 	}
 	m.Store(key, value)
 	return value, false

@@ -50,7 +50,8 @@ func (p *Program) Within(t testing.TB) { p.t.TB, p.clean = t, !t.Failed() }
 func (p *Program) Run(r *engine.Run) {
 	p.t.schedule = schedule{run: r}
 	p.t.machine.Execute(r, p.main)
-	p.stepped, p.spawned = p.stepped || r.Points > 0, p.spawned || len(r.Goroutines()) > 1
+	p.stepped = p.stepped || r.Points > 0
+	p.spawned = p.spawned || len(r.Goroutines()) > 1
 	switch {
 	case p.t.skipped:
 		r.Void(engine.Abandoned{Reason: "the body called Skip: skip the test before it calls checks.Explore"})
@@ -65,7 +66,8 @@ func (p *Program) Run(r *engine.Run) {
 	}
 }
 
-// idle says that the body did too little, with advice for each of the machines.
+// idle returns the reason why a body that did too little is unchecked, with advice
+// that suits the machine.
 func (p *Program) idle(what, unmodified, onSched string) engine.Abandoned {
 	advice := "unmodified code needs `heddle test`, and code on package sched needs " + onSched
 	if p.t.machine.Scheduler() == nil {

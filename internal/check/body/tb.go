@@ -15,7 +15,7 @@ import (
 	"github.com/heddle-go/heddle/internal/machine/native"
 )
 
-// A tb is the testing.TB of a body. What it is told lasts for one schedule.
+// A tb is the testing.TB of a body. Its log, failure and cleanups last for one schedule.
 // Name, TempDir, Setenv and the like are those of the test.
 type tb struct {
 	testing.TB
@@ -41,17 +41,17 @@ func (t *tb) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-func (t *tb) say(text string) { _, _ = io.WriteString(t, strings.TrimSuffix(text, "\n")+"\n") }
+func (t *tb) logLine(text string) { _, _ = io.WriteString(t, strings.TrimSuffix(text, "\n")+"\n") }
 
 func (t *tb) fail(message string) {
-	t.say(message)
+	t.logLine(message)
 	t.locked(func() { t.failed = true })
 	t.machine.Fail(engine.Assertion, strings.TrimSpace(message))
 }
 
 func (t *tb) Output() io.Writer                 { return t }
-func (t *tb) Log(args ...any)                   { t.say(fmt.Sprintln(args...)) }
-func (t *tb) Logf(format string, args ...any)   { t.say(fmt.Sprintf(format, args...)) }
+func (t *tb) Log(args ...any)                   { t.logLine(fmt.Sprintln(args...)) }
+func (t *tb) Logf(format string, args ...any)   { t.logLine(fmt.Sprintf(format, args...)) }
 func (t *tb) Fail()                             { t.fail("the body called Fail") }
 func (t *tb) Error(args ...any)                 { t.fail(fmt.Sprintln(args...)) }
 func (t *tb) Errorf(format string, args ...any) { t.fail(fmt.Sprintf(format, args...)) }
@@ -124,9 +124,9 @@ func (t *tb) Context() (ctx context.Context) {
 func (t *tb) cleanUp() {
 	var next func()
 	t.locked(func() {
-		if n := len(t.cleanups); t.cancel != nil {
+		if t.cancel != nil {
 			next, t.cancel = t.cancel, nil
-		} else if n > 0 {
+		} else if n := len(t.cleanups); n > 0 {
 			next, t.cleanups = t.cleanups[n-1], t.cleanups[:n-1]
 		}
 	})

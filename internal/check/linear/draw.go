@@ -8,15 +8,15 @@ import (
 
 // drawAny draws a scenario for an object of which only the arities are known.
 // An argument may be a key, which should often be the same, or a value, which
-// tells most if it is never the same; so each scenario guesses anew.
+// should never be; so each scenario makes its own guess.
 func (s *Subject) drawAny(from Source) scenario.Scenario {
 	d := anyDrawer{from: from, pool: Pick(from, 1, 2, 3, 4), unique: OneIn(from, 2)}
 	sc := scenario.Scenario{Variant: from.Intn(max(s.Variants, 1))}
 
 	// A wait in goroutine 0 would end the run, so it seldom risks one.
 	alone := s.Ops
-	if prompt := slices.DeleteFunc(slices.Clone(s.Ops), func(op Op) bool { return op.MayWait }); !OneIn(from, 4) {
-		alone = prompt
+	if !OneIn(from, 4) {
+		alone = slices.DeleteFunc(slices.Clone(s.Ops), func(op Op) bool { return op.MayWait })
 	}
 	if len(alone) > 0 {
 		sc.Before = d.calls(Some(from, alone), Pick(from, 0, 0, 1, 2, 2, 3, 4, 6))
@@ -36,8 +36,8 @@ func (s *Subject) drawAny(from Source) scenario.Scenario {
 
 type anyDrawer struct {
 	from   Source
-	pool   int  // arguments go from 1 to this,
-	unique bool // but for the last of each call, which is new if this is set
+	pool   int  // arguments go from 1 to this
+	unique bool // the last argument of each call is instead a new number
 	drawn  int
 }
 
@@ -47,7 +47,8 @@ func (d *anyDrawer) calls(ops []Op, n int) []scenario.Call {
 		op := &ops[d.from.Intn(len(ops))]
 		args := make([]int, op.Arity)
 		for j := range args {
-			if args[j] = 1 + d.from.Intn(d.pool); d.unique && j == len(args)-1 {
+			args[j] = 1 + d.from.Intn(d.pool)
+			if d.unique && j == len(args)-1 {
 				d.drawn++
 				args[j] = d.drawn
 			}
@@ -61,9 +62,9 @@ func (d *anyDrawer) calls(ops []Op, n int) []scenario.Call {
 // fresh instance of a variant. It is 0 for those that a failure cuts off.
 func (p *Program) Costs(variant int, calls []scenario.Call) []int {
 	costs := make([]int, len(calls))
-	if _, err := p.aside.alone(variant, calls); err == nil {
+	if _, err := p.solo.alone(variant, calls); err == nil {
 		for i := range costs {
-			costs[i] = p.aside.calls[i].steps
+			costs[i] = p.solo.calls[i].steps
 		}
 	}
 	return costs

@@ -18,7 +18,7 @@ import (
 	"github.com/heddle-go/heddle/model"
 )
 
-// explanationLimit bounds each of the explanation and the picture.
+// explanationLimit bounds the time to find the suspect, and the time to draw the picture.
 const explanationLimit = 2 * time.Second
 
 // Explanation implements report.Explainer.
@@ -28,39 +28,39 @@ func (p *Program) Explanation() report.Explanation {
 		explanation.Subject = p.subject.Variant(p.scenario.Variant)
 	}
 	for _, c := range p.calls {
-		told := report.Call{Text: c.op.showCall(c.Call.Args)}
+		described := report.Call{Text: c.op.showCall(c.Call.Args)}
 		if c.state == returned {
-			told.Result = c.op.showResult(c.Result)
+			described.Result = c.op.showResult(c.Result)
 		}
-		explanation.Calls = append(explanation.Calls, told)
+		explanation.Calls = append(explanation.Calls, described)
 	}
 	if p.run == nil || p.run.Failure() == nil {
 		return explanation
 	}
 	var sentences []string
-	switch h, complete := p.record(); {
-	case p.run.Failure().Kind == engine.Linearizability:
-		sentences, explanation.Picture = append(sentences, p.explain(h, explanation.Calls)), p.picture(h)
-	case p.run.Failure().Kind == engine.Deadlock && complete && len(h) > 0:
+	failure := p.run.Failure()
+	h, complete := p.record()
+	switch {
+	case failure.Kind == engine.Linearizability:
+		sentences = append(sentences, p.explain(h, explanation.Calls))
+	case failure.Kind == engine.Deadlock && complete && len(h) > 0:
 		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
 	}
-	if h, _ := p.record(); explanation.Picture == "" {
-		explanation.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), func(o history.Operation) bool { return o.Result.Waiting }))
-	}
+	explanation.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), isWaiting))
 	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
-		if i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == underWay && !c.op.MayWait }); i >= 0 && p.subject.Draw == nil {
-			if kind := p.run.Failure().Kind; kind == engine.Deadlock || kind == engine.Livelock {
-				sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.Name))
-			}
+		i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == running && !c.op.MayWait })
+		if i >= 0 && p.subject.Draw == nil && stuck(failure) {
+			sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.Name))
 		}
 	}
 	explanation.Reason = strings.Join(sentences, " ")
 	return explanation
 }
 
-// explain names the last call whose result alone is in the way, and marks it.
-func (p *Program) explain(h history.History, told []report.Call) string {
+// explain finds the last call of h that, with another result, would make h allowed.
+// It marks that call as the suspect, and returns a sentence on it.
+func (p *Program) explain(h history.History, described []report.Call) string {
 	const opening = "No order of these calls explains the results"
 	latest := make([]int, len(h))
 	for i := range latest {
@@ -82,13 +82,13 @@ func (p *Program) explain(h history.History, told []report.Call) string {
 		}
 		wrong := ""
 		if right := c.op.alternatives(h, i, allowed); len(right) > 0 {
-			wrong = fmt.Sprintf("must return %s, not %s", strings.Join(right, " or "), told[p.numbers[i]].Result)
+			wrong = fmt.Sprintf("must return %s, not %s", strings.Join(right, " or "), described[p.numbers[i]].Result)
 		} else if c.op.Returns&Text != 0 && allowed(slices.Delete(slices.Clone(h), i, i+1)) {
-			wrong = "cannot give " + told[p.numbers[i]].Result
+			wrong = "cannot give " + described[p.numbers[i]].Result
 		}
 		if wrong != "" {
-			told[p.numbers[i]].Suspect = true
-			return strings.TrimSpace(fmt.Sprintf("%s: given the others, %s %s. %s", opening, p.name(h, i, told), wrong, c.op.Contract))
+			described[p.numbers[i]].Suspect = true
+			return strings.TrimSpace(fmt.Sprintf("%s: given the others, %s %s. %s", opening, p.name(h, i, described), wrong, c.op.Contract))
 		}
 	}
 	return opening + "."
@@ -106,10 +106,12 @@ func (op *Op) alternatives(h history.History, i int, allowed func(history.Histor
 	changed := slices.Clone(h)
 	for _, ok := range oks {
 		for _, value := range values {
-			if changed[i].Result = (history.Result{Value: value, OK: ok}); !allowed(changed) {
+			changed[i].Result = history.Result{Value: value, OK: ok}
+			if !allowed(changed) {
 				continue
 			}
-			if shown = append(shown, op.showResult(changed[i].Result)); len(shown) == 3 {
+			shown = append(shown, op.showResult(changed[i].Result))
+			if len(shown) == 3 {
 				return shown
 			}
 			if !ok && op.Returns&OK != 0 {
@@ -122,11 +124,10 @@ func (op *Op) alternatives(h history.History, i int, allowed func(history.Histor
 
 // likelyValues returns the small numbers, and those near the numbers of h.
 func likelyValues(h history.History) []int {
-	var values, args []int
+	values, args := []int{}, []int{0, 1}
 	for _, o := range h {
 		args = append(args, o.Call.Args...)
 	}
-	args = append(args, 0, 1)
 	slices.Sort(args)
 	args = slices.Compact(args)
 	for i, o := range h {
@@ -139,13 +140,14 @@ func likelyValues(h history.History) []int {
 	return slices.Compact(values)
 }
 
-// name tells call i of h from those that read the same.
-func (p *Program) name(h history.History, i int, told []report.Call) string {
-	text := told[p.numbers[i]].Text
+// name identifies call i of h, as in "the second Load() in goroutine 1".
+func (p *Program) name(h history.History, i int, described []report.Call) string {
+	text := described[p.numbers[i]].Text
 	alike, earlier := 0, 0
 	for j, o := range h {
-		if o.Goroutine == h[i].Goroutine && told[p.numbers[j]].Text == text {
-			if alike++; j < i {
+		if o.Goroutine == h[i].Goroutine && described[p.numbers[j]].Text == text {
+			alike++
+			if j < i {
 				earlier++
 			}
 		}
@@ -182,7 +184,7 @@ func (p *Program) picture(h history.History) string {
 		return ""
 	}
 	m := p.judge.Picture(p.describe)
-	// Porcupine takes the parts side by side, and a spec is for one goroutine.
+	// Porcupine checks the parts of a history in parallel, and a spec is not safe for that.
 	var mu sync.Mutex
 	step := m.Step
 	m.Step = func(state, call, result any) (ok bool, next any) {
@@ -204,8 +206,7 @@ func (p *Program) regressionTest() string {
 	if p.subject.Test == nil {
 		return ""
 	}
-	var b strings.Builder
-	b.WriteString(p.subject.Test(p.scenario.Variant) + ",\n")
+	test := p.subject.Test(p.scenario.Variant) + ",\n"
 	write := func(option string, calls []scenario.Call) {
 		if len(calls) == 0 {
 			return
@@ -222,12 +223,12 @@ func (p *Program) regressionTest() string {
 		if len(list) > 60 {
 			list = "\n\t\t" + strings.Join(texts, ",\n\t\t") + ",\n\t"
 		}
-		fmt.Fprintf(&b, "\tchecks.%s(%s),\n", option, list)
+		test += fmt.Sprintf("\tchecks.%s(%s),\n", option, list)
 	}
 	write("Before", p.scenario.Before)
 	for _, calls := range p.scenario.Parallel {
 		write("Goroutine", calls)
 	}
 	write("After", p.scenario.After)
-	return b.String() + ")"
+	return test + ")"
 }

@@ -18,18 +18,17 @@ type Program struct {
 	memo  memo
 
 	steps     bool    // some call has taken a step
-	aside     *runner // for runs that are no part of the search
+	solo      *runner // for runs that are no part of the search
 	scenarios *rapid.Generator[scenario.Scenario]
 }
 
 // New returns the program that runs subject on machine.
 func New(subject *Subject, machine engine.Machine) *Program {
-	p := &Program{judge: subject.Judge}
+	p := &Program{judge: subject.Judge, solo: new(runner)}
 	p.init(subject, machine)
-	p.aside = new(runner)
-	p.aside.init(subject, machine)
+	p.solo.init(subject, machine)
 	if p.judge == nil {
-		p.judge = p.itself()
+		p.judge = p.bySelf()
 	}
 	return p
 }
@@ -54,9 +53,10 @@ func (p *Program) Run(r *engine.Run) {
 		p.steps = true
 		return
 	}
-	r.Points = 0 // those of the constructor, and of starting goroutines, check nothing
+	r.Points = 0 // steps in the constructor, and those that start goroutines, do not count
 	if !p.steps && r.Failure() == nil && r.Abandoned() == nil {
-		if p.steps = p.everSteps(); !p.steps {
+		p.steps = p.everSteps()
+		if !p.steps {
 			r.Abandon(engine.Abandoned{Reason: p.steplessReason()})
 		}
 	}
@@ -70,7 +70,7 @@ func (p *Program) everSteps() bool {
 	seeds := rng.Stream(0)
 	for range steplessScenarios {
 		sc := p.Draw(&seeds)
-		if _, err := p.aside.alone(sc.Variant, sc.Calls()); err == nil && p.aside.stepped() {
+		if _, err := p.solo.alone(sc.Variant, sc.Calls()); err == nil && p.solo.stepped() {
 			return true
 		}
 	}

@@ -5,14 +5,13 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/history"
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/model"
 )
 
-// A Go value cannot be copied or taken back a step, so as a spec its state is
-// the calls so far, which a step makes again on a fresh instance. The states form
-// a tree, so that no series of calls is made twice.
+// A replayed is a state of a spec that is given as a Go value. A Go value cannot be
+// copied or stepped back, so the state is the calls so far, which each step replays
+// on a fresh instance. The states form a tree, so no series of calls is replayed twice.
 type replayed struct {
 	calls    []scenario.Call
 	result   history.Result // of the last call
@@ -37,7 +36,8 @@ func (replay replay) judge() Judge {
 		}
 		next := &replayed{calls: append(slices.Clip(state.calls), scenario.Call(call))}
 		next.result, next.instance, next.possible = replay(next.calls)
-		state.next, size = append(state.next, next), size+1
+		state.next = append(state.next, next)
+		size++
 		return next
 	}
 	return BySpec(model.Spec[*replayed]{
@@ -61,7 +61,7 @@ func (replay replay) judge() Judge {
 			if len(state.calls) == 0 {
 				return "new"
 			}
-			return "after " + history.Call(state.calls[len(state.calls)-1]).String()
+			return "after " + state.calls[len(state.calls)-1].String()
 		},
 	})
 }
@@ -82,22 +82,21 @@ func ByReference(reference *Subject) Judge {
 	}).judge()
 }
 
-// itself returns the judge that expects what the subject returns in one
+// bySelf returns the judge that expects what the subject returns in one
 // goroutine. That runs on the machine too, which sees whether a call would wait.
 // Such a subject has no variants.
-func (p *Program) itself() Judge {
+func (p *Program) bySelf() Judge {
 	return replay(func(calls []scenario.Call) (history.Result, any, bool) {
-		r, err := p.aside.alone(0, calls)
+		r, err := p.solo.alone(0, calls)
 		switch {
 		case err != nil:
 			panic(err)
 		case r.Abandoned() != nil:
 			panic(r.Abandoned().String())
 		}
-		last := &p.aside.calls[len(calls)-1]
+		last := &p.solo.calls[len(calls)-1]
 		if f := r.Failure(); f != nil {
-			waits := last.state == underWay && (f.Kind == engine.Deadlock || f.Kind == engine.Livelock)
-			return history.Result{Waiting: true}, nil, waits
+			return history.Result{Waiting: true}, nil, last.state == running && stuck(f)
 		}
 		return last.Result, nil, true
 	}).judge()

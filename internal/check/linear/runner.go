@@ -17,10 +17,10 @@ type runner struct {
 
 	scenario scenario.Scenario
 	calls    []call // numbered as in Scenario.Calls
-	starts   []int  // of each list of Parallel in calls, and of After
+	starts   []int  // where in calls each list of Parallel starts, and then After
 
 	run      *engine.Run
-	own      engine.Run
+	own      engine.Run // for the runs of alone
 	instance any
 	main     func()
 	bodies   []func() // of each list of Parallel
@@ -40,13 +40,13 @@ type call struct {
 type progress uint8
 
 const (
-	notMade progress = iota
-	underWay
+	notStarted progress = iota
+	running
 	returned
 )
 
 func (x *runner) init(subject *Subject, machine engine.Machine) {
-	x.subject, x.machine, x.scheduler, x.main = subject, machine, machine.Scheduler(), x.goroutineZero
+	*x = runner{subject: subject, machine: machine, scheduler: machine.Scheduler(), main: x.goroutineZero}
 }
 
 func (x *runner) use(sc scenario.Scenario) error {
@@ -91,21 +91,21 @@ func (x *runner) add(goroutine int, calls []scenario.Call) error {
 
 func (x *runner) execute(r *engine.Run) {
 	for i := range x.calls {
-		x.calls[i].state, x.calls[i].steps = notMade, 0
+		x.calls[i].state, x.calls[i].steps = notStarted, 0
 	}
 	x.run = r
 	x.machine.Execute(r, x.main)
 }
 
-// asideLimit is the livelock limit of a run in one goroutine.
-const asideLimit = 50_000
+// soloLimit is the livelock limit of a run in one goroutine.
+const soloLimit = 50_000
 
 // alone makes calls in one goroutine, in a run that is no part of the search.
 func (x *runner) alone(variant int, calls []scenario.Call) (*engine.Run, error) {
 	if err := x.use(scenario.Scenario{Variant: variant, Before: calls}); err != nil {
 		return nil, err
 	}
-	x.own.Begin(engine.Config{Limit: asideLimit})
+	x.own.Begin(engine.Config{Limit: soloLimit})
 	x.execute(&x.own)
 	return &x.own, nil
 }
@@ -127,7 +127,7 @@ func (x *runner) goroutineZero() {
 func (x *runner) perform(start, end int) {
 	for i := start; i < end; i++ {
 		c := &x.calls[i]
-		c.state = underWay
+		c.state = running
 		x.machine.Invoke(i, c.op.NeverWaits)
 		before := x.steps()
 		c.Result = c.op.Do(x.instance, c.Call.Args)
@@ -136,7 +136,8 @@ func (x *runner) perform(start, end int) {
 	}
 }
 
-// steps reads what the engine, unseen by the race detector, keeps in order.
+// steps returns the steps of the run so far. The race detector cannot see that the
+// engine orders the accesses to that count.
 //
 //go:norace
 func (x *runner) steps() int { return x.run.Steps }
@@ -146,10 +147,10 @@ func (x *runner) steps() int { return x.run.Steps }
 func (x *runner) stepped() (some bool) {
 	for i := range x.calls {
 		c := &x.calls[i]
-		if c.state != notMade {
+		if c.state != notStarted {
 			c.op.made = true
 		}
-		if c.steps > 0 || c.state == underWay {
+		if c.steps > 0 || c.state == running {
 			c.op.stepped, some = true, true
 		}
 	}
@@ -168,14 +169,16 @@ func (x *runner) record() (h history.History, complete bool) {
 			c.Start = int64(at)
 		}
 	}
-	x.history, x.numbers, complete = x.history[:0], x.numbers[:0], true
+	x.history, x.numbers = x.history[:0], x.numbers[:0]
+	complete = true
 	for i := range x.calls {
 		c := &x.calls[i]
-		if c.state == underWay {
-			c.Start, c.End, c.Result = int64(len(marks)), int64(len(marks)+1), history.Result{Waiting: true}
+		if c.state == running {
+			c.Start, c.End = int64(len(marks)), int64(len(marks)+1)
+			c.Result = history.Result{Waiting: true}
 			complete = complete && c.op.MayWait
 		}
-		if c.state != notMade {
+		if c.state != notStarted {
 			x.history, x.numbers = append(x.history, c.Operation), append(x.numbers, i)
 		}
 	}

@@ -13,10 +13,8 @@ import (
 // constructor may take steps, start goroutines, panic or block. The machine
 // cannot be used again.
 func Sample(build func(s sched.Scheduler, variant int) any, machine engine.Machine) (any, error) {
-	var (
-		r                 engine.Run
-		instance, another any
-	)
+	var r engine.Run
+	var instance, another any
 	stalled := machine.Supervise(func() {
 		r.Begin(engine.Config{})
 		machine.Execute(&r, func() {

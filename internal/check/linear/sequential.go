@@ -31,7 +31,8 @@ func (p *Program) sequential() (shortest scenario.Scenario, failed bool) {
 		drawn := p.Draw(&seeds)
 		choices := slices.Concat(drawn.Calls(), p.Draw(&seeds).Calls())
 		parameters := gopter.DefaultTestParametersWithSeed(int64(seeds.Uint64() >> 1))
-		parameters.MinSuccessfulTests, parameters.MinSize, parameters.MaxSize = 1, sequenceLength, sequenceLength
+		parameters.MinSuccessfulTests = 1
+		parameters.MinSize, parameters.MaxSize = sequenceLength, sequenceLength
 		fails := func(calls []scenario.Call) bool {
 			sc := scenario.Scenario{Variant: drawn.Variant, Before: calls}
 			if !probe.failsAlone(sc) {
@@ -42,7 +43,8 @@ func (p *Program) sequential() (shortest scenario.Scenario, failed bool) {
 			}
 			return true
 		}
-		if commands.Prop(commandsOf(choices, fails)).Check(parameters); failed {
+		commands.Prop(commandsOf(choices, fails)).Check(parameters)
+		if failed {
 			break
 		}
 	}

@@ -49,7 +49,8 @@ func (s rapidSource) Intn(n int) int {
 	for {
 		drawn := 0
 		for range max(bits.Len(uint(n-1)), 1) {
-			if drawn *= 2; coin.Draw(s.t, "") {
+			drawn *= 2
+			if coin.Draw(s.t, "") {
 				drawn++
 			}
 		}

@@ -49,7 +49,7 @@ type Judge interface {
 	Picture(describe func(history.Operation) string) porcupine.Model
 }
 
-// Observer is a [Judge] that is told of each history of a run that it has just allowed.
+// Observer is a [Judge] that wants to see each history of a run that it has just allowed.
 type Observer interface {
 	Passed(h history.History)
 }
@@ -67,14 +67,14 @@ type Op struct {
 	// MayWait lets a call wait for good, where the spec agrees that it would.
 	MayWait bool
 
-	// Contract is a sentence on what a call promises, if that is less than to be linearizable.
+	// Contract is a sentence on what a call promises, if that is weaker than linearizability.
 	Contract string
 
-	// ShowCall and ShowResult replace the plain way of writing them.
+	// ShowCall and ShowResult replace the default formats.
 	ShowCall   func(args []int) string
 	ShowResult func(history.Result) string
 
-	made, stepped bool // in some run
+	made, stepped bool // some run has called it; some call of it has taken a step
 }
 
 // Returns says which fields of a result an operation sets.

@@ -14,15 +14,21 @@ import (
 // judgeLimit is how long porcupine may take over one history.
 var judgeLimit = 10 * time.Second
 
-// decide fails r, the last run, if its history is not allowed. It takes back a
-// deadlock in which every call that waits is right to.
+// stuck reports whether f is a deadlock or a livelock.
+func stuck(f *engine.Failure) bool { return f.Kind == engine.Deadlock || f.Kind == engine.Livelock }
+
+func isWaiting(o history.Operation) bool { return o.Result.Waiting }
+
+// decide fails r, the last run, if its history is not allowed. It withdraws a
+// deadlock if the spec agrees that each of the blocked calls should wait.
 func (p *Program) decide(r *engine.Run) {
-	stuck := r.Failure() != nil && (r.Failure().Kind == engine.Deadlock || r.Failure().Kind == engine.Livelock)
-	if r.Abandoned() != nil || r.Failure() != nil && !stuck {
+	if r.Abandoned() != nil {
 		return
 	}
-	if stuck {
-		p.decideStuck(r)
+	if f := r.Failure(); f != nil {
+		if stuck(f) && p.rightToWait(r) {
+			r.AllowBlocked()
+		}
 		return
 	}
 	if slices.ContainsFunc(p.calls, func(c call) bool { return c.state != returned }) {
@@ -43,14 +49,10 @@ func (p *Program) decide(r *engine.Run) {
 	}
 }
 
-func (p *Program) decideStuck(r *engine.Run) {
+// rightToWait reports whether some calls of r were left waiting, all as the spec allows.
+func (p *Program) rightToWait(r *engine.Run) bool {
 	h, complete := p.record()
-	if !complete || !slices.ContainsFunc(h, func(o history.Operation) bool { return o.Result.Waiting }) {
-		return
-	}
-	if p.check(r, h) != model.NotLinearizable {
-		r.AllowBlocked()
-	}
+	return complete && slices.ContainsFunc(h, isWaiting) && p.check(r, h) != model.NotLinearizable
 }
 
 // check judges h, and abandons r if that cannot be done.
@@ -67,6 +69,7 @@ func (p *Program) check(r *engine.Run, h history.History) model.Verdict {
 	return verdict
 }
 
+// ask calls the judge, and turns a panic of the spec into an error.
 func ask(judge Judge, h history.History, limit time.Duration) (verdict model.Verdict, err error) {
 	defer func() {
 		if value := recover(); value != nil {
@@ -79,8 +82,8 @@ func ask(judge Judge, h history.History, limit time.Duration) (verdict model.Ver
 // Histories implements search.Historian. It counts those of each scenario apart.
 func (p *Program) Histories() int { return p.memo.histories }
 
-// A memo remembers the verdicts on the histories of one scenario. Its keys spell
-// a history out in full, so a hit is exact.
+// A memo remembers the verdicts on the histories of one scenario. Its keys encode
+// a history in full, so a hit is exact.
 type memo struct {
 	verdicts  map[string]model.Verdict
 	size      int // of the keys, in bytes

@@ -63,12 +63,13 @@ func (a adapter) Merge(key k, first v, f func(v, v) (v, bool)) (v, bool) {
 // as returns the method of a with the type of the second argument.
 func as[F any](a adapter, _ F) F { return convert(a.method, reflect.TypeFor[F]()).Interface().(F) }
 
-// convert goes either way between a pattern and a type that fits it.
+// convert converts a value of a pattern's type to a type that fits the pattern, or back.
 func convert(from reflect.Value, to reflect.Type) reflect.Value {
 	if from.Kind() == reflect.Interface {
-		if from = from.Elem(); !from.IsValid() {
-			return reflect.Zero(to)
-		}
+		from = from.Elem()
+	}
+	if !from.IsValid() { // a nil interface
+		return reflect.Zero(to)
 	}
 	if to.Kind() != reflect.Func || from.Type() == to {
 		return from.Convert(to)

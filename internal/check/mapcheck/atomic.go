@@ -22,7 +22,7 @@ func (c *contracts) checkAtomic(h history.History, atomic atomicOps, limit time.
 			c.split = append(c.split, *o)
 		case atomic.include(o) && !anyOverlaps(h, o, atomic.weakClear):
 			c.split = append(c.split, *o)
-			// With nothing beside it, its weak contract was as strict as can be.
+			// If no call overlaps it, its weak contract is already linearizability.
 			needed = needed || anyOverlaps(h, o, func(*history.Operation) bool { return true })
 		case o.Call.Op == "StoreAll":
 			c.takeApartStoreAll(o)
@@ -46,13 +46,14 @@ func (atomic atomicOps) include(o *history.Operation) bool {
 	})
 }
 
-// weakClear reports whether o is a Clear that acts key by key. Beside one, there is
-// no one moment to hold a call to.
+// weakClear reports whether o is a Clear that acts key by key. A call that overlaps
+// one may see the map half cleared, and so cannot be held to a single moment.
 func (atomic atomicOps) weakClear(o *history.Operation) bool {
 	return o.Call.Op == "Clear" && !atomic.include(o)
 }
 
-// takeApartClear keeps in one call the keys that no other call meanwhile is on.
+// takeApartClear gives a Delete to each key that an overlapping call names, and one
+// DeleteAll to the rest.
 func (c *contracts) takeApartClear(h history.History, o *history.Operation) {
 	rest := *o
 	rest.Call = history.Call{Op: "DeleteAll"}
@@ -77,9 +78,9 @@ func isOn(call history.Call, key int) bool {
 	return false
 }
 
-func anyOverlaps(h history.History, o *history.Operation, such func(*history.Operation) bool) bool {
+func anyOverlaps(h history.History, o *history.Operation, match func(*history.Operation) bool) bool {
 	for i := range h {
-		if other := &h[i]; other != o && overlap(o, other) && such(other) {
+		if other := &h[i]; other != o && overlap(o, other) && match(other) {
 			return true
 		}
 	}

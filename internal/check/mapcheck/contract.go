@@ -56,7 +56,7 @@ func newContracts(d *dictionary, atomic []string) *contracts {
 func (c *contracts) Check(h history.History, limit time.Duration) model.Verdict {
 	c.findKeys(h)
 	verdict := c.checkWeak(h, limit)
-	if verdict == model.Linearizable && len(c.atomic) > 0 && (!crowded(h) || !c.atInstants(h, limit)) {
+	if verdict == model.Linearizable && len(c.atomic) > 0 && (!manyParallelStores(h) || !c.atInstants(h, limit)) {
 		verdict = c.checkAtomic(h, c.atomic, limit)
 	}
 	return verdict
@@ -89,7 +89,7 @@ func (c *contracts) addKey(key int) {
 	}
 }
 
-// takeApart sets split to the calls on one key that h comes to.
+// takeApart sets split to the calls of h, with each on many keys replaced by calls on one.
 func (c *contracts) takeApart(h history.History) {
 	c.split, c.args = c.split[:0], c.args[:0]
 	for i := range h {

@@ -23,7 +23,7 @@ type generator struct {
 	subject  *linear.Subject
 	maxFill  int
 	distinct int // how many different values there are
-	// The operations, each as often as it deserves to be drawn.
+	// The operations, each repeated as many times as its weight.
 	all, readers, writers, inserters []*operation
 	filler                           *operation
 	has                              map[string]*operation
@@ -32,8 +32,8 @@ type generator struct {
 }
 
 func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, fill int) *generator {
-	g := &generator{subject: subject, has: map[string]*operation{}, thresholds: map[int][]int{}}
-	g.maxFill, g.distinct = min(cmp.Or(fill, defaultFill), d.keys.distinct()-spareKeys), d.values.distinct()
+	g := &generator{subject: subject, distinct: d.values.distinct(), has: map[string]*operation{}, thresholds: map[int][]int{}}
+	g.maxFill = min(cmp.Or(fill, defaultFill), d.keys.distinct()-spareKeys)
 	weights := map[string]int{"Load": 6, "Store": 5, "Delete": 3, "LoadAndDelete": 2, "LoadOrStore": 2, "Len": 2, "Compute": 2}
 	for _, op := range present {
 		g.has[op.name] = op
@@ -58,23 +58,23 @@ func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, 
 	return g
 }
 
-// A drawing is one scenario in the making.
+// A drawing is the state of one scenario while it is drawn.
 type drawing struct {
 	*generator
 	from linear.Source
 
-	used    int   // keys below this have been named
-	hot     []int // the keys that most calls are on
-	stray   int   // one call in this many is on some other key
-	pool    int   // values go from 1 to this; with 0 each is new
-	values  int
+	used    int    // keys below this have been named
+	hot     []int  // the keys that most calls are on
+	stray   int    // one call in this many is on some other key
+	pool    int    // values go from 1 to this; with 0 each is new
+	values  int    // how many values have been drawn
 	written []pair // every value that a key may have held
 }
 
 func (g *generator) draw(p *linear.Program, from linear.Source) scenario.Scenario {
 	d := &drawing{generator: g, from: from, pool: linear.Pick(from, 0, 0, 0, 0, 2, 3), stray: linear.Pick(from, 2, 3, 5, 16)}
 	sc := scenario.Scenario{Variant: from.Intn(max(g.subject.Variants, 1))}
-	shape := linear.Pick(from, d.blind, d.blind, d.blind, d.blind, d.blind, d.watched, d.watched, d.watched, d.duel, d.duel)
+	shape := linear.Pick(from, d.random, d.random, d.random, d.random, d.random, d.readerAndWriter, d.readerAndWriter, d.readerAndWriter, d.sameKey, d.sameKey)
 	sc.Before, sc.Parallel = shape(d.fill(p, sc.Variant))
 	sc.After = d.after(sc.Parallel)
 	return sc
@@ -88,9 +88,9 @@ func (d *drawing) filling(n int) (calls []scenario.Call) {
 	return calls
 }
 
-// blind returns the calls before and the parallel calls, drawn with no regard
+// random returns the calls before and the parallel calls, drawn with no regard
 // to what they will do.
-func (d *drawing) blind(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
+func (d *drawing) random(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
 	before = d.filling(fill)
 	for range linear.Pick(d.from, 1, 1, 1, 2, 2, 2, 3, 4) {
 		if d.used == 0 || linear.OneIn(d.from, 3) {
@@ -105,12 +105,12 @@ func (d *drawing) blind(fill int) (before []scenario.Call, parallel [][]scenario
 	return before, d.parallel()
 }
 
-// duel returns the calls before and the parallel calls of a scenario in which the
+// sameKey returns the calls before and the parallel calls of a scenario in which the
 // goroutines do the same to one key, as when each checks and then acts.
-func (d *drawing) duel(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
+func (d *drawing) sameKey(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
 	before = d.filling(fill)
 	op := linear.Pick(d.from, d.writers...)
-	if absent := op.effect == inserts || op.inserts() && linear.OneIn(d.from, 2); absent {
+	if op.effect == inserts || op.inserts() && linear.OneIn(d.from, 2) { // the key starts absent
 		d.hot = []int{d.newKey()}
 	} else {
 		before = append(before, d.filling(1)...)
@@ -207,11 +207,9 @@ func (d *drawing) after(parallel [][]scenario.Call) (calls []scenario.Call) {
 		iterate = nil
 	}
 	if read := cmp.Or(d.has["Load"], d.has["Contains"], d.has["LoadOrStore"], d.has["Swap"], d.has["LoadAndDelete"]); read != nil {
+		made := slices.Concat(parallel...)
 		for key := range d.used {
-			named := slices.ContainsFunc(parallel, func(calls []scenario.Call) bool {
-				return slices.ContainsFunc(calls, func(c scenario.Call) bool { return len(c.Args) > 0 && c.Args[0] == key })
-			})
-			if iterate == nil || named {
+			if iterate == nil || slices.ContainsFunc(made, func(c scenario.Call) bool { return len(c.Args) > 0 && c.Args[0] == key }) {
 				calls = append(calls, d.call(read, key))
 			}
 		}
@@ -226,15 +224,13 @@ func (d *drawing) after(parallel [][]scenario.Call) (calls []scenario.Call) {
 
 func (d *drawing) calls(ops []*operation, n int) []scenario.Call {
 	calls := make([]scenario.Call, 0, n)
-	for again := false; len(calls) < n; {
-		if again {
-			calls, again = append(calls, calls[len(calls)-1]), false
-			continue
-		}
+	for len(calls) < n {
 		op := linear.Pick(d.from, ops...)
 		calls = append(calls, d.call(op, d.key()))
 		// Only a second read can contradict the first while a write is under way.
-		again = op.effect&writes == 0 && linear.OneIn(d.from, 2)
+		if op.effect&writes == 0 && linear.OneIn(d.from, 2) && len(calls) < n {
+			calls = append(calls, calls[len(calls)-1])
+		}
 	}
 	return calls
 }
@@ -304,7 +300,7 @@ func (d *drawing) value(key int) int {
 	return value
 }
 
-// within returns a value that the type has.
+// within wraps a number round to one of the distinct values of the type.
 func (d *drawing) within(value int) int { return 1 + (value-1)%d.distinct }
 
 // held returns a value that key may well hold.

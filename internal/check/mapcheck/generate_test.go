@@ -39,7 +39,7 @@ func TestEveryShapeKeepsToTheOperationsAndKeysOfTheMap(t *testing.T) {
 	for i := range 3 {
 		eachDrawing(t, func(d *drawing, fill int) {
 			var sc scenario.Scenario
-			sc.Before, sc.Parallel = []func(int) ([]scenario.Call, [][]scenario.Call){d.blind, d.watched, d.duel}[i](fill)
+			sc.Before, sc.Parallel = []func(int) ([]scenario.Call, [][]scenario.Call){d.random, d.readerAndWriter, d.sameKey}[i](fill)
 			sc.After = d.after(sc.Parallel)
 			if len(sc.Parallel) < 2 || d.used > fill+spareKeys {
 				t.Fatalf("%v has %d keys", sc, d.used)
@@ -56,12 +56,13 @@ func TestEveryShapeKeepsToTheOperationsAndKeysOfTheMap(t *testing.T) {
 
 func TestEachWatchedWriteTakesEffect(t *testing.T) {
 	eachDrawing(t, func(d *drawing, fill int) {
-		before, parallel := d.watched(fill)
+		before, parallel := d.readerAndWriter(fill)
 		entries := map[int]model.Entry{}
 		for i, c := range append(before, parallel[1]...) {
 			key := c.Args[0]
 			was := entries[key]
-			if entries[key] = entryAfter(t, was, c); entries[key] == was {
+			entries[key] = entryAfter(t, was, c)
+			if entries[key] == was {
 				t.Fatalf("call %d of %v and then %v changes nothing", i, before, parallel[1])
 			}
 		}

@@ -12,8 +12,8 @@ import (
 // orders of the whole map's calls may be too many to try.
 const manyPieces = 5
 
-// crowded reports whether h is one for atInstants.
-func crowded(h history.History) bool {
+// manyParallelStores reports whether h has so many parallel stores that atInstants is worth a try.
+func manyParallelStores(h history.History) bool {
 	pieces := 0
 	for i := range h {
 		if o := &h[i]; o.Call.Op == "StoreAll" && anyOverlaps(h, o, func(*history.Operation) bool { return true }) {
@@ -23,10 +23,10 @@ func crowded(h history.History) bool {
 	return pieces >= manyPieces
 }
 
-// atInstants follows checkWeak, and tries to show key by key what checkAtomic would
-// with the whole map. It looks for an instant of its own for each atomic call, at
-// which the keys could have been in states that give its result. Success proves h
-// linearizable; failure proves nothing.
+// atInstants must be called after checkWeak. It tries to show key by key what
+// checkAtomic would with the whole map: it looks for a separate instant for each atomic
+// call, at which the keys could have been in states that give its result. Success
+// proves h linearizable; failure proves nothing.
 func (c *contracts) atInstants(h history.History, limit time.Duration) bool {
 	var taken []int64
 	for i := range h {
@@ -45,9 +45,10 @@ func (c *contracts) atInstants(h history.History, limit time.Duration) bool {
 		for at <= o.End && (slices.Contains(taken, at) || !c.pin(q, at, limit)) {
 			at++
 		}
-		if taken = append(taken, at); at > o.End {
+		if at > o.End {
 			return false
 		}
+		taken = append(taken, at)
 	}
 	return true
 }
@@ -68,7 +69,8 @@ func questionOf(o *history.Operation, keys int) (q question, ok bool) {
 		return q, true
 	case "ContainsValue":
 		value := o.Call.Args[0]
-		q.yes.Call.Op, q.yes.Result.Value, some = "Load", value, o.Result.OK
+		q.yes.Call.Op, q.yes.Result.Value = "Load", value
+		some = o.Result.OK
 		q.no.Call = history.Call{Op: "Lacks", Args: []int{0, value}}
 	case "IsEmpty":
 	default:
@@ -91,7 +93,8 @@ func (c *contracts) pin(q question, at int64, limit time.Duration) bool {
 	var either []int
 	for i := range c.keys {
 		canYes := c.perKey.Check(with(i, q.yes), limit) == model.Linearizable
-		switch pinned[i] = with(i, q.no); {
+		pinned[i] = with(i, q.no)
+		switch {
 		case c.perKey.Check(pinned[i], limit) == model.Linearizable:
 			if canYes {
 				either = append(either, i)

@@ -19,7 +19,8 @@ func TestClearBesideStoreAllsIsDecided(t *testing.T) {
 		text += fmt.Sprintf("; %d-%d Load %d = %d true", 20+2*key, 21+2*key, key, value)
 	}
 	c, h := newContracts(nil, countingOps), parse(text)
-	if c.findKeys(h); !crowded(h) || c.checkWeak(h, time.Minute) != model.Linearizable || !c.atInstants(h, time.Minute) {
+	c.findKeys(h)
+	if !manyParallelStores(h) || c.checkWeak(h, time.Minute) != model.Linearizable || !c.atInstants(h, time.Minute) {
 		t.Error("it is left to a search of the whole map")
 	}
 }
@@ -30,7 +31,10 @@ func TestInstantsProveOnlyWhatIsTrue(t *testing.T) {
 		r := rng.Stream(rng.Mix(seed, 0))
 		var calls []string
 		for range 3 + r.Intn(5) {
-			start, key, value, ok := r.Intn(12), r.Intn(3), 1+r.Intn(2), r.Intn(2) == 0
+			start := r.Intn(12)
+			key := r.Intn(3)
+			value := 1 + r.Intn(2)
+			ok := r.Intn(2) == 0
 			calls = append(calls, fmt.Sprintf("%d-%d ", start, start+r.Intn(5))+[]string{
 				fmt.Sprint("Store ", key, value), fmt.Sprint("Store ", key, value), fmt.Sprint("Delete ", key), "Clear",
 				fmt.Sprint("StoreAll ", key, value, (key+1)%3, 1), fmt.Sprint("Len = ", r.Intn(4)), fmt.Sprint("Len = ", r.Intn(2)),
@@ -38,7 +42,8 @@ func TestInstantsProveOnlyWhatIsTrue(t *testing.T) {
 			}[r.Intn(9)])
 		}
 		c, h := newContracts(nil, countingOps), parse(strings.Join(calls, "; "))
-		if c.findKeys(h); c.checkWeak(h, time.Minute) != model.Linearizable {
+		c.findKeys(h)
+		if c.checkWeak(h, time.Minute) != model.Linearizable {
 			continue
 		}
 		switch short, whole := c.atInstants(h, time.Minute), c.checkAtomic(h, c.atomic, time.Minute); {

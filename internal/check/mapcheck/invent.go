@@ -14,17 +14,16 @@ func letters(n int) string {
 	return "k" + strconv.Itoa(n)
 }
 
-func digits(n int) string { return strconv.Itoa(n) }
-
 // invent returns the value of type t that stands for n. As far as the type allows,
 // each n gets its own.
 func invent(t reflect.Type, n int, text func(int) string) any {
 	v := reflect.New(t).Elem()
-	inventor{text}.set(v, n, 4)
+	inventor(text).set(v, n, 4)
 	return v.Interface()
 }
 
-type inventor struct{ text func(int) string }
+// An inventor gives the string for each number, and fills values of any type with it.
+type inventor func(int) string
 
 func (in inventor) set(v reflect.Value, n, depth int) {
 	switch t := v.Type(); {
@@ -39,7 +38,7 @@ func (in inventor) set(v reflect.Value, n, depth int) {
 	case t.Kind() == reflect.Bool:
 		v.SetBool(n%2 == 1)
 	case t.Kind() == reflect.String:
-		v.SetString(in.text(n))
+		v.SetString(in(n))
 	case t.Kind() == reflect.Interface && t.NumMethod() == 0:
 		v.Set(reflect.ValueOf(n))
 	case depth > 0:

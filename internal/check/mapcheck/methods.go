@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"reflect"
+	"slices"
 
 	"github.com/heddle-go/heddle/history"
 )
@@ -31,10 +32,8 @@ func through[I any](do func(m I, args []int) result) method {
 
 func (t *types[K, V]) methods() map[string]method {
 	byName := make(map[string]method)
-	for _, group := range [][]method{t.oneKey(), t.manyKeys(), t.computing()} {
-		for _, m := range group {
-			byName[m.name] = m
-		}
+	for _, m := range slices.Concat(t.oneKey(), t.manyKeys(), t.computing()) {
+		byName[m.name] = m
 	}
 	return byName
 }
@@ -160,8 +159,8 @@ func (t *types[K, V]) computing() []method {
 	}
 }
 
-// A function is what Compute and its kin are given. It notes what it is shown,
-// which is the result that the spec judges.
+// A function is what Compute, ComputeIfPresent and Merge are given. It notes its arguments,
+// which are the result that the spec judges.
 type function[K, V any] struct {
 	*types[K, V]
 	returns int // the number of a value, or 0 to delete
@@ -175,8 +174,8 @@ func (f *function[K, V]) call(old V, loaded bool) (value V, keep bool) {
 	return f.value(f.returns), f.returns != 0
 }
 
-// check returns what f saw, spoiled unless f was called from least to 1 times and
-// the method returned what f did or, with no call, uncalled.
+// check returns what f saw. It adds a Text, which no spec allows, unless f was called
+// from least to 1 times and the method returned f's result, or uncalled if there is none.
 func (f *function[K, V]) check(got result, least int, uncalled result) result {
 	want := result{Value: f.returns, OK: f.returns != 0}
 	if f.calls == 0 {

@@ -12,16 +12,16 @@ type translator interface {
 	// prepare makes what a number stands for. It is not called during a run.
 	prepare(number int) error
 	show(number int) string
-	// distinct returns how many numbers from 1 on stand for different things, up to plenty.
+	// distinct returns how many numbers from 1 on stand for different things, up to maxDistinct.
 	distinct() int
 	comparable() bool
 }
 
-// plenty is more keys, and more values, than a generated scenario has.
-const plenty = 400
+// maxDistinct is more keys, and more values, than a generated scenario has.
+const maxDistinct = 400
 
-// stranger is the number of a key or value that the map was never given.
-const stranger = -1
+// neverStored is the number of a key or value that the map was never given.
+const neverStored = -1
 
 // A numbering pairs numbers with the keys, or the values, that they stand for.
 // Where several stand for the same, as they must with bool, the first owns it.
@@ -34,14 +34,14 @@ type numbering[T any] struct {
 }
 
 func (n *numbering[T]) init(noun string, of func(int) any) {
-	n.noun, n.of, n.all = noun, of, make([]T, 1, plenty+1)
+	*n = numbering[T]{noun: noun, of: of, all: make([]T, 1, maxDistinct+1)}
 	if first := of(1); first == nil || reflect.ValueOf(first).Comparable() {
-		n.numbers = make(map[any]int, plenty)
+		n.numbers = make(map[any]int, maxDistinct)
 	}
 	if noun == "key" {
 		n.set(0) // scenarios have a key 0, but no value 0
 	}
-	for n.usable < plenty && n.prepare(n.usable+1) == nil {
+	for n.usable < maxDistinct && n.prepare(n.usable+1) == nil {
 		n.usable++
 	}
 	n.set(0)
@@ -63,31 +63,28 @@ func (n *numbering[T]) prepare(number int) error {
 		n.all = append(n.all, *new(T))
 		n.set(len(n.all) - 1)
 	}
-	if owner := n.number(n.all[number]); owner == stranger {
+	switch owner := n.number(n.all[number]); {
+	case owner == neverStored:
 		return fmt.Errorf("%s %d is %s, which is not equal to itself", n.noun, number, n.show(number))
-	} else if owner != number {
+	case owner != number:
 		return fmt.Errorf("%s %d is %s, and so is %[1]s %[4]d", n.noun, number, n.show(number), owner)
 	}
 	return nil
 }
 
 func (n *numbering[T]) number(of T) int {
-	if n.numbers == nil {
-		return n.search(of)
+	if n.numbers != nil {
+		if number, known := n.numbers[of]; known {
+			return number
+		}
+		return neverStored
 	}
-	if number, known := n.numbers[of]; known {
-		return number
-	}
-	return stranger
-}
-
-func (n *numbering[T]) search(of T) int {
 	for i := range n.all {
 		if number := (i + 1) % len(n.all); reflect.DeepEqual(n.all[number], of) {
 			return number
 		}
 	}
-	return stranger
+	return neverStored
 }
 
 func (n *numbering[T]) show(number int) string {

@@ -22,7 +22,7 @@ const (
 	inserts effect = 1 << iota
 	changes
 	removes
-	surveys // it reads every key
+	readsAll // it reads every key
 
 	reads  effect = 0
 	writes        = inserts | changes | removes
@@ -46,21 +46,21 @@ var operations = []operation{
 	{"Swap", "kv", found, inserts | changes, true, ""},
 	{"CompareAndSwap", "kov", linear.OK, changes, true, ""},
 	{"CompareAndDelete", "ko", linear.OK, removes, true, ""},
-	{"Range", "", linear.Text, surveys, true, iterates},
+	{"Range", "", linear.Text, readsAll, true, iterates},
 	{"Clear", "", 0, removes, true, keyByKey},
-	{"Len", "", linear.Value, surveys, false, counts},
+	{"Len", "", linear.Value, readsAll, false, counts},
 	{"Contains", "k", linear.OK, reads, false, ""},
 	{"Replace", "kv", found, changes, false, ""},
-	{"IsEmpty", "", linear.OK, surveys, false, counts},
-	{"ContainsValue", "o", linear.OK, surveys, false, keyByKey},
+	{"IsEmpty", "", linear.OK, readsAll, false, counts},
+	{"ContainsValue", "o", linear.OK, readsAll, false, keyByKey},
 	{"StoreAll", "*", 0, inserts | changes, false, keyByKey},
-	{"All", "", linear.Text, surveys, false, iterates},
-	{"Keys", "", linear.Text, surveys, false, iterates},
+	{"All", "", linear.Text, readsAll, false, iterates},
+	{"Keys", "", linear.Text, readsAll, false, iterates},
 	{"Compute", "kf", found, writes, false, ""},
 	{"LoadOrCompute", "kv", found, inserts, false, ""},
 	{"ComputeIfPresent", "kf", found, changes | removes, false, ""},
 	{"Merge", "kvf", found, writes, false, ""},
-	{"Values", "", linear.Text, surveys, false, iterates},
+	{"Values", "", linear.Text, readsAll, false, iterates},
 }
 
 func named(name string) *operation {

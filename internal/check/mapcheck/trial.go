@@ -9,7 +9,7 @@ import (
 	"github.com/heddle-go/heddle/model"
 )
 
-// A trial finds out whether an operation that need not be linearizable is not.
+// A trial tests whether an operation with a weak contract is linearizable all the same.
 type trial struct {
 	name    string
 	atomic  atomicOps // those that must be, and this one
@@ -17,7 +17,7 @@ type trial struct {
 	refuted bool
 }
 
-// Trials lead only to a note, so they get little.
+// Trials lead only to a note, so their budget is small.
 const (
 	trialHistories = 500
 	trialLimit     = 50 * time.Millisecond

@@ -3,6 +3,7 @@ package mapcheck
 import (
 	"fmt"
 	"reflect"
+	"strconv"
 )
 
 // Scenarios and histories have numbers in place of keys and values. A dictionary
@@ -36,7 +37,7 @@ func newDictionary(cfg *Config) (*dictionary, error) {
 	if err != nil {
 		return nil, err
 	}
-	value, err := maker("Values", b.value, cfg.Value, digits)
+	value, err := maker("Values", b.value, cfg.Value, strconv.Itoa)
 	if err != nil {
 		return nil, err
 	}

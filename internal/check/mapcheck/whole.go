@@ -43,25 +43,12 @@ func (c contents) with(key int, e model.Entry) contents {
 	return append(next, c[i:]...)
 }
 
-// yields reports whether an iteration gave each entry once, and nothing else.
-func (c contents) yields(text string, values bool) bool {
-	seen, n := make([]bool, len(c)), 0
-	for key, value := range entriesOf(text) {
-		i, present := c.find(key)
-		if !present || seen[i] || values && c[i].value != value {
-			return false
-		}
-		seen[i] = true
-		n++
-	}
-	return n == len(c)
-}
-
-// hasValues reports whether an iteration gave the value of each entry, and nothing else.
-func (c contents) hasValues(text string) bool {
+// yields reports whether the iteration op gave each entry once, and nothing else.
+func (c contents) yields(op, encoded string) bool {
+	keys, values := op != "Values", op != "Keys"
 	left := slices.Clone(c)
-	for _, value := range entriesOf(text) {
-		i := slices.IndexFunc(left, func(p pair) bool { return p.value == value })
+	for key, value := range entriesOf(encoded) {
+		i := slices.IndexFunc(left, func(p pair) bool { return (!keys || p.key == key) && (!values || p.value == value) })
 		if i < 0 {
 			return false
 		}
@@ -81,10 +68,8 @@ func wholeMap(perKey model.Spec[model.Entry]) model.Spec[contents] {
 			return c, r.OK == (len(c) == 0)
 		case "ContainsValue":
 			return c, r.OK == slices.ContainsFunc(c, func(p pair) bool { return p.value == args[0] })
-		case "Range", "All", "Keys":
-			return c, c.yields(r.Text, call.Op != "Keys")
-		case "Values":
-			return c, c.hasValues(r.Text)
+		case "Range", "All", "Keys", "Values":
+			return c, c.yields(call.Op, r.Text)
 		case "Clear":
 			return nil, true
 		case "DeleteAll":

@@ -116,13 +116,14 @@ func (m *method) call(instance any, scheduler *sched.Scheduler, args []int) hist
 		case contextType:
 			in = append(in, reflect.ValueOf(context.Background()))
 		default:
-			in, args = append(in, fromNumber(param, args[0])), args[1:]
+			in = append(in, fromNumber(param, args[0]))
+			args = args[1:]
 		}
 	}
 	return m.result(m.Func.Call(in))
 }
 
-// result spells out all that was returned, if Value and OK cannot say it.
+// result converts what a method returned. If Value and OK cannot hold it, Text encodes it all.
 func (m *method) result(out []reflect.Value) (r history.Result) {
 	whole := true
 	for i, v := range out {
@@ -138,7 +139,7 @@ func (m *method) result(out []reflect.Value) (r history.Result) {
 		whole = whole && fits
 	}
 	if !whole {
-		r.Text = spellAll(out)
+		r.Text = encodeAll(out)
 	}
 	return r
 }
@@ -150,7 +151,7 @@ func (m *method) showCall(args []int) string {
 			values = append(values, fromNumber(param, args[len(values)]))
 		}
 	}
-	return m.Name + "(" + spellAll(values) + ")"
+	return m.Name + "(" + encodeAll(values) + ")"
 }
 
 func (m *method) showResult(r history.Result) string {
@@ -168,5 +169,5 @@ func (m *method) showResult(r history.Result) string {
 			values[i] = reflect.Zero(t)
 		}
 	}
-	return spellAll(values)
+	return encodeAll(values)
 }

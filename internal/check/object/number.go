@@ -43,7 +43,7 @@ func toNumber(v reflect.Value) (n int, ok bool) {
 	case v.CanFloat():
 		n, ok = int(v.Float()), float64(int(v.Float())) == v.Float()
 	case v.Kind() == reflect.String:
-		n, _ = strconv.Atoi(v.String()) // digits that it refuses do not come back below
+		n, _ = strconv.Atoi(v.String()) // on an error, the comparison below fails
 		ok = strconv.Itoa(n) == v.String()
 	case v.Elem().Type() == intType:
 		n, ok = int(v.Elem().Int()), true

@@ -37,14 +37,14 @@ func byReference(build func() any, methods []*method) (linear.Judge, error) {
 	r := new(reference)
 	plain := &linear.Subject{New: func(sched.Scheduler, int) any { return build() }}
 	for _, m := range methods {
-		twin, err := methodOf(sample.Type(), m.Name)
+		counterpart, err := methodOf(sample.Type(), m.Name)
 		if err != nil {
 			return nil, fmt.Errorf("checks.Reference: %w", err)
 		}
-		if twin.signature() != m.signature() {
-			return nil, fmt.Errorf("the subject has %s where the reference has %s", m.signature(), twin.signature())
+		if counterpart.signature() != m.signature() {
+			return nil, fmt.Errorf("the subject has %s where the reference has %s", m.signature(), counterpart.signature())
 		}
-		plain.Ops = append(plain.Ops, r.guard(twin.op(new(sched.Scheduler))))
+		plain.Ops = append(plain.Ops, r.guard(counterpart.op(new(sched.Scheduler))))
 	}
 	r.Judge = linear.ByReference(plain)
 	return r, nil

@@ -108,10 +108,7 @@ func (cfg *Config) methods() ([]*method, error) {
 		}
 	}
 	var methods []*method
-	for _, name := range names {
-		if slices.Contains(cfg.Without, name) {
-			continue
-		}
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return slices.Contains(cfg.Without, name) }) {
 		m, err := methodOf(owner, name)
 		if err != nil {
 			return nil, err
@@ -143,7 +140,7 @@ func (cfg *Config) judge(methods []*method) (linear.Judge, error) {
 	return cfg.Spec.judge, nil
 }
 
-// admit makes sure that the spec means by an operation what the subject does.
+// admit returns an error unless the spec has the operation m, with the same signature.
 func (s *Spec) admit(m *method) error {
 	i := slices.IndexFunc(s.ops, func(op string) bool { return strings.HasPrefix(op+"(", m.Name+"(") })
 	switch {

@@ -7,16 +7,16 @@ import (
 	"strings"
 )
 
-// spellAll writes values so that two results read the same if they hold the same:
+// encodeAll writes values so that two results read the same if they hold the same:
 // it follows pointers, since addresses differ from one instance to the next. It
 // is called within a run, so it calls no method of theirs but Error.
-func spellAll(values []reflect.Value) string {
-	s := speller{}
-	return s.join(len(values), func(i int) string { return s.spell(values[i]) })
+func encodeAll(values []reflect.Value) string {
+	e := encoder{}
+	return e.join(len(values), func(i int) string { return e.encode(values[i]) })
 }
 
-// A speller remembers what it has been through, so that a cycle ends.
-type speller struct{ seen map[visit]bool }
+// An encoder holds the pointers, slices and maps that it is inside, so that a cycle ends.
+type encoder map[visit]bool
 
 type visit struct {
 	address uintptr
@@ -24,7 +24,7 @@ type visit struct {
 	t       reflect.Type
 }
 
-func (s *speller) spell(v reflect.Value) string {
+func (e encoder) encode(v reflect.Value) string {
 	switch {
 	case v.CanInt():
 		return strconv.FormatInt(v.Int(), 10)
@@ -41,11 +41,11 @@ func (s *speller) spell(v reflect.Value) string {
 	case reflect.String:
 		return strconv.Quote(v.String())
 	case reflect.Struct:
-		return "{" + s.join(v.NumField(), func(i int) string { return s.spell(v.Field(i)) }) + "}"
+		return "{" + e.join(v.NumField(), func(i int) string { return e.encode(v.Field(i)) }) + "}"
 	case reflect.Array:
-		return s.list(v)
+		return e.list(v)
 	case reflect.Slice, reflect.Map: // nil is the same as empty
-		return s.follow(v)
+		return e.follow(v)
 	}
 	switch {
 	case v.IsNil():
@@ -53,46 +53,43 @@ func (s *speller) spell(v reflect.Value) string {
 	case v.Type() == errorType && v.CanInterface():
 		return "error " + strconv.Quote(v.Interface().(error).Error())
 	case v.Kind() == reflect.Interface:
-		return s.spell(v.Elem())
+		return e.encode(v.Elem())
 	case v.Kind() == reflect.Pointer:
-		return s.follow(v)
+		return e.follow(v)
 	}
 	return v.Type().String()
 }
 
-// follow spells what a pointer, slice or map leads to.
-func (s *speller) follow(v reflect.Value) string {
+// follow encodes what a pointer, slice or map leads to.
+func (e encoder) follow(v reflect.Value) string {
 	at := visit{address: v.Pointer(), t: v.Type()}
 	if v.Kind() == reflect.Slice {
 		at.length = v.Len()
 	}
-	if s.seen[at] {
+	if e[at] {
 		return "..."
 	}
-	if s.seen == nil {
-		s.seen = map[visit]bool{}
-	}
-	s.seen[at] = true
-	defer delete(s.seen, at)
+	e[at] = true
+	defer delete(e, at)
 	switch v.Kind() {
 	case reflect.Pointer:
-		return "&" + s.spell(v.Elem())
+		return "&" + e.encode(v.Elem())
 	case reflect.Slice:
-		return s.list(v)
+		return e.list(v)
 	}
 	var entries []string
 	for key, value := range v.Seq2() {
-		entries = append(entries, s.spell(key)+": "+s.spell(value))
+		entries = append(entries, e.encode(key)+": "+e.encode(value))
 	}
 	slices.Sort(entries)
 	return "{" + strings.Join(entries, ", ") + "}"
 }
 
-func (s *speller) list(v reflect.Value) string {
-	return "[" + s.join(v.Len(), func(i int) string { return s.spell(v.Index(i)) }) + "]"
+func (e encoder) list(v reflect.Value) string {
+	return "[" + e.join(v.Len(), func(i int) string { return e.encode(v.Index(i)) }) + "]"
 }
 
-func (*speller) join(n int, part func(i int) string) string {
+func (encoder) join(n int, part func(i int) string) string {
 	parts := make([]string, n)
 	for i := range parts {
 		parts[i] = part(i)
