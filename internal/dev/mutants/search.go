@@ -41,8 +41,6 @@ type outcome struct {
 
 func (o outcome) caught() bool { return o.Verdict == "bug" }
 
-func (o outcome) elapsed() time.Duration { return time.Duration(o.Seconds * float64(time.Second)) }
-
 // search runs one search for b on one core.
 func (b bug) search(strategy string, seed int, budget budget) (outcome, error) {
 	scratch, err := os.MkdirTemp("", "search")

@@ -24,7 +24,7 @@ type stresser struct {
 // catches repeats each search for b on real goroutines, and counts the runs that catch it.
 func (s stresser) catches(b bug, searches outcomes, firstSeed int) (n int, err error) {
 	for i, o := range searches {
-		limit := max(o.elapsed(), s.atLeast)
+		limit := max(time.Duration(o.Seconds*float64(time.Second)), s.atLeast)
 		out, err := exec.Command(s.binary, "-seed", strconv.Itoa(firstSeed+i), "-time", limit.String(), b.name).CombinedOutput()
 		switch text := string(out); {
 		case err == nil:

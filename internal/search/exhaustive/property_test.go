@@ -1,6 +1,7 @@
 package exhaustive_test
 
 import (
+	"cmp"
 	"flag"
 	"maps"
 	"os"
@@ -11,7 +12,10 @@ import (
 	"github.com/heddle-go/heddle/internal/search/exhaustive"
 )
 
-var firstSeed = flag.Uint64("programs.from", 0, "the seed of the first generated program")
+var (
+	firstSeed    = flag.Uint64("programs.from", 0, "the seed of the first generated program")
+	programCount = flag.Int("programs.count", 0, "how many programs each test checks, in place of its own number")
+)
 
 // subject runs one schedule in r, and returns its outcome.
 type subject func(r *engine.Run) uint64
@@ -86,6 +90,7 @@ func programs(short, long int) int {
 // checked n. Check reports false for a program that is too large for it.
 func forPrograms(t *testing.T, n, size int, last feature, check func(seed uint64, p program) bool) {
 	t.Helper()
+	n = cmp.Or(*programCount, n)
 	seed := *firstSeed
 	for checked := 0; checked < n && !t.Failed(); seed++ {
 		p := generate(seed, size-int(seed%4), last)

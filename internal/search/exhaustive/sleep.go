@@ -11,12 +11,7 @@ type sleeper struct {
 }
 
 func sleeps(asleep []*sleeper, goroutine int32) bool {
-	for _, s := range asleep {
-		if s.goroutine == goroutine {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(asleep, func(s *sleeper) bool { return s.goroutine == goroutine })
 }
 
 // addSleeper records the branch that n has just taken. It reuses the memory of a
@@ -75,7 +70,6 @@ func (n *node) hidesRaces(goroutine int32, f *footprint) bool {
 
 // restoreSleepers sets who is asleep where the run leaves its prefix.
 func (e *Explorer) restoreSleepers() {
-	e.asleep = nil
 	if !e.options.Reduce {
 		return
 	}
