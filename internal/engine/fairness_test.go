@@ -20,6 +20,17 @@ func TestAStarvedGoroutineRunsAfterPatienceSteps(t *testing.T) {
 	}
 }
 
+func TestAWaiterIsStarvedEvenIfItsLockIsHeldWheneverAWindowEnds(t *testing.T) {
+	x, mu := new(uint32), new(uint32)
+	hog := times(250, lock(mu), add(x), add(x), unlock(mu))
+	var seen uint32
+	waiter := code{lock(mu), once(op.Unlock, mu, func() { seen, *mu = *x, 0 })}
+	r := execute(engine.Config{Script: segments(0, 1, 1, 1), Patience: 100}, hog, waiter)
+	if !r.Settled || seen == *x {
+		t.Errorf("the waiter came after %d of %d adds", seen, *x)
+	}
+}
+
 func TestNoChoiceIsStarved(t *testing.T) {
 	r := begin(engine.Config{Patience: 100, Limit: 1000}, 0)
 	finish(r, nil, code{{op: op.Yield, do: func() bool { return r.Choose(2) == 1 }}})

@@ -88,6 +88,16 @@ func TestAWaitFreeCallMayLoopButNotWait(t *testing.T) {
 	}
 }
 
+func TestASeriesOfCallsIsNoSpin(t *testing.T) {
+	x := unsafe.Pointer(new(uint32))
+	r := begin(engine.Config{}, 1)
+	for call := range 20 {
+		r.Invoke(call, false)
+		wantNext(t, r.Step(loadOp, x), 0)
+		r.Return(call)
+	}
+}
+
 func TestAFruitlessStepIsATurnOfALoop(t *testing.T) {
 	for _, fruitless := range []bool{false, true} {
 		channel := unsafe.Pointer(new(uint32))
