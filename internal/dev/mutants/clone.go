@@ -37,11 +37,6 @@ func (c clone) binary(name string) string {
 	return filepath.Join(c.bin, name)
 }
 
-// build builds a command of the clone, as files change it, into a file or a folder.
-func (c clone) build(files overlay, output, command string) error {
-	return c.runGo(files, "build", "-o", output, command)
-}
-
 // runGo runs the go command on the clone, as files change it.
 func (c clone) runGo(files overlay, verb string, args ...string) error {
 	return mutant.WithOverlay(c.root, files, func(flag string) error {

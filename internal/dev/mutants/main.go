@@ -113,7 +113,7 @@ func (p plan) run(w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		return clone.build(files, output, "./cmd/heddle")
+		return clone.runGo(files, "build", "-o", output, "./cmd/heddle")
 	}
 	if err := files.apply(clone.root, skipShrinking); err != nil {
 		return err
@@ -125,11 +125,11 @@ func (p plan) run(w io.Writer) error {
 	if p.fuzz {
 		return compareFuzzers(w, clone, files, bugs, p.budget)
 	}
-	if err := clone.build(files, clone.bin, "./cmd/heddle"); err != nil {
+	if err := clone.runGo(files, "build", "-o", clone.bin, "./cmd/heddle"); err != nil {
 		return err
 	}
 	if p.strategies == nil {
-		if err := clone.build(files, clone.bin, "./internal/dev/stress"); err != nil {
+		if err := clone.runGo(files, "build", "-o", clone.bin, "./internal/dev/stress"); err != nil {
 			return err
 		}
 		return compareWithStress(w, bugs, p.budget, stresser{clone.binary("stress"), p.stress})
