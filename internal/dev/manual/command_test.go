@@ -68,14 +68,14 @@ func TestCommandsRun(t *testing.T) {
 	env := []string{"HEDDLE_RUNS=20000", "GOBIN=" + bin, "PATH=" + bin + string(filepath.ListSeparator) + os.Getenv("PATH")}
 	bash(t, clone, "go install ./cmd/heddle", env...)
 	for _, b := range blocks(t, "sh") {
-		script := b.script()
+		dir, script := filepath.Join(clone, b.target), b.script()
 		switch b.directive {
 		case "new user":
 			continue // TestNewUser runs these in their order
 		case "suite":
-			script = listOnly + script
+			dir, script = root, listOnly+script // a copy would have to be compiled again
 		}
-		t.Run(b.at, func(t *testing.T) { bash(t, filepath.Join(clone, b.target), script, env...) })
+		t.Run(b.at, func(t *testing.T) { bash(t, dir, script, env...) })
 	}
 }
 
