@@ -16,10 +16,9 @@ type Bounds struct {
 	Shard, Shards int
 }
 
-// Scope is which schedules a complete search ran.
+// Scope says which schedules a complete search ran.
 type Scope uint8
 
-// The scopes.
 const (
 	OneSchedule Scope = iota + 1
 	EverySchedule
@@ -74,7 +73,7 @@ func (b Bounds) Clauses() []string {
 		EveryOrder:     "every order of conflicting steps",
 	}[b.Scope]}
 	if b.Scope == FewPreemptions && b.Preemptions == 1 {
-		clauses[0] = "every schedule with at most 1 preemption"
+		clauses[0] = strings.TrimSuffix(clauses[0], "s")
 	}
 	for _, row := range limits {
 		if b.Limits&row.limit != 0 {
@@ -106,10 +105,10 @@ func (s *searcher) bounds() Bounds {
 		return oneSchedule(s.warm.random)
 	}
 	c := s.Coverage
-	if c.Finished && c.Gaps && !s.Parted {
+	if c.Finished && c.Gaps && !s.Diverged {
 		s.note("The search ran out of schedules, but some were out of its reach: a goroutine outlived the test, or ran so long that it had to be stopped.")
 	}
-	if !c.Finished || c.Gaps || s.Parted || len(s.result.Lost) > 0 {
+	if !c.Finished || c.Gaps || s.Diverged || len(s.result.Lost) > 0 {
 		return Bounds{}
 	}
 	b := Bounds{Scope: EverySchedule, Limits: c.Limits, Shard: s.cfg.Shard, Shards: s.cfg.Shards}

@@ -9,17 +9,18 @@ import (
 
 // budget is what a search may spend.
 type budget struct {
-	runs    int64
-	time    time.Duration
-	start   time.Time
-	end     time.Time // when the first failure was met
-	spent   bool      // the time is up, or the search is to end for another reason
-	stopped bool      // Progress has ended it
-	heard   bool      // Progress has been called
+	runs     int64
+	time     time.Duration
+	start    time.Time
+	end      time.Time // when the first failure was met
+	spent    bool      // the time is up, or the search is to end for another reason
+	stopped  bool      // Progress has ended it
+	reported bool      // Progress has been called
 
-	// The clock costs as much as a few steps, so while runs are short it is read once in a stride.
-	skip                       int
-	polled, rested, progressed time.Duration
+	// Reading the clock costs as much as a few steps, so short runs skip it.
+	skip int // calls of poll until the next reading
+	// When the clock was last read, Go's scheduler last ran, and Progress was last called.
+	polled, yielded, progressed time.Duration
 }
 
 const (
@@ -30,10 +31,9 @@ const (
 	overtime = 3 * time.Second
 )
 
-// begin starts the budget.
-func (s *searcher) begin(runs int64, limit time.Duration) {
+func (s *searcher) startBudget(runs int64, limit time.Duration) {
 	s.budget = budget{runs: runs, time: limit, start: time.Now(), progressed: -s.warm.took}
-	s.tell(0)
+	s.reportProgress(0)
 }
 
 // slow reports whether the time allows so few runs that none is to be spent on a repeat.
@@ -57,43 +57,47 @@ func (s *searcher) exhausted() bool {
 // poll reports whether there is time for another run.
 func (s *searcher) poll() bool {
 	b := &s.budget
-	if b.skip--; b.skip > 0 && s.run.Steps < engine.DefaultPatience {
+	b.skip--
+	if b.skip > 0 && s.run.Steps < engine.DefaultPatience {
 		return !b.spent
 	}
 	now := time.Since(b.start)
-	if b.skip = 1; now-b.polled < pollEvery {
+	b.skip = 1
+	if now-b.polled < pollEvery {
 		b.skip = stride
 	}
-	if b.polled = now; now-b.rested >= pollEvery/2 {
-		// Coroutines never enter Go's scheduler, so a collection would drag on, and
-		// its write barriers with it.
+	b.polled = now
+	if now-b.yielded >= pollEvery/2 {
+		// Coroutines never enter Go's scheduler, so without this a garbage collection
+		// would drag on, and its write barriers would slow every run.
 		runtime.Gosched()
-		b.rested = now
-		s.tell(now)
+		b.yielded = now
+		s.reportProgress(now)
 		b.spent = !s.collect() || b.spent
 	}
 	b.spent = b.spent || b.time > 0 && now >= b.time
 	return !b.spent
 }
 
-// tell calls Config.Progress, if that is due.
-func (s *searcher) tell(now time.Duration) {
+// reportProgress calls Config.Progress, if that is due.
+func (s *searcher) reportProgress(now time.Duration) {
 	b := &s.budget
 	if now-b.progressed < progressEvery || s.cfg.Progress == nil {
 		return
 	}
-	if b.progressed, b.heard = now, true; !s.cfg.Progress(s.progress(now)) {
+	b.progressed, b.reported = now, true
+	if !s.cfg.Progress(s.progress(now)) {
 		b.spent, b.stopped = true, true
 	}
 }
 
-// overdue is engine.Config.Expired. A run in which nothing changes is let go on
-// to its verdict, for as long as the deadline allows.
+// overdue reports whether to cut the current run off. A quiet run, in which nothing
+// changes, may be a livelock, so it may go on until the deadline.
 func (s *searcher) overdue(quiet bool) bool {
 	b := &s.budget
 	now := time.Since(b.start)
-	if b.heard {
-		s.tell(now)
+	if b.reported {
+		s.reportProgress(now)
 	}
 	late := !s.cfg.Deadline.IsZero() && b.start.Add(now).After(s.cfg.Deadline)
 	cut := b.stopped || late || !quiet && b.time > 0 && now > b.time+overtime

@@ -42,7 +42,6 @@ func Strategies() []string { return []string{"auto", "random", "pct", "pos", "df
 // Leaks says which goroutines left blocked at the end of a run are a bug.
 type Leaks string
 
-// The values of Leaks.
 const (
 	LeaksAuto Leaks = "auto" // those that end in another schedule; also the zero value
 	LeaksAll  Leaks = "all"
@@ -143,14 +142,14 @@ type Tally struct {
 	Found *Case
 	// Script is the schedule of Found on its way between processes, as a token:
 	// that of a livelock would be hundreds of megabytes of JSON.
-	Script    string
-	Origin    string // the seed token of Found, if it has a short one
-	Spoiled   bool   // since Found, every run of the worker fails
-	Abandoned *engine.Abandoned
+	Script      string
+	Origin      string // the seed token of Found, if it has a short one
+	AlwaysFails bool   // since Found, every run of the worker fails
+	Abandoned   *engine.Abandoned
 	// Failed is the failure of Found, or else one that would not repeat.
-	Failed *engine.Failure
-	Notes  []string
-	Parted bool // the program is not deterministic
+	Failed   *engine.Failure
+	Notes    []string
+	Diverged bool // two runs of one schedule differed: the program is not deterministic
 }
 
 // Coverage is what an exhaustive search can claim.

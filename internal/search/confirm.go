@@ -26,17 +26,17 @@ const (
 	traceTail = 2_000
 )
 
-// suspect is a failing run that has not been confirmed.
-type suspect struct {
+// candidate is a failing run that has not been confirmed.
+type candidate struct {
 	Case
 	failure engine.Failure
 	origin  *origin
 }
 
-// suspect captures the last run.
-func (s *searcher) suspect(from *origin) *suspect {
+// capture returns the last run as a candidate.
+func (s *searcher) capture(from *origin) *candidate {
 	r := &s.run
-	found := &suspect{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}}
+	found := &candidate{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}}
 	if r.Failure() != nil {
 		found.Kind, found.failure = r.Failure().Kind, *r.Failure()
 	}
@@ -49,18 +49,26 @@ func (s *searcher) suspect(from *origin) *suspect {
 
 // accept makes found the search's failure if it can be repeated, and reports
 // whether the search goes on.
-func (s *searcher) accept(found *suspect) bool {
+func (s *searcher) accept(found *candidate) bool {
 	now := time.Now()
 	if found.Steps > longRun || s.fails(found.Case, engine.Config{}) {
-		s.Found, s.Failed, s.budget.end = &found.Case, &found.failure, now
+		s.setFound(found)
+		s.budget.end = now
 		if o := found.origin; o != nil {
 			s.Origin = seed.EncodePlan(o.plan, o.scenarioSeed, found.Case)
 		}
 		return false
 	}
-	s.unconfirmed = append(s.unconfirmed, found.failure)
-	s.compare(&witness{schedule: found.Schedule}, fewComparisons)
+	s.addUnconfirmed(found.failure, found.Schedule)
 	return len(s.unconfirmed) < maxUnconfirmed
+}
+
+func (s *searcher) setFound(c *candidate) { s.Found, s.Failed = &c.Case, &c.failure }
+
+// addUnconfirmed keeps a failure that did not repeat, and looks for the reason.
+func (s *searcher) addUnconfirmed(failure engine.Failure, schedule engine.Schedule) {
+	s.unconfirmed = append(s.unconfirmed, failure)
+	s.compare(&reference{schedule: schedule}, fewComparisons)
 }
 
 // replay runs c once, in the scenario in use.
@@ -88,18 +96,18 @@ func (s *searcher) fails(c Case, cfg engine.Config) bool {
 // report shrinks c, traces it, and makes it the finding.
 func (s *searcher) report(c Case, origin string) {
 	if err := s.use(c.Scenario); err != nil {
-		s.giveUp(Unfit, engine.Abandoned{Reason: "a worker's scenario cannot be run: " + err.Error()}, nil)
+		s.giveUp(Unfit, "a worker's scenario cannot be run: "+err.Error())
 		return
 	}
-	if s.spoiled() {
-		s.reportSpoiled(c, origin)
+	if s.alwaysFails() {
+		s.reportUntraced(c, origin)
 		return
 	}
 	if !c.Shrunk {
 		shrunk, ok := s.shrink(c)
 		// Once every run fails, any schedule passes for a smaller failure.
-		if s.spoiled() {
-			s.reportSpoiled(c, origin)
+		if s.alwaysFails() {
+			s.reportUntraced(c, origin)
 			return
 		}
 		if ok && s.use(shrunk.Scenario) == nil && s.trace(shrunk, origin) {
@@ -108,24 +116,21 @@ func (s *searcher) report(c Case, origin string) {
 	}
 	switch {
 	case s.use(c.Scenario) == nil && s.trace(c, origin):
-	case s.Spoiled:
+	case s.AlwaysFails:
 		s.giveUpRepeated(*s.Failed)
 	default:
-		s.unconfirmed = append(s.unconfirmed, *s.Failed)
-		s.compare(&witness{schedule: c.Schedule}, fewComparisons)
+		s.addUnconfirmed(*s.Failed, c.Schedule)
 	}
 }
 
 // giveUpUnconfirmed ends a search that has seen a failure, and cannot show one.
 func (s *searcher) giveUpUnconfirmed() {
 	failure := s.unconfirmed[0]
-	if s.spoiled() {
+	if s.alwaysFails() {
 		s.giveUpRepeated(failure)
 		return
 	}
-	why := engine.Abandoned{Reason: "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule"}
-	why.File, why.Line = failureLine(failure)
-	s.giveUp(Unrepeatable, why, &failure)
+	s.giveUpAt(failure, Unrepeatable, "a schedule failed, and then passed when it ran again: the test depends on something other than its schedule")
 	if s.workers.started {
 		s.note("Workers were running the test in other processes. If it uses a fixed file or port, set workers=1.")
 	}
@@ -133,7 +138,7 @@ func (s *searcher) giveUpUnconfirmed() {
 
 // trace runs c with tracing on, and makes it the finding if it fails.
 func (s *searcher) trace(c Case, origin string) bool {
-	brief := s.abridge(c)
+	brief := s.trim(c)
 	if !s.fails(c, engine.Config{Trace: true, TraceTail: max(c.Steps-traceTail, 0)}) {
 		return false
 	}
@@ -144,7 +149,8 @@ func (s *searcher) trace(c Case, origin string) bool {
 // find makes the last run, a traced one that followed c and failed, the finding.
 func (s *searcher) find(c Case, token string) {
 	r := &s.run
-	if c.Kind, c.Shrunk = r.Failure().Kind, true; c.Kind == engine.Livelock {
+	c.Kind, c.Shrunk = r.Failure().Kind, true
+	if c.Kind == engine.Livelock {
 		c.Steps = 0 // its schedule leads up to the loop, and stops
 	} else {
 		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
@@ -153,6 +159,7 @@ func (s *searcher) find(c Case, token string) {
 	s.result.Seed = token
 }
 
+// token returns the seed to print for c: its own token if that is short, or else origin, if any.
 func (s *searcher) token(c Case, origin string) string {
 	if origin != "" && len(c.Schedule.Segments) > 5*shortToken {
 		return origin
@@ -168,8 +175,8 @@ func (s *searcher) token(c Case, origin string) string {
 	return origin
 }
 
-// abridge returns c without the end of its schedule that engine.Serial would choose anyway.
-func (s *searcher) abridge(c Case) Case {
+// trim returns c without the end of its schedule that engine.Serial would choose anyway.
+func (s *searcher) trim(c Case) Case {
 	if c.Kind == engine.Livelock || c.Steps > longRun {
 		return c
 	}
@@ -192,24 +199,20 @@ func (s *searcher) abridge(c Case) Case {
 	return c
 }
 
-// reportSpoiled deals with a failure after which every run fails. Either state
-// has built up over the runs, or a real bug has left it broken; only a new
-// process can tell.
-func (s *searcher) reportSpoiled(c Case, origin string) {
+// reportUntraced reports a failure after which every run fails. Either state has
+// built up over the runs, or a real bug has left it broken; only a new process can tell.
+func (s *searcher) reportUntraced(c Case, origin string) {
 	failure := *s.run.Failure()
-	if s.cfg.Delegate == nil {
-		s.giveUpRepeated(failure)
-		return
+	if s.cfg.Delegate != nil {
+		token := s.token(c, origin)
+		if tally, err := s.cfg.Delegate(Share{Confirm: token}).Wait(); err == nil && tally.Found != nil {
+			s.result.Seed = token
+			s.result.Finding = &Finding{Case: c, Failure: *cmp.Or(tally.Failed, &failure), Untraced: true}
+			s.note("This failure leaves state behind that spoils further runs, so it was not shrunk. Replay its seed to see the interleaving.")
+			return
+		}
 	}
-	token := s.token(c, origin)
-	tally, err := s.cfg.Delegate(Share{Confirm: token}).Wait()
-	if err != nil || tally.Found == nil {
-		s.giveUpRepeated(failure)
-		return
-	}
-	s.result.Seed = token
-	s.result.Finding = &Finding{Case: c, Failure: *cmp.Or(tally.Failed, &failure), Untraced: true}
-	s.note("This failure leaves state behind that spoils further runs, so it was not shrunk. Replay its seed to see the interleaving.")
+	s.giveUpRepeated(failure)
 }
 
 func failureLine(f engine.Failure) (file string, line int) {

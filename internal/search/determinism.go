@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// maxWitnesses is how many runs are kept, to be repeated at the end of a search.
-	maxWitnesses = 8
+	// maxReferences is how many runs are kept, to be repeated at the end of a search.
+	maxReferences = 8
 	// auditRuns is the most of those repeats. They may take auditTime, and a tenth
 	// of what the search took.
 	auditRuns = 32
@@ -23,110 +23,109 @@ const (
 	fewComparisons  = 6
 	manyComparisons = 1_000
 	compareTime     = 250 * time.Millisecond
-	// maxExcuses is how many differences that never recur are put down to lazy set-up.
-	maxExcuses = 8
+	// maxTolerated is how many differences that never recur are put down to lazy set-up.
+	maxTolerated = 8
 )
 
-// witness is a run that the program has to be able to repeat.
-type witness struct {
+// reference is a run that later runs of its schedule are compared with.
+type reference struct {
 	scenario    *scenario.Scenario
 	schedule    engine.Schedule
 	fingerprint uint64
 	events      []engine.Event // nil until it has been traced
 }
 
-// lastRun returns the last run as a witness.
-func (s *searcher) lastRun() witness {
-	return witness{scenario: s.scenario, schedule: s.run.Schedule.Clone(), fingerprint: s.run.Fingerprint}
+func (s *searcher) lastRun() reference {
+	return reference{scenario: s.scenario, schedule: s.run.Schedule.Clone(), fingerprint: s.run.Fingerprint}
 }
 
-// repeat runs w again, and reports whether it did the same. A failure is not lost.
-func (s *searcher) repeat(w *witness, trace bool) bool {
-	r := s.execute(engine.Config{Script: w.schedule, Trace: trace})
+// repeat runs ref again, and reports whether it did the same. A first failure is kept as unconfirmed.
+func (s *searcher) repeat(ref *reference, trace bool) bool {
+	r := s.execute(engine.Config{Script: ref.schedule, Trace: trace})
 	if r.Failure() != nil && len(s.unconfirmed) == 0 {
 		s.unconfirmed = append(s.unconfirmed, *r.Failure())
 	}
-	return r.Fingerprint == w.fingerprint
+	return r.Fingerprint == ref.fingerprint
 }
 
-// recheck sees that the last run, which passed, can be repeated. With keep it
-// becomes a witness for the audit.
+// recheck repeats the last run, which passed. With keep, audit repeats it again later.
 func (s *searcher) recheck(keep bool) {
-	if s.Parted || len(s.unconfirmed) > 0 || s.run.Steps > longRun || s.slow() {
+	if s.Diverged || len(s.unconfirmed) > 0 || s.run.Steps > longRun || s.slow() {
 		return
 	}
-	w := s.lastRun()
-	keep = keep && len(s.witnesses) < maxWitnesses && s.run.Steps <= engine.TraceHead
-	if !s.repeat(&w, keep) {
-		s.compare(&w, manyComparisons)
-		s.excuse("")
+	ref := s.lastRun()
+	keep = keep && len(s.references) < maxReferences && s.run.Steps <= engine.TraceHead
+	if !s.repeat(&ref, keep) {
+		s.compare(&ref, manyComparisons)
+		s.tolerate("")
 	} else if keep {
-		w.events = slices.Clone(s.run.Events)
-		s.witnesses = append(s.witnesses, w)
+		ref.events = slices.Clone(s.run.Events)
+		s.references = append(s.references, ref)
 	}
 }
 
-// excuse puts a difference that did not recur down to lazy set-up on a rare
-// path, which explains a few and no more.
-func (s *searcher) excuse(where string) {
-	if s.excuses++; s.excuses > maxExcuses {
-		s.noteParting(where)
+// tolerate allows a difference that did not recur: lazy set-up on a rare path explains a few.
+func (s *searcher) tolerate(where string) {
+	s.tolerated++
+	if s.tolerated > maxTolerated {
+		s.noteDivergence(where)
 	}
 }
 
-// audit repeats the witnesses, which shows state that has changed for good since.
+// audit repeats the reference runs, to catch state that has changed for good since they ran.
 func (s *searcher) audit(runs int) {
 	current := s.scenario
 	defer func() { _ = s.use(current) }() // it was in use before
 	end := time.Now().Add(auditTime + s.budget.elapsed()/10)
-	for i := 0; i < runs && len(s.witnesses) > 0 && !s.Parted && (i < 2 || time.Now().Before(end)); i++ {
-		if w := &s.witnesses[i%len(s.witnesses)]; s.use(w.scenario) == nil && !s.repeat(w, false) {
-			s.compare(w, manyComparisons)
-			s.noteParting("")
+	for i := 0; i < runs && len(s.references) > 0 && !s.Diverged && (i < 2 || time.Now().Before(end)); i++ {
+		if ref := &s.references[i%len(s.references)]; s.use(ref.scenario) == nil && !s.repeat(ref, false) {
+			s.compare(ref, manyComparisons)
+			s.noteDivergence("")
 		}
 	}
 }
 
-// compare traces the schedule of w so many times, and notes where two runs part, if they do.
-func (s *searcher) compare(w *witness, runs int) {
-	for end := time.Now().Add(compareTime); runs > 0 && !s.Parted && s.run.Steps <= longRun; runs-- {
-		switch same := s.repeat(w, true); {
-		case w.events == nil:
-			w.events, w.fingerprint = append([]engine.Event{}, s.run.Events...), s.run.Fingerprint
+// compare traces the schedule of ref up to runs times, and notes where two runs diverge.
+func (s *searcher) compare(ref *reference, runs int) {
+	for end := time.Now().Add(compareTime); runs > 0 && !s.Diverged && s.run.Steps <= longRun; runs-- {
+		switch same := s.repeat(ref, true); {
+		case ref.events == nil:
+			ref.events, ref.fingerprint = append([]engine.Event{}, s.run.Events...), s.run.Fingerprint
 		case !same:
-			s.noteParting(where(parting(w.events, s.run.Events)))
+			s.noteDivergence(where(divergence(ref.events, s.run.Events)))
 		case time.Now().After(end):
 			return
 		}
 	}
 }
 
-// explainParting deals with a run that did not follow the one before it up to step.
-func (s *searcher) explainParting(step int) {
-	w := s.lastRun()
-	s.compare(&w, manyComparisons)
-	s.audit(maxWitnesses)
+// explainDivergence finds out why the last run diverged from the one before it at step.
+func (s *searcher) explainDivergence(step int) {
+	ref := s.lastRun()
+	s.compare(&ref, manyComparisons)
+	s.audit(maxReferences)
 	var stacks [][]uintptr
 	lazy := false
-	for _, e := range slices.Backward(w.events) {
+	for _, e := range slices.Backward(ref.events) {
 		if e.Step <= step {
-			stacks, lazy = append(stacks, e.Stack), lazy || e.Op == op.Once && !e.Changed
+			stacks = append(stacks, e.Stack)
+			lazy = lazy || e.Op == op.Once && !e.Changed
 		}
 	}
 	if place := where(stacks); lazy {
-		s.excuse(place)
+		s.tolerate(place)
 	} else {
-		s.noteParting(place)
+		s.noteDivergence(place)
 	}
 }
 
-// parting returns the stacks that may tell where two runs first differ, best first.
-func parting(a, b []engine.Event) (stacks [][]uintptr) {
+// divergence returns the stacks that may tell where two runs first differ, best first.
+func divergence(a, b []engine.Event) (stacks [][]uintptr) {
 	if len(a) < len(b) {
 		a, b = b, a
 	}
-	// An object is numbered when a goroutine is about to use it, so one that has
-	// strayed shifts the numbers in the steps of others.
+	// Objects are numbered as goroutines reach them, so one that diverges shifts the
+	// numbers that others see. These map each run's numbers to the other's.
 	inB, inA := map[int32]int32{}, map[int32]int32{}
 	i := 0
 	for ; i < len(b) && a[i].Goroutine == b[i].Goroutine && a[i].Op == b[i].Op; i++ {
@@ -141,12 +140,12 @@ func parting(a, b []engine.Event) (stacks [][]uintptr) {
 	if i == len(a) {
 		return nil
 	}
-	stray := a[i].Goroutine
+	diverged := a[i].Goroutine
 	if i < len(b) && b[i].Beside {
-		stray = b[i].Goroutine
+		diverged = b[i].Goroutine
 	}
 	for _, rest := range [][]engine.Event{a[i:], b[i:]} {
-		if j := slices.IndexFunc(rest, func(e engine.Event) bool { return e.Goroutine == stray && e.Stack != nil }); j >= 0 {
+		if j := slices.IndexFunc(rest, func(e engine.Event) bool { return e.Goroutine == diverged && e.Stack != nil }); j >= 0 {
 			stacks = append(stacks, rest[j].Stack)
 		}
 	}
@@ -166,11 +165,11 @@ func where(stacks [][]uintptr) string {
 	return ""
 }
 
-func (s *searcher) noteParting(where string) {
-	if s.Parted {
+func (s *searcher) noteDivergence(where string) {
+	if s.Diverged {
 		return
 	}
-	s.Parted = true
+	s.Diverged = true
 	s.note("The subject is not deterministic: two runs of one schedule part" + where +
 		". It depends on something other than its schedule, such as state left by an earlier run, so a failure may not replay.")
 }

@@ -13,7 +13,7 @@ const (
 	finishRuns = 20_000
 	// trialRuns come before auto trusts an estimate of a search's size.
 	trialRuns = 24
-	// splitAfter runs of an exhaustive search, it starts again with workers.
+	// After splitAfter runs, an exhaustive search starts again with workers.
 	splitAfter = 2_000
 )
 
@@ -38,14 +38,14 @@ func (s *searcher) tryToFinish() bool {
 		return false
 	}
 	start := s.Schedules
-	goOn := s.Parted || s.cover(Share{Parts: 1}, limit, func(e *exhaustive.Explorer) bool {
+	goOn := s.Diverged || s.cover(Share{Parts: 1}, limit, func(e *exhaustive.Explorer) bool {
 		tooLarge := s.Schedules-start >= trialRuns && e.Estimate() > float64(8*limit)
 		tooSlow := s.budget.time > 0 && s.budget.polled > s.budget.time/2
-		return tooLarge || tooSlow || e.Gaps() || s.Parted
+		return tooLarge || tooSlow || e.Gaps() || s.Diverged
 	})
 	c := &s.Coverage
 	// Sampling varies the random values, so it is then the stronger claim.
-	c.Finished = c.Finished && c.Limits&FixedRandom == 0 && !c.Gaps && !s.Parted
+	c.Finished = c.Finished && c.Limits&FixedRandom == 0 && !c.Gaps && !s.Diverged
 	return goOn && (!c.Finished || c.Limits&SpinCut != 0)
 }
 
@@ -58,12 +58,13 @@ func (s *searcher) exhaust() {
 		left := s.left(now)
 		split = s.Schedules-before.Schedules >= splitAfter && (left == 0 || left >= 3*now)
 	}
-	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split || s.Parted })
-	if s.workers.offer = nil; goOn && s.Parted { // there is no one tree to walk
+	goOn := s.cover(Share{Parts: 1}, 0, func(*exhaustive.Explorer) bool { return split || s.Diverged })
+	s.workers.offer = nil
+	if goOn && s.Diverged { // only a deterministic program's schedules can be enumerated
 		s.Coverage = Coverage{}
 		s.sample(Share{Parts: 1})
 	}
-	if !goOn || !split || s.Parted || s.exhausted() {
+	if !goOn || !split || s.Diverged || s.exhausted() {
 		return
 	}
 	s.Effort = before.Effort
@@ -87,12 +88,13 @@ func (s *searcher) coverShare(share Share) {
 // enough says so. It sets the coverage, and reports whether the search goes on.
 func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explorer) bool) (goOn bool) {
 	options := s.exhaustiveOptions()
-	options.Shard, options.Shards, options.Part, options.Parts = s.cfg.Shard, s.cfg.Shards, share.Part, share.Parts
+	options.Shard, options.Shards = s.cfg.Shard, s.cfg.Shards
+	options.Part, options.Parts = share.Part, share.Parts
 	for end, again := s.Schedules+limit, true; again; {
 		again = false
 		s.Coverage, goOn = s.walk(exhaustive.New(options), limit, func(e *exhaustive.Explorer) bool {
-			// Lazy set-up has changed the program under the search, and will not again.
-			again = e.PartedAt() > 0 && !s.Parted
+			// A tolerated divergence is lazy set-up, which is now over: start again.
+			again = e.DivergedAt() > 0 && !s.Diverged
 			return again || enough != nil && enough(e)
 		})
 		if limit > 0 {
@@ -111,7 +113,8 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 	r := &s.run
 	for runs, counted := 1, int64(0); ; runs++ {
 		cfg, more := e.Next(r)
-		if c.Finished, c.Gaps, c.Outline = !more, e.Gaps(), e.Outline(); !more || limit > 0 && counted >= limit || s.exhausted() {
+		c = Coverage{Finished: !more, Gaps: e.Gaps(), Limits: c.Limits, Outline: e.Outline()}
+		if !more || limit > 0 && counted >= limit || s.exhausted() {
 			return c, true
 		}
 		if !s.attempt(cfg) {
@@ -125,9 +128,9 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 		if !s.judge(nil) {
 			return c, false
 		}
-		if step := e.PartedAt(); step > 0 && !s.Parted {
-			s.explainParting(step)
-		} else if runs&(runs-1) == 0 && len(s.witnesses) < maxWitnesses {
+		if step := e.DivergedAt(); step > 0 && !s.Diverged {
+			s.explainDivergence(step)
+		} else if runs&(runs-1) == 0 && len(s.references) < maxReferences {
 			s.recheck(true)
 		}
 		if enough != nil && enough(e) {

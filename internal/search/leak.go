@@ -16,15 +16,15 @@ type leakTable struct {
 
 type fate struct {
 	ended bool
-	stuck *suspect // the first run in which it was stuck
-	id    int32    // its ID in that run
+	stuck *candidate // the first run in which it was stuck
+	id    int32      // its ID in that run
 }
 
 // maxFates bounds the table for programs whose goroutines differ from run to run.
 const maxFates = 1 << 16
 
 // leak returns a run, the last or an earlier one, that is now known to leak.
-func (s *searcher) leak(from *origin) *suspect {
+func (s *searcher) leak(from *origin) *candidate {
 	r, t := &s.run, &s.leaks
 	var hash uint64
 	for _, g := range r.Goroutines()[1:] {
@@ -41,7 +41,7 @@ func (s *searcher) leak(from *origin) *suspect {
 	if t.fates == nil {
 		t.fates = make(map[uint64]fate)
 	}
-	var this, found *suspect
+	var this, found *candidate
 	var leaked []int32
 	for _, g := range r.Goroutines()[1:] {
 		f, known := t.fates[g.Key()]
@@ -52,13 +52,14 @@ func (s *searcher) leak(from *origin) *suspect {
 			continue
 		case f.stuck == nil:
 			if this == nil {
-				this = s.suspect(from)
+				this = s.capture(from)
 			}
 			f.stuck, f.id = this, g.ID
 		}
 		if f.stuck != nil && (f.ended || s.cfg.Leaks == LeaksAll) {
 			if found == nil || found == f.stuck {
-				found, leaked = f.stuck, append(leaked, f.id)
+				found = f.stuck
+				leaked = append(leaked, f.id)
 			}
 			f.stuck = nil
 		}
@@ -71,7 +72,8 @@ func (s *searcher) leak(from *origin) *suspect {
 	}
 	leak := *found
 	slices.Sort(leaked)
-	leak.Kind, leak.Leaked, leak.failure = engine.Leak, leaked, leakFailure(leaked[0], s.cfg.Leaks)
+	leak.Kind, leak.Leaked = engine.Leak, leaked
+	leak.failure = leakFailure(leaked[0], s.cfg.Leaks)
 	return &leak
 }
 
@@ -83,8 +85,7 @@ func leakFailure(id int32, leaks Leaks) engine.Failure {
 	return engine.Failure{Kind: engine.Leak, Message: message, Goroutine: id}
 }
 
-// failIfStuck fails the last run if it left one of the goroutines that leaked
-// picks stuck, and returns their IDs.
+// failIfStuck fails the last run if leaked holds for a stuck goroutine, and returns their IDs.
 func (s *searcher) failIfStuck(leaked func(*engine.G) bool) (ids []int32) {
 	r := &s.run
 	if !r.Settled || r.Failure() != nil || r.Abandoned() != nil || s.cfg.Leaks == LeaksOff {

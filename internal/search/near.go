@@ -16,7 +16,7 @@ const (
 	// The most that is spent near a saved schedule that no longer fits.
 	nearRuns  = 5_000
 	nearSteps = 20 * longRun
-	// nearShare divides the budget: stale files together get no more than that part.
+	// Stale saved failures together get at most 1/nearShare of the budget.
 	nearShare = 4
 )
 
@@ -43,9 +43,10 @@ func (s *searcher) searchNear(c Case) {
 			return
 		}
 		if i == 0 {
-			e.measure(s.run.Schedule.Segments)
+			e.has = stepsOf(s.run.Schedule.Segments)
 		}
-		if s.count(uint64(i)); !s.judge(nil) {
+		s.count(uint64(i))
+		if !s.judge(nil) {
 			return
 		}
 	}
@@ -78,24 +79,24 @@ func stepsOf(segments []engine.Segment) map[int32]int {
 	return steps
 }
 
-// measure learns the length of each goroutine from a run of the code as it is.
-func (e *elastic) measure(segments []engine.Segment) { e.has = stepsOf(segments) }
-
 // Begin guesses the ends. Seed 0 lets each goroutine run to its end, to be measured.
 func (e *elastic) Begin(seed uint64) {
 	stream := rng.Stream(rng.Mix(seed, 0))
 	// An edit of the code mostly moves all goroutines alike, or only one.
-	shared, only, scattered := guess(&stream), int32(-1), stream.Intn(3) == 0
+	shared, only := guess(&stream), int32(-1)
+	scattered := stream.Intn(3) == 0
 	if !scattered && len(e.segments) > 0 && stream.Intn(2) == 0 {
 		only = e.segments[stream.Intn(len(e.segments))].Goroutine
 	}
 	// The schedule does not say whether a goroutine's last segment ended with it, or was preempted.
 	finishing := [...]int{0, 0, 1, 2, 2}[stream.Intn(5)]
 	if seed == 0 {
-		shared, scattered, finishing = edit{}, false, 2
+		shared = edit{}
+		scattered, finishing = false, 2
 	} else if n := int(seed / 4); seed%4 == 1 && len(e.goroutines) > 0 {
 		// The commonest edit is not left to chance: one goroutine moves by 1, 2, 3... steps.
-		scattered, finishing, only = false, n%2*2, e.goroutines[n/4%len(e.goroutines)]
+		scattered, finishing = false, n%2*2
+		only = e.goroutines[n/4%len(e.goroutines)]
 		shared = edit{shift: (1 - n&2) * (1 + n/4/len(e.goroutines))}
 	}
 	e.ends, e.next = e.ends[:0], 0
@@ -121,7 +122,6 @@ func (e *elastic) Begin(seed uint64) {
 // endless is the end of a segment that lasts until its goroutine waits.
 const endless = 1 << 30
 
-// Pick implements sched.Strategy.
 func (e *elastic) Pick(ready []sched.Candidate, running int) int {
 	pick := -1
 	for all := e.run.Goroutines(); pick < 0 && e.next < len(e.segments); {
@@ -147,7 +147,7 @@ func (e *elastic) Pick(ready []sched.Candidate, running int) int {
 // edit is a guess at what has become of the steps before some point of a goroutine.
 type edit struct {
 	growth float64 // for each step, as when the body of a loop has changed
-	spread bool    // that is to be worked out from how much the goroutine has gained in all
+	spread bool    // the steps that the goroutine has gained are spread evenly over it
 	before float64 // the part of that gain which came before the point
 	shift  int
 }

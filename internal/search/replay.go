@@ -66,10 +66,12 @@ func (s *searcher) runToken(t seed.Token, trace bool) *engine.Run {
 			cfg = s.plans.Config(t.Plan)
 		}
 		cfg.Trace, cfg.TraceTail = trace, max(t.Steps-traceTail, 0)
-		if t.Schedule = cfg.Script; trace {
+		t.Schedule = cfg.Script
+		if trace {
 			heddleReplay()
 		}
-		if r = s.replay(t.Case, cfg); r.Failure() != nil || r.Abandoned() != nil || r.Fingerprint == last || r.Steps > longRun {
+		r = s.replay(t.Case, cfg)
+		if r.Failure() != nil || r.Abandoned() != nil || r.Fingerprint == last || r.Steps > longRun {
 			break
 		}
 		last = r.Fingerprint
@@ -91,31 +93,38 @@ func (s *searcher) replayCase(t seed.Token, text string) (fits bool) {
 	// The first failing run is the traced one, in case it spoils those after it.
 	r := s.runToken(t, true)
 	s.count(0)
-	if fits, s.Abandoned = t.Fits(r), r.Abandoned(); r.Failure() == nil {
+	fits, s.Abandoned = t.Fits(r), r.Abandoned()
+	if r.Failure() == nil {
 		return fits
 	}
 	s.budget.end = time.Now()
-	found := s.suspect(nil)
+	found := s.capture(nil)
 	found.Leaked = t.Leaked
-	if found.Kind == engine.Livelock && !t.Planned && (text != "" || t.Kind == engine.Livelock) {
+	pasted, livelock := text != "", found.Kind == engine.Livelock
+	if livelock && !t.Planned && (pasted || t.Kind == engine.Livelock) {
 		found.Schedule = t.Schedule
 	}
-	if s.find(found.Case, text); text == "" {
+	s.find(found.Case, text)
+	if !pasted {
 		s.result.Seed = s.token(found.Case, "")
 	}
-	shrunk := t.Shrunk && (fits || text != "")
-	short, long := r.Steps <= engine.TraceHead, r.Steps > engine.TraceHead && found.Kind != engine.Livelock
+	// A case that was shrunk before is reported as it is, unless it is a saved one that
+	// no longer fits. Any other is left for conclude to shrink.
+	shrunk, long := t.Shrunk && (fits || pasted), r.Steps > engine.TraceHead
 	switch {
-	case shrunk && text != "" && long && t.Steps == 0: // only now is it known where its last steps are
+	case shrunk && pasted && long && !livelock && t.Steps == 0:
+		// The token does not give the run's length, which is needed to trace its end.
 		s.trace(found.Case, "")
 		s.result.Seed = text
-	case shrunk && (text != "" || !short):
-	case s.spoiled():
-		s.replay(found.Case, engine.Config{Trace: true}) // so that the program tells of this schedule, if not of this run
+	case shrunk && (pasted || long): // the finding stands
+	case s.alwaysFails():
+		// It cannot be shrunk. The program explains its last run, so end on this schedule.
+		s.replay(found.Case, engine.Config{Trace: true})
 	case shrunk:
-		s.trace(s.result.Finding.Case, "") // for a token that is abridged
+		s.trace(s.result.Finding.Case, "") // this also shortens its token
 	default:
-		s.result.Finding, s.Found, s.Failed = nil, &found.Case, &found.failure
+		s.result.Finding = nil
+		s.setFound(found)
 		if t.Planned {
 			s.Origin = text
 		}
@@ -125,8 +134,7 @@ func (s *searcher) replayCase(t seed.Token, text string) (fits bool) {
 
 func (s *searcher) confirmToken(text string) {
 	if t, err := s.open(text); err == nil && s.runToken(t, false).Failure() != nil {
-		found := s.suspect(nil)
-		s.Found, s.Failed = &found.Case, &found.failure
+		s.setFound(s.capture(nil))
 	}
 }
 
@@ -134,8 +142,9 @@ func (s *searcher) replaySaved(saved Saved) {
 	c := saved.Case
 	if err := s.use(c.Scenario); err != nil {
 		why := fmt.Sprintf("%s no longer fits: %v", saved.Name, err)
-		if s.note(why + "."); s.cfg.Only {
-			s.giveUp(Unfit, engine.Abandoned{Reason: why}, nil)
+		s.note(why + ".")
+		if s.cfg.Only {
+			s.giveUp(Unfit, why)
 		}
 		return
 	}

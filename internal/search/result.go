@@ -10,7 +10,6 @@ import (
 // Verdict is what a search concluded.
 type Verdict string
 
-// The verdicts.
 const (
 	Bug        Verdict = "bug"
 	Complete   Verdict = "complete"
@@ -27,7 +26,6 @@ func (v Verdict) Severity() int {
 // Cause is why a program is unchecked.
 type Cause uint8
 
-// The causes.
 const (
 	Uncontrolled Cause = iota + 1 // a run was abandoned
 	NoPoints                      // there was nothing to schedule
@@ -119,9 +117,14 @@ func FailedOnce(failure engine.Failure, sequential bool) Result {
 
 // FailedOnRepeat returns the result of a program whose failure comes from its earlier runs.
 func FailedOnRepeat(failure *engine.Failure) Result {
-	why := engine.Abandoned{Reason: "it fails only when repeated, because of state left by the run before; this is not a concurrency bug"}
-	why.File, why.Line = failureLine(*failure)
+	why := reasonAt(*failure, "it fails only when repeated, because of state left by the run before; this is not a concurrency bug")
 	return Result{Effort: Effort{Schedules: 1}, Cause: Repeated, Reason: why, Failed: failure}
+}
+
+// reasonAt places a reason at the line of a failure.
+func reasonAt(failure engine.Failure, reason string) engine.Abandoned {
+	file, line := failureLine(failure)
+	return engine.Abandoned{Reason: reason, File: file, Line: line}
 }
 
 // DropBounds records that more schedules exist than the search knew of.

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/search/exhaustive"
 	"github.com/heddle-go/heddle/internal/search/strategy"
@@ -21,12 +20,13 @@ const (
 	mostRuns         = 32
 )
 
-// lengths is a set of the lengths of runs, in which some long ones are taken for others.
+// lengths is a set of the lengths of runs, modulo 256.
 type lengths [4]uint64
 
 func (l *lengths) add(steps int) (isNew bool) {
 	word, bit := &l[steps/64%len(l)], uint64(1)<<(steps%64)
-	isNew, *word = *word&bit == 0, *word|bit
+	isNew = *word&bit == 0
+	*word |= bit
 	return isNew
 }
 
@@ -39,7 +39,8 @@ type origin struct {
 // sample runs the batches of share, whose Runs counts those of all its parts.
 func (s *searcher) sample(share Share) {
 	if share.Parts == 1 && s.budget.runs > 0 {
-		if share.Runs = s.budget.runs - s.Schedules; share.Runs <= 0 {
+		share.Runs = s.budget.runs - s.Schedules
+		if share.Runs <= 0 {
 			return
 		}
 	}
@@ -70,7 +71,7 @@ func (s *searcher) batch(number int64, runs int) bool {
 		from := origin{scenarioSeed: seeds.Uint64() >> 32}
 		sc := s.generated.Generate(from.scenarioSeed)
 		if err := s.use(&sc); err != nil {
-			s.giveUp(Unfit, engine.Abandoned{Reason: "a generated scenario cannot be run: " + err.Error()}, nil)
+			s.giveUp(Unfit, "a generated scenario cannot be run: "+err.Error())
 			return false
 		}
 		before := s.Schedules
@@ -83,16 +84,16 @@ func (s *searcher) batch(number int64, runs int) bool {
 		default:
 			goOn = s.sampleScenario(&seeds, from, scenarioRuns, min(runs, scenarioRuns), first)
 		}
-		if runs -= max(1, int(s.Schedules-before)); !goOn {
+		runs -= max(1, int(s.Schedules-before))
+		if !goOn {
 			return false
 		}
 	}
 	return true
 }
 
-// sampleScenario samples schedules of the scenario in use: runs and those that
-// they earn, but no more than most. With recheck, the first is run twice to see
-// that the program is deterministic.
+// sampleScenario samples schedules of the scenario in use: runs, and more for each
+// new length, up to most. With recheck, the first is run twice, to test determinism.
 func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int, recheck bool) bool {
 	length := s.warm.branches
 	var seen lengths
@@ -114,7 +115,7 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 			return false
 		}
 		if i == 0 && recheck {
-			s.recheck(len(s.witnesses) < maxWitnesses/2)
+			s.recheck(len(s.references) < maxReferences/2)
 		}
 	}
 	return true

@@ -29,8 +29,8 @@ type searcher struct {
 	result      Result
 	points      bool // some run has taken a step on an object
 	unconfirmed []engine.Failure
-	witnesses   []witness
-	excuses     int
+	references  []reference
+	tolerated   int
 	expired     func(quiet bool) bool // s.overdue, made once
 }
 
@@ -55,7 +55,7 @@ func newSearcher(p Program, cfg Config) *searcher {
 func Run(p Program, cfg Config) Result {
 	s := newSearcher(p, cfg)
 	if s.prepare() {
-		s.begin(cfg.Runs, cfg.Time)
+		s.startBudget(cfg.Runs, cfg.Time)
 		if s.replayFirst() {
 			s.explore()
 		}
@@ -65,15 +65,13 @@ func Run(p Program, cfg Config) Result {
 
 // explore spends the budget.
 func (s *searcher) explore() {
-	if s.warm.failed != nil {
+	switch {
+	case s.warm.failed != nil:
 		s.reportWarmUp()
 		return
-	}
-	if s.warm.sequential {
+	case s.warm.sequential:
 		s.countWarmUp()
 		return
-	}
-	switch {
 	case s.varied():
 		s.sample(Share{Parts: 1})
 	case s.exhaustive():
@@ -151,10 +149,10 @@ func (s *searcher) judge(origin *origin) bool {
 }
 
 // examine returns the last run if it failed, and otherwise any run that it shows to leak.
-func (s *searcher) examine(origin *origin) *suspect {
+func (s *searcher) examine(origin *origin) *candidate {
 	switch {
 	case s.run.Failure() != nil:
-		return s.suspect(origin)
+		return s.capture(origin)
 	case s.cfg.Leaks != LeaksOff:
 		return s.leak(origin)
 	}
@@ -172,8 +170,14 @@ func (s *searcher) note(text string) {
 	}
 }
 
-func (s *searcher) giveUp(cause Cause, why engine.Abandoned, failed *engine.Failure) {
-	s.result.Cause, s.result.Reason, s.result.Failed = cause, why, failed
+// giveUp makes the result unchecked.
+func (s *searcher) giveUp(cause Cause, reason string) {
+	s.result.Cause, s.result.Reason = cause, engine.Abandoned{Reason: reason}
+}
+
+func (s *searcher) giveUpAt(failure engine.Failure, cause Cause, reason string) {
+	s.result.Cause, s.result.Reason = cause, reasonAt(failure, reason)
+	s.result.Failed = &failure
 }
 
 // conclude turns what the search met into its result.
@@ -194,11 +198,11 @@ func (s *searcher) conclude() Result {
 	case len(s.unconfirmed) > 0:
 		s.giveUpUnconfirmed()
 	case s.Abandoned != nil:
-		s.giveUp(Uncontrolled, *s.Abandoned, nil)
+		res.Cause, res.Reason = Uncontrolled, *s.Abandoned
 	case s.cfg.NeedPoints && !s.points:
-		s.giveUp(NoPoints, engine.Abandoned{Reason: "the subject made no scheduling point, so there was nothing to interleave"}, nil)
+		s.giveUp(NoPoints, "the subject made no scheduling point, so there was nothing to interleave")
 	case res.Schedules == 0:
-		s.giveUp(Unfit, engine.Abandoned{Reason: "no schedule was run"}, nil)
+		s.giveUp(Unfit, "no schedule was run")
 	default:
 		res.Bounds = s.bounds()
 	}

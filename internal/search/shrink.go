@@ -53,7 +53,8 @@ func measure(sc *scenario.Scenario, r *engine.Run) size {
 	}
 	if sc != nil {
 		calls := sc.Calls()
-		z.goroutines, z.calls, z.arguments = len(sc.Parallel), len(calls), sc.Variant
+		z.goroutines, z.calls = len(sc.Parallel), len(calls)
+		z.arguments = sc.Variant
 		z.parallel = len(calls) - len(sc.Before) - len(sc.After)
 		for _, call := range calls {
 			for _, arg := range call.Args {
@@ -137,12 +138,12 @@ func (k *shrinker) try(cfg engine.Config) (same, better bool) {
 		return false, false
 	}
 	cfg.Limit = k.limit
-	r := k.execute(cfg)
-	return k.consider(r)
+	return k.consider(k.execute(cfg))
 }
 
 func (k *shrinker) consider(r *engine.Run) (same, better bool) {
-	if k.steps -= runSteps + r.Steps; r.Abandoned() != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
+	k.steps -= runSteps + r.Steps
+	if r.Abandoned() != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
 		k.steps = 0
 	}
 	leaked := k.failIfStuck(func(g *engine.G) bool { return slices.Contains(k.leakKeys, g.Key()) })

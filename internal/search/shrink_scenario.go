@@ -16,11 +16,8 @@ var efforts = []int{1, 40, 400}
 // scenarios shrinks the scenario, and the schedule along with it.
 func (k *shrinker) scenarios() {
 	for _, effort := range efforts {
-		for improved := true; improved && !k.spent(); {
-			improved = k.pass(effort)
-			if improved {
-				k.schedule()
-			}
+		for k.pass(effort) {
+			k.schedule()
 		}
 	}
 }
@@ -29,13 +26,17 @@ func (k *shrinker) scenarios() {
 func (k *shrinker) pass(effort int) (improved bool) {
 	for skip, again := 0, true; again && !k.spent(); {
 		again = false
-		before, route, n := k.size, k.route(), 0
+		before, old := k.size, k.callSchedule()
+		n := 0
 		for sc := range smaller(*k.best.Scenario) {
-			if n++; n <= skip {
+			n++
+			if n <= skip {
 				continue
 			}
-			if k.tryScenario(sc, route, effort); k.size != before {
-				skip, again, improved = n-1, true, true
+			k.tryScenario(sc, old, effort)
+			if k.size != before {
+				skip = n - 1
+				again, improved = true, true
 				break
 			}
 		}
@@ -43,13 +44,12 @@ func (k *shrinker) pass(effort int) (improved bool) {
 	return improved
 }
 
-// tryScenario reports whether sc fails, on the route of the best schedule, near
-// it, or anywhere.
-func (k *shrinker) tryScenario(sc scenario.Scenario, old route, effort int) bool {
+// tryScenario runs sc until it fails: in the order of old, near it, and at random.
+func (k *shrinker) tryScenario(sc scenario.Scenario, old callSchedule, effort int) {
 	if k.spent() || k.use(&sc) != nil {
-		return false
+		return
 	}
-	f := &follower{run: &k.run, route: old.adapt(sc)}
+	f := &follower{run: &k.run, planned: old.adapt(sc)}
 	for i := range uint64(effort) {
 		f.jitter = int(min(i, 1+i%4))
 		cfg := engine.Config{Strategy: f, Seed: i}
@@ -58,10 +58,9 @@ func (k *shrinker) tryScenario(sc scenario.Scenario, old route, effort int) bool
 			cfg = k.plans.Config(strategy.Choose("auto", rng.Mix(i, 0), k.run.Branches))
 		}
 		if same, _ := k.try(cfg); same {
-			return true
+			return
 		}
 	}
-	return false
 }
 
 // smaller yields the scenarios that are one edit simpler than sc, boldest first.

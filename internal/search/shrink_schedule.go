@@ -118,7 +118,8 @@ func (k *shrinker) fewerPreemptions() {
 		e := exhaustive.New(exhaustive.Options{Bounded: true, Preemptions: bound})
 		for n := 0; bound < k.size.preemptions; n++ {
 			cfg, more := e.Next(&k.run)
-			if covered = n < boundedRuns && !k.spent(); !more || !covered {
+			covered = n < boundedRuns && !k.spent()
+			if !more || !covered {
 				break
 			}
 			cfg.Limit, cfg.Script.Data = k.limit, data

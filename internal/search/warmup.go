@@ -18,7 +18,7 @@ type warmUp struct {
 	took        time.Duration
 	sequential  bool // it started no goroutine, and had no choice to make
 	random      bool // it drew random values
-	failed      *suspect
+	failed      *candidate
 }
 
 var errOtherProgram = errors.New("it belongs to another kind of test")
@@ -31,12 +31,13 @@ func (s *searcher) prepare() bool {
 		sc = &first
 	}
 	if err := s.use(sc); err != nil {
-		s.giveUp(Unfit, engine.Abandoned{Reason: "the scenario cannot be run: " + err.Error()}, nil)
+		s.giveUp(Unfit, "the scenario cannot be run: "+err.Error())
 		return false
 	}
 	start := time.Now()
 	r := s.execute(engine.Config{})
-	if s.Abandoned = r.Abandoned(); r.Abandoned() != nil {
+	s.Abandoned = r.Abandoned()
+	if s.Abandoned != nil {
 		return false
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
@@ -45,13 +46,14 @@ func (s *searcher) prepare() bool {
 	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0
 	switch {
 	case r.Failure() != nil && !s.cfg.Passed:
-		s.warm.failed = s.suspect(nil)
+		s.warm.failed = s.capture(nil)
 		return true
 	case r.Failure() == nil && s.warm.sequential:
 		return true
 	case !s.cfg.Passed:
 		start = time.Now()
-		if s.Abandoned = s.execute(engine.Config{}).Abandoned(); s.Abandoned != nil {
+		s.Abandoned = s.execute(engine.Config{}).Abandoned()
+		if s.Abandoned != nil {
 			return false
 		}
 		s.warm.branches, s.warm.took = r.Branches, time.Since(start)
@@ -60,29 +62,28 @@ func (s *searcher) prepare() bool {
 		return s.secondRunFailed()
 	}
 	if r.Fingerprint != s.warm.fingerprint {
-		s.compare(&witness{}, fewComparisons)
+		s.compare(&reference{}, fewComparisons)
 	}
-	// Sampling may never come to this schedule, in which many a goroutine ends that is stuck in others.
+	// Sampling may never come to this schedule, so note which goroutines end in it.
 	if s.cfg.Leaks == LeaksAuto {
 		s.leak(nil)
 	}
 	return true
 }
 
-// secondRunFailed tells state that outlives a run from plain chance.
+// secondRunFailed reports whether the search can go on: not if every run now fails.
 func (s *searcher) secondRunFailed() bool {
 	failure := *s.run.Failure()
-	if s.spoiled() {
+	if s.alwaysFails() {
 		s.giveUpRepeated(failure)
 		return false
 	}
-	s.unconfirmed = append(s.unconfirmed, failure)
-	s.compare(&witness{}, fewComparisons)
+	s.addUnconfirmed(failure, engine.Schedule{})
 	return true
 }
 
-// spoiled reports whether the warm-up schedule, which passed, now fails every time.
-func (s *searcher) spoiled() bool {
+// alwaysFails reports whether the warm-up schedule, which passed, now fails every time.
+func (s *searcher) alwaysFails() bool {
 	if s.warm.failed != nil {
 		return false
 	}
@@ -103,15 +104,14 @@ func (s *searcher) spoiled() bool {
 }
 
 func (s *searcher) giveUpRepeated(failure engine.Failure) {
-	why := engine.Abandoned{Reason: "it passes once and fails when repeated, because of state left by the run before; this is not a concurrency bug"}
-	why.File, why.Line = failureLine(failure)
-	s.giveUp(Repeated, why, &failure)
+	s.giveUpAt(failure, Repeated, "it passes once and fails when repeated, because of state left by the run before; this is not a concurrency bug")
 }
 
 // reportWarmUp makes the failure of the warm-up schedule the search's first.
 func (s *searcher) reportWarmUp() {
 	found := s.warm.failed
-	if s.countWarmUp(); s.use(found.Scenario) == nil {
+	s.countWarmUp()
+	if s.use(found.Scenario) == nil {
 		s.accept(found)
 	}
 }

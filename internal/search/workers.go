@@ -38,20 +38,20 @@ func (s *searcher) delegate(share Share) int {
 // collect starts workers when that is due, and takes in those that have
 // finished. It reports whether the search goes on.
 func (s *searcher) collect() bool {
-	c, now := &s.workers, s.budget.polled
-	if c.offer != nil && !c.started && now >= delegateAfter && s.cfg.Delegate != nil && s.cfg.Workers > 1 && s.cfg.Custom == nil {
+	w, now := &s.workers, s.budget.polled
+	if w.offer != nil && !w.started && now >= delegateAfter && s.cfg.Delegate != nil && s.cfg.Workers > 1 && s.cfg.Custom == nil {
 		if left := s.left(now); left == 0 || left >= delegateAfter {
-			c.offer()
+			w.offer()
 		}
 	}
-	c.jobs = slices.DeleteFunc(c.jobs, func(job Job) bool {
+	w.jobs = slices.DeleteFunc(w.jobs, func(job Job) bool {
 		finished := job.Finished()
 		if finished {
 			s.receive(job)
 		}
 		return finished
 	})
-	return !slices.ContainsFunc(c.tallies, func(t Tally) bool { return t.Found != nil || t.Abandoned != nil })
+	return !slices.ContainsFunc(w.tallies, func(t Tally) bool { return t.Found != nil || t.Abandoned != nil })
 }
 
 func (s *searcher) receive(job Job) {
@@ -66,18 +66,18 @@ func (s *searcher) receive(job Job) {
 
 // gather waits for the workers, and adds what they did to the search.
 func (s *searcher) gather() {
-	c := &s.workers
-	for len(c.jobs) > 0 && !s.ended() && s.poll() {
+	w := &s.workers
+	for len(w.jobs) > 0 && !s.ended() && s.poll() {
 		time.Sleep(pollEvery)
 	}
-	for _, job := range c.jobs {
+	for _, job := range w.jobs {
 		job.Stop()
 	}
-	for _, job := range c.jobs {
+	for _, job := range w.jobs {
 		s.receive(job)
 	}
-	c.jobs = nil
-	for _, t := range c.tallies {
+	w.jobs = nil
+	for _, t := range w.tallies {
 		s.add(t)
 	}
 }
@@ -88,9 +88,9 @@ func (s *searcher) add(t Tally) {
 	for _, note := range t.Notes {
 		s.note(note)
 	}
-	s.Parted = s.Parted || t.Parted
-	if s.exhaustive() && !s.Coverage.join(t.Coverage) && !s.Parted {
-		s.Parted = true
+	s.Diverged = s.Diverged || t.Diverged
+	if s.exhaustive() && !s.Coverage.join(t.Coverage) && !s.Diverged {
+		s.Diverged = true
 		s.note("The subject is not deterministic: it runs differently in each process, as with a hash seed drawn at start-up, so its workers have not covered the whole.")
 	}
 	if s.Abandoned == nil {
@@ -99,7 +99,8 @@ func (s *searcher) add(t Tally) {
 	switch {
 	case t.Found != nil && s.Found == nil:
 		script, _ := seed.Decode(t.Script) // the worker is this binary
-		s.Found, s.Origin, s.Failed, s.Spoiled = t.Found, t.Origin, t.Failed, t.Spoiled
+		s.Found, s.Failed = t.Found, t.Failed
+		s.Origin, s.AlwaysFails = t.Origin, t.AlwaysFails
 		s.Found.Schedule, s.budget.end = script.Schedule, time.Now()
 	case t.Found == nil && t.Failed != nil:
 		s.unconfirmed = append(s.unconfirmed, *t.Failed)
@@ -108,10 +109,11 @@ func (s *searcher) add(t Tally) {
 
 // Work does a worker's share of the search that Run was given p and cfg for.
 func Work(p Program, cfg Config, share Share) Tally {
-	cfg.Seed, cfg.Delegate, cfg.First = seed.Number(share.Seed), nil, nil
+	cfg.Seed = seed.Number(share.Seed)
+	cfg.Delegate, cfg.First = nil, nil
 	s := newSearcher(p, cfg)
 	if s.prepare() {
-		s.begin(0, share.Time)
+		s.startBudget(0, share.Time)
 		switch {
 		case share.Confirm != "":
 			s.confirmToken(share.Confirm)
@@ -127,7 +129,7 @@ func Work(p Program, cfg Config, share Share) Tally {
 		s.Abandoned = &s.result.Reason
 	}
 	if c := s.Found; c != nil {
-		s.Spoiled = share.Confirm == "" && s.spoiled()
+		s.AlwaysFails = share.Confirm == "" && s.alwaysFails()
 		s.Script, c.Schedule = seed.Encode(Case{Schedule: c.Schedule}, nil), engine.Schedule{}
 	} else if len(s.unconfirmed) > 0 {
 		s.Failed = &s.unconfirmed[0]

@@ -16,7 +16,7 @@ type guide struct {
 	seen       [cells]bool
 }
 
-// accesses is the last change of an object, and the last look at it.
+// accesses is the last write and the last read of an object.
 type accesses struct{ write, read access }
 
 type access struct {
@@ -27,7 +27,7 @@ type access struct {
 
 type place struct {
 	history uint32 // the last two operations, and whether each changed anything
-	since   int    // the step at which the goroutine began its call, or itself
+	since   int    // the step at which the goroutine began its call, or 0
 	ended   int    // the step at which it last ended one
 }
 
@@ -72,7 +72,8 @@ func (g *guide) step(e *engine.Event, here place) {
 			g.seen[rng.Mix(uint64(earlier.place.history), uint64(here.history))%cells] = true
 		}
 	}
-	if conflict(o.write); e.Changed {
+	conflict(o.write)
+	if e.Changed {
 		conflict(o.read)
 		*o = accesses{write: now}
 	} else {

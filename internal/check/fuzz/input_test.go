@@ -31,7 +31,7 @@ func TestVersion1Scenario(t *testing.T) {
 	if got := readScenario(subject, rest); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
-	if got := readScenario(subject, spellScenario(subject, want)[1:]); fmt.Sprint(got) != fmt.Sprint(want) {
+	if got := readScenario(subject, encodeScenario(subject, want)[1:]); fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("spelt and read, it is %+v", got)
 	}
 }

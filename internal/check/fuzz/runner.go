@@ -95,7 +95,8 @@ func (x *runner) runAll(sc *scenario.Scenario, schedule []byte, data uint64) err
 		if each := r.Branches / max(len(r.Goroutines())-2, 1); i == 0 || each < 2*choices+8 {
 			choices = max(choices, each)
 		}
-		text, steps = vary(varied, schedule, choices, &stream), steps+r.Steps
+		text = vary(varied, schedule, choices, &stream)
+		steps += r.Steps
 	}
 	return nil
 }

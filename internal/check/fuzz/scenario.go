@@ -153,8 +153,8 @@ func (r *reader) readBack() {
 	}
 }
 
-// spellScenario returns the input that comes nearest to sc, up to its After.
-func spellScenario(subject *linear.Subject, sc scenario.Scenario) []byte {
+// encodeScenario returns the input that comes nearest to sc, up to its After.
+func encodeScenario(subject *linear.Subject, sc scenario.Scenario) []byte {
 	var text []byte
 	for v := sc.Variant; v > 0; v /= 8 {
 		text = slices.Insert(text, 0, firstVariant+byte(v%8))

@@ -13,7 +13,7 @@ import (
 // pass over, and the rest how many choices the next one keeps.
 const (
 	lengthBits = 6
-	firstLong  = 40 // below it: that many and one. From it: twice as many at every other value
+	firstLong  = 40 // a code below it is code+1 choices; from it, lengths double every two codes
 	toTheEnd   = 60 // until it has to wait
 	passMore   = 63 // no turn: pass over four more
 )
@@ -56,7 +56,7 @@ type turns struct {
 
 func (t *turns) Begin(uint64) { t.left, t.who = 0, -1 }
 
-// Choose takes a byte out of turn.
+// Choose uses up the next byte of the schedule.
 func (t *turns) Choose(n int) int {
 	if len(t.text) == 0 {
 		return 0
@@ -96,7 +96,8 @@ func (t *turns) nextTurn(ready []sched.Candidate) int {
 
 	at := after(ready, t.who)
 	for pass %= len(ready); pass > 0; pass-- {
-		if at = after(ready, ready[at].Goroutine); ready[at].Goroutine == t.who {
+		at = after(ready, ready[at].Goroutine)
+		if ready[at].Goroutine == t.who {
 			at = after(ready, t.who)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"flag"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -66,7 +67,8 @@ func Target(f *testing.F, c harness.Check, options settings.Values) *harness.Out
 	default:
 		o = t.runCorpus()
 	}
-	if o.Tell(f); o.Skipped {
+	o.Tell(f)
+	if o.Skipped {
 		f.SkipNow()
 	}
 	return o
@@ -125,7 +127,7 @@ func (t target) search(c harness.Check) *harness.Outcome {
 
 func fail(entry *testing.T, err error) {
 	if err != nil {
-		_, _ = entry.Output().Write([]byte("heddle: " + err.Error() + "\n"))
+		fmt.Fprintln(entry.Output(), "heddle:", err)
 		entry.Fail()
 	}
 }
@@ -141,7 +143,7 @@ func (t target) work() {
 	}
 	defer leave()
 	t.f.Fuzz(func(entry *testing.T, scenario, schedule []byte) {
-		// A mutation may spoil the version. After a stall, the input that caused it is
+		// A mutation may break the version. After a stall, the input that caused it is
 		// the one to keep, and the minimiser gives up if it passes.
 		if s, err := open(scenario); err == nil && !t.stalled {
 			t.seed = bytes.Equal(schedule, seedSchedule(scenario))
@@ -187,7 +189,7 @@ func (t target) addSeeds() *engine.Abandoned {
 	stream := rng.Stream(rng.Text(t.check.Settings.Seed.String()))
 	if stalled := t.check.Machine.Supervise(func() { // a generator may run the subject
 		for range seeds {
-			texts = append(texts, spellScenario(t.varied.Subject(), t.varied.Generate(1+stream.Uint64()>>32)))
+			texts = append(texts, encodeScenario(t.varied.Subject(), t.varied.Generate(1+stream.Uint64()>>32)))
 		}
 	}); stalled != nil {
 		return stalled
@@ -198,8 +200,8 @@ func (t target) addSeeds() *engine.Abandoned {
 	return nil
 }
 
-// seedSchedule returns a schedule with no preemption, by which a worker knows a
-// seed, and leaves out its variations: Go stores no seed that fails.
+// seedSchedule returns the schedule of a seed input, which has no preemption. A worker
+// knows a seed by it, and runs no variations of it: Go would not store one that failed.
 func seedSchedule(scenario []byte) []byte {
 	bits := rng.Text(string(scenario))
 	schedule := make([]byte, 4)
@@ -242,7 +244,8 @@ func (t target) conclude(trial *harness.Outcome, tally search.Tally, elapsed tim
 	switch {
 	case tally.Found != nil && !t.stalled:
 		c.Config.First, c.Config.Only = []search.Saved{{Name: "The input", Case: *tally.Found}}, true
-		if o = t.search(c); !o.Skipped {
+		o = t.search(c)
+		if !o.Skipped {
 			o.Result.Distrust(search.Unrepeatable, "an input failed, and then passed when it ran again: the test depends on something other than its schedule")
 		}
 	case tally.Abandoned != nil:

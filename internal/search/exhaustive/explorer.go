@@ -103,9 +103,9 @@ func (e *Explorer) Done(r *engine.Run) (own bool) {
 // not complete even once Next has returned false.
 func (e *Explorer) Gaps() bool { return e.gaps }
 
-// PartedAt returns the step at which the last run ceased to follow the one
+// DivergedAt returns the step at which the last run ceased to follow the one
 // before it, which shows that the program is not deterministic. It is 0 if it did follow.
-func (e *Explorer) PartedAt() int { return e.divergedAt }
+func (e *Explorer) DivergedAt() int { return e.divergedAt }
 
 // Outline returns a hash of the runs that every part makes, to lay out the top of
 // the tree. Finished parts cover the whole tree only if their outlines are equal.

@@ -34,11 +34,13 @@ func (c Call) String() string {
 	return c.Op + "(" + strings.Join(args, ", ") + ")"
 }
 
-// Calls returns every call, in the order in which calls are numbered: Before,
-// each list of Parallel, After.
-func (s Scenario) Calls() []Call {
-	return slices.Concat(s.Before, slices.Concat(s.Parallel...), s.After)
+// Lists returns Before, each list of Parallel, and After: the order in which calls are numbered.
+func (s Scenario) Lists() [][]Call {
+	return slices.Concat([][]Call{s.Before}, s.Parallel, [][]Call{s.After})
 }
+
+// Calls returns every call, in that order.
+func (s Scenario) Calls() []Call { return slices.Concat(s.Lists()...) }
 
 // Clone returns a copy whose lists can be changed. Arguments are shared.
 func (s Scenario) Clone() Scenario {

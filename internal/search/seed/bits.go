@@ -20,6 +20,7 @@ func (w *bitWriter) bits(v uint64, n int) {
 	}
 }
 
+// flag writes b, and returns it.
 func (w *bitWriter) flag(b bool) bool {
 	if b {
 		w.bits(1, 1)
@@ -67,7 +68,8 @@ type bitReader struct {
 
 func (r *bitReader) bits(n int) (v uint64) {
 	for ; n > 0; n-- {
-		if r.bad = r.bad || r.n/5 >= len(r.text); r.bad {
+		if r.bad || r.n/5 >= len(r.text) {
+			r.bad = true
 			return 0
 		}
 		v = v<<1 | uint64(strings.IndexByte(alphabet, r.text[r.n/5])>>(r.n%5)&1)
@@ -76,12 +78,13 @@ func (r *bitReader) bits(n int) (v uint64) {
 	return v
 }
 
-func (r *bitReader) small() int {
+func (r *bitReader) number() int {
 	zeros := 0
 	for r.bits(1) == 0 && !r.bad {
 		zeros++
 	}
-	if r.bad = r.bad || zeros > 62; r.bad {
+	if r.bad || zeros > 62 {
+		r.bad = true
 		return 0
 	}
 	return int(1<<zeros + r.bits(zeros) - 1)
@@ -89,8 +92,9 @@ func (r *bitReader) small() int {
 
 // count reads the length of a list, which cannot exceed the bits that are left.
 func (r *bitReader) count() int {
-	n := r.small()
-	if r.bad = r.bad || n > 5*len(r.text)-r.n; r.bad {
+	n := r.number()
+	if r.bad || n > 5*len(r.text)-r.n {
+		r.bad = true
 		return 0
 	}
 	return n
@@ -100,7 +104,7 @@ func (r *bitReader) wide() uint64 { return r.bits(int(r.bits(7))) }
 
 func takeAll[T int | int32](r *bitReader) (list []T) {
 	for range r.count() {
-		list = append(list, T(r.small()))
+		list = append(list, T(r.number()))
 	}
 	return list
 }

@@ -18,7 +18,6 @@ type Seed struct {
 	token  string
 }
 
-// Number returns the seed n.
 func Number(n uint64) Seed { return Seed{number: n} }
 
 // Fresh returns a seed that differs from call to call.

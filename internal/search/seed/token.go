@@ -15,17 +15,17 @@ import (
 // A token is a letter for its form, a string of bits written five to a
 // character, and two characters of checksum. Numbers are in Elias gamma code.
 //
-//	s: a spelled-out case: its scenario, and its schedule up to where
+//	s: an explicit case: its scenario, and its schedule up to where
 //	   engine.Serial would do the rest
 //	p: the plan of a sampled schedule, and the seed of its scenario, for a case
-//	   that is too long to spell out; replaying it shrinks it again
+//	   that is too long to write out; replaying it shrinks it again
 const (
-	spelled  = 's'
+	explicit = 's'
 	planned  = 'p'
 	alphabet = "0123456789abcdefghjkmnpqrstvwxyz"
 )
 
-// Case is one run, spelled out so that it depends on no strategy.
+// Case is one run, written out so that it depends on no strategy.
 type Case struct {
 	Scenario *scenario.Scenario // nil unless the program is Generated
 	Schedule engine.Schedule
@@ -61,7 +61,7 @@ func Encode(c Case, operations []string) string {
 		s := c.Scenario
 		w.number(uint64(s.Variant))
 		w.number(uint64(len(s.Parallel)))
-		for _, calls := range slices.Concat([][]scenario.Call{s.Before}, s.Parallel, [][]scenario.Call{s.After}) {
+		for _, calls := range s.Lists() {
 			w.number(uint64(len(calls)))
 			for _, call := range calls {
 				w.number(uint64(slices.Index(operations, call.Op)))
@@ -78,7 +78,7 @@ func Encode(c Case, operations []string) string {
 	if w.flag(c.Schedule.Data != 0) {
 		w.wide(c.Schedule.Data)
 	}
-	return w.finish(spelled)
+	return w.finish(explicit)
 }
 
 // EncodePlan returns the token of the run that p gives. Of c it keeps only who leaks.
@@ -94,20 +94,21 @@ func EncodePlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 
 // putLeak writes who leaks in c, if any does, and the length by which to know the run.
 func putLeak(w *bitWriter, c Case) {
-	if putAll(w, c.Leaked); len(c.Leaked) > 0 {
+	putAll(w, c.Leaked)
+	if len(c.Leaked) > 0 {
 		w.number(uint64(c.Steps))
 	}
 }
 
 func (t *Token) readLeak(r *bitReader) {
-	if t.Leaked = takeAll[int32](r); len(t.Leaked) > 0 {
-		t.Steps = r.small()
+	t.Leaked = takeAll[int32](r)
+	if len(t.Leaked) > 0 {
+		t.Steps = r.number()
 	}
 }
 
-// Decode reads a token.
 func Decode(text string) (Token, error) {
-	if len(text) < 4 || text[0] != spelled && text[0] != planned || strings.Trim(text[1:], alphabet) != "" {
+	if len(text) < 4 || text[0] != explicit && text[0] != planned || strings.Trim(text[1:], alphabet) != "" {
 		return Token{}, errors.New("not a token")
 	}
 	body := text[:len(text)-2]
@@ -118,7 +119,7 @@ func Decode(text string) (Token, error) {
 	r := bitReader{text: body[1:]}
 	if t.Planned {
 		t.readLeak(&r)
-		t.Plan = strategy.Plan{Kind: strategy.Kind(min(r.small(), math.MaxUint8)), Length: r.small(), Seed: r.wide()}
+		t.Plan = strategy.Plan{Kind: strategy.Kind(min(r.number(), math.MaxUint8)), Length: r.number(), Seed: r.wide()}
 		t.ScenarioSeed = r.wide()
 		r.bad = r.bad || !t.Plan.Valid()
 	} else {
@@ -134,11 +135,11 @@ func (t *Token) readCase(r *bitReader) {
 	t.Shrunk = r.bits(1) == 1
 	t.readLeak(r)
 	if r.bits(1) == 1 {
-		variant := r.small()
+		variant := r.number()
 		lists := make([][]scenario.Call, r.count()+2)
 		for i := range lists {
 			for range r.count() {
-				t.operations = append(t.operations, r.small())
+				t.operations = append(t.operations, r.number())
 				lists[i] = append(lists[i], scenario.Call{Args: takeAll[int](r)})
 			}
 		}
@@ -146,7 +147,7 @@ func (t *Token) readCase(r *bitReader) {
 		t.Scenario = &scenario.Scenario{Variant: variant, Before: lists[0], Parallel: lists[1:last:last], After: lists[last]}
 	}
 	for range r.count() {
-		t.Schedule.Segments = append(t.Schedule.Segments, engine.Segment{Goroutine: int32(r.small()), Steps: int32(r.small())})
+		t.Schedule.Segments = append(t.Schedule.Segments, engine.Segment{Goroutine: int32(r.number()), Steps: int32(r.number())})
 	}
 	t.Schedule.Choices = takeAll[int32](r)
 	if r.bits(1) == 1 {
@@ -156,8 +157,8 @@ func (t *Token) readCase(r *bitReader) {
 
 // Name gives the calls of t's scenario their names.
 func (t *Token) Name(operations []string) error {
-	s, next := t.Scenario, 0
-	for _, calls := range slices.Concat([][]scenario.Call{s.Before}, s.Parallel, [][]scenario.Call{s.After}) {
+	next := 0
+	for _, calls := range t.Scenario.Lists() {
 		for i := range calls {
 			if t.operations[next] >= len(operations) {
 				return errors.New("it calls an operation that the subject lacks")

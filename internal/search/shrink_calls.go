@@ -10,9 +10,9 @@ import (
 	"github.com/heddle-go/heddle/sched"
 )
 
-// route is a schedule told in calls rather than steps, so that it still means
+// callSchedule is a schedule counted in calls rather than steps, so that it still means
 // something when calls are taken out of the scenario.
-type route struct {
+type callSchedule struct {
 	scenario scenario.Scenario
 	first    int32 // the goroutine of the first parallel list
 	turns    []turn
@@ -24,11 +24,11 @@ type turn struct {
 	returns, steps int
 }
 
-// route returns the route of the best case.
-func (k *shrinker) route() route {
-	rt := route{scenario: *k.best.Scenario, first: 1}
+// callSchedule returns the schedule of the best case, in calls.
+func (k *shrinker) callSchedule() callSchedule {
+	cs := callSchedule{scenario: *k.best.Scenario, first: 1}
 	if k.use(k.best.Scenario) != nil {
-		return rt
+		return cs
 	}
 	r := k.execute(engine.Config{Script: k.best.Schedule, Limit: k.limit, Record: true})
 	at := make([]turn, len(r.Goroutines()))
@@ -39,43 +39,44 @@ func (k *shrinker) route() route {
 			if e.Switch == engine.Waiting || e.Switch == engine.Ended {
 				end.returns = untilItWaits
 			}
-			rt.turns, last = append(rt.turns, end), e.Goroutine
+			cs.turns = append(cs.turns, end)
+			last = e.Goroutine
 		}
 		switch p := &at[e.Goroutine]; {
 		case !e.Beside:
 			p.steps++
 		case e.Op == op.Return:
 			p.returns, p.steps = p.returns+1, 0
-		case e.Op == op.Invoke && int(e.Other) == len(rt.scenario.Before):
-			rt.first = e.Goroutine
+		case e.Op == op.Invoke && int(e.Other) == len(cs.scenario.Before):
+			cs.first = e.Goroutine
 		}
 	}
-	rt.turns = append(rt.turns, turn{goroutine: last, returns: untilItWaits})
-	return rt
+	cs.turns = append(cs.turns, turn{goroutine: last, returns: untilItWaits})
+	return cs
 }
 
-// adapt returns the turns of rt for sc, which has fewer calls.
-func (rt route) adapt(sc scenario.Scenario) []turn {
-	old := rt.scenario.Parallel
-	heirs, next := make([]int, len(old)), 0 // which list of sc each old one became, or -1
+// adapt returns the turns of cs for sc, which has fewer calls.
+func (cs callSchedule) adapt(sc scenario.Scenario) []turn {
+	old := cs.scenario.Parallel
+	became, next := make([]int, len(old)), 0 // for each old list, its index in sc, or -1
 	for g, calls := range old {
-		heirs[g] = -1
+		became[g] = -1
 		if next < len(sc.Parallel) && (len(old)-g == len(sc.Parallel)-next || kept(calls, sc.Parallel[next]) == len(sc.Parallel[next])) {
-			heirs[g], next = next, next+1
+			became[g], next = next, next+1
 		}
 	}
 	var turns []turn
-	for _, t := range rt.turns {
-		switch g := int(t.goroutine - rt.first); {
+	for _, t := range cs.turns {
+		switch g := int(t.goroutine - cs.first); {
 		case g < 0:
 			t.returns = untilItWaits
 		case g >= len(old):
 			t.goroutine -= int32(len(old) - len(sc.Parallel))
-		case heirs[g] < 0:
+		case became[g] < 0:
 			continue
 		default:
-			t.goroutine = rt.first + int32(heirs[g])
-			if calls := sc.Parallel[heirs[g]]; t.returns < len(old[g]) && len(calls) < len(old[g]) {
+			t.goroutine = cs.first + int32(became[g])
+			if calls := sc.Parallel[became[g]]; t.returns < len(old[g]) && len(calls) < len(old[g]) {
 				before := kept(old[g][:t.returns], calls)
 				if kept(old[g][:t.returns+1], calls) == before {
 					t.steps = 0
@@ -98,13 +99,13 @@ func kept(calls, fewer []scenario.Call) (n int) {
 	return n
 }
 
-// follower is the strategy that takes the turns of a route, each ended up to
+// follower is the strategy that takes the turns of a callSchedule, each ended up to
 // jitter steps early or late.
 type follower struct {
 	engine.Serial
-	run    *engine.Run
-	route  []turn
-	jitter int
+	run     *engine.Run
+	planned []turn
+	jitter  int
 
 	turns []turn
 	at    []turn // by goroutine
@@ -113,10 +114,11 @@ type follower struct {
 
 func (f *follower) Begin(seed uint64) {
 	stream := rng.Stream(seed)
-	f.turns, f.at, f.marks = append([]turn(nil), f.route...), f.at[:0], 0
+	f.turns = slices.Clone(f.planned)
+	f.at, f.marks = f.at[:0], 0
 	for i := range f.turns {
 		if f.jitter > 0 && stream.Intn(3) == 0 {
-			f.turns[i].steps += stream.Intn(2*f.jitter+1) - f.jitter
+			f.turns[i].steps += within(&stream, f.jitter)
 		}
 	}
 }
