@@ -30,7 +30,6 @@ func All() []Subject {
 	return append(all, specimens()...)
 }
 
-// Find returns the subject with this name.
 func Find(name string) (Subject, bool) {
 	all := All()
 	if i := slices.IndexFunc(all, func(s Subject) bool { return s.Name == name }); i >= 0 {

@@ -55,7 +55,6 @@ func Generations() []Generation {
 // fill is past the thresholds that the variants have.
 const fill = 13
 
-// Subject returns g as a subject.
 func (g Generation) Subject() Subject {
 	return Subject{Name: g.Name, About: g.About, Shipped: true, events: g.events, build: g.build}
 }

@@ -34,7 +34,6 @@ type Meter struct {
 // NewMeter returns a meter for the test or subject with this name.
 func NewMeter(name string) *Meter { return &Meter{name: name, screen: screen} }
 
-// Show updates the meter.
 func (m *Meter) Show(p search.Progress) {
 	if p.Elapsed < max(meterDelay, m.drawn+redraw) || m.screen() == nil {
 		return

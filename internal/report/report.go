@@ -38,7 +38,6 @@ type Explanation struct {
 	Picture string
 }
 
-// Call is one call of a scenario.
 type Call = timeline.Call
 
 // Explainer is a search.Program that can explain its last run.

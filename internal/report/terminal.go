@@ -34,7 +34,6 @@ func onTerminal() bool {
 	return IsTerminal(os.Stdout) || goHasTerminal()
 }
 
-// IsTerminal reports whether f is a terminal.
 func IsTerminal(f *os.File) bool { return terminal(f.Stat()) }
 
 func terminal(info os.FileInfo, err error) bool {

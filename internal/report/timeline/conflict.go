@@ -24,7 +24,7 @@ const (
 
 // findConflicts looks for what explains a wrong result, and marks its steps.
 func (t *Timeline) findConflicts() []conflict {
-	switch t.finding.Failure.Kind {
+	switch t.failure.Kind {
 	case engine.Linearizability, engine.Assertion, engine.Panic:
 	default:
 		return nil

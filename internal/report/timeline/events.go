@@ -27,7 +27,7 @@ type event struct {
 // timerDeadlock reports whether the failure is a deadlock that no running goroutine
 // reported. Any goroutine that is neither done nor stuck is then looping on timers.
 func (t *Timeline) timerDeadlock() bool {
-	return t.finding.Failure.Kind == engine.Deadlock && t.finding.Failure.Goroutine < 0
+	return t.failure.Kind == engine.Deadlock && t.failure.Goroutine < 0
 }
 
 // relevantEvents returns the events that lead to the failure. If other goroutines loop
@@ -40,7 +40,7 @@ func (t *Timeline) relevantEvents() []engine.Event {
 	}
 	last := 0
 	for _, e := range trace.Events {
-		if g := trace.Goroutines[e.Goroutine]; !g.Daemon && (g.Done || g.Stuck) {
+		if g := t.goroutines[e.Goroutine]; !g.Daemon && (g.Done || g.Stuck) {
 			last = e.Step
 		}
 	}
@@ -56,7 +56,7 @@ func (t *Timeline) readEvents() {
 	current, lastStep := -1, 0 // the latest step's index in t.events, and its number
 	// The engine records no stack for an untraced atomic, yield or try-lock, so the
 	// first such step of a goroutine after a gap may carry the stack of an older one.
-	stale := make([]bool, len(t.finding.Trace.Goroutines))
+	stale := make([]bool, len(t.goroutines))
 	dropStaleSite := func(e *event) {
 		if stale[e.Goroutine] && (op.Word(e.Op) != 0 || e.Op == op.Yield || e.Op == op.TryLock || e.Op == op.TryRLock) {
 			e.site = t.sites.of(nil)
@@ -64,7 +64,7 @@ func (t *Timeline) readEvents() {
 		stale[e.Goroutine] = false
 	}
 	for _, raw := range t.relevantEvents() {
-		e := event{Event: raw, site: t.sites.in(t.finding.Trace.Goroutines[raw.Goroutine], raw.Stack)}
+		e := event{Event: raw, site: t.sites.in(t.goroutines[raw.Goroutine], raw.Stack)}
 		if strings.HasPrefix(e.site.actor.callee, "sync/atomic.(*Bool).") {
 			e.Op = op.Kind(e.Op) | op.Bool // the runtime sees only the uint32 inside
 		}
@@ -100,7 +100,7 @@ func (t *Timeline) readEvents() {
 		}
 		t.events = append(t.events, e)
 	}
-	for id, g := range t.finding.Trace.Goroutines {
+	for id, g := range t.goroutines {
 		end := event{Event: engine.Event{Goroutine: int32(id), Op: g.Op}, site: t.sites.in(g, g.Stack), objects: g.Objects}
 		dropStaleSite(&end)
 		if len(g.Objects) > 0 {
@@ -162,9 +162,9 @@ func (t *Timeline) numberLibraryCalls() {
 	for i := range t.events {
 		number(&t.events[i])
 	}
-	for id, g := range t.finding.Trace.Goroutines {
+	for id, g := range t.goroutines {
 		// The goroutine that failed has no next step, unless its failure is that it blocks.
-		if !g.Done && (int32(id) != t.finding.Failure.Goroutine || t.finding.Failure.Kind == engine.Blocking) {
+		if !g.Done && (int32(id) != t.failure.Goroutine || t.failure.Kind == engine.Blocking) {
 			number(&t.ends[id])
 		}
 	}
@@ -177,8 +177,8 @@ func (t *Timeline) findCauses() {
 	calls := make([]int32, len(t.ends))
 	timers := map[uint64]*event{}
 	t.active = make([]bool, len(t.ends))
-	for id, g := range t.finding.Trace.Goroutines {
-		t.active[id] = !g.Done && !t.ends[id].site.framework || int32(id) == t.finding.Failure.Goroutine
+	for id, g := range t.goroutines {
+		t.active[id] = !g.Done && !t.ends[id].site.framework || int32(id) == t.failure.Goroutine
 	}
 	for i := range t.events {
 		e, id := &t.events[i], t.events[i].Goroutine

@@ -43,10 +43,10 @@ func parseRace(failure engine.Failure) []access {
 }
 
 func (t *Timeline) explainRace() {
-	accesses := parseRace(t.finding.Failure)
+	accesses := parseRace(t.failure)
 	if len(accesses) == 0 {
 		t.sentence("The race detector reported:")
-		t.quote(t.finding.Failure.Message)
+		t.quote(t.failure.Message)
 		return
 	}
 	t.sentence("Data race: nothing orders these accesses to the same memory.")

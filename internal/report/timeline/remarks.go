@@ -17,7 +17,6 @@ const maxFrames = 12
 // Form is how a remark is laid out.
 type Form string
 
-// The forms.
 const (
 	Sentence Form = "sentence"
 	Item     Form = "item"      // a line of a list, with its place
@@ -62,17 +61,17 @@ func (t *Timeline) at(p source.Place) string {
 
 // failureSite is where the failure was reported, or for a race its later access.
 func (t *Timeline) failureSite() *site {
-	if accesses := parseRace(t.finding.Failure); len(accesses) > 0 {
+	if accesses := parseRace(t.failure); len(accesses) > 0 {
 		return newSite(accesses[0].frames)
 	}
-	return t.sites.of(t.finding.Failure.Stack)
+	return t.sites.of(t.failure.Stack)
 }
 
 // diagnose writes the remarks and chooses the fault.
 func (t *Timeline) diagnose(conflicts []conflict) {
-	failure, where := t.finding.Failure, t.failureSite()
+	failure, where := t.failure, t.failureSite()
 	who := "The test"
-	if id := failure.Goroutine; id > 0 && (int(id) >= len(t.ends) || !t.sites.of(t.finding.Trace.Goroutines[id].Origin).framework) {
+	if id := failure.Goroutine; id > 0 && (int(id) >= len(t.ends) || !t.sites.of(t.goroutines[id].Origin).framework) {
 		who = Capital(t.Name(failure.Goroutine))
 	}
 	switch failure.Kind {
@@ -106,12 +105,12 @@ func (t *Timeline) diagnose(conflicts []conflict) {
 
 // explainClosed says who closed the channel that a panic is about.
 func (t *Timeline) explainClosed(where *site) {
-	if !strings.HasSuffix(t.finding.Failure.Message, " closed channel") {
+	if !strings.HasSuffix(t.failure.Message, " closed channel") {
 		return
 	}
 	var channels []int32
 	for _, e := range slices.Backward(t.events) {
-		if channels == nil && e.Goroutine == t.finding.Failure.Goroutine && e.site.user.Place == where.user.Place && e.Op >= op.Send && !e.site.panicking {
+		if channels == nil && e.Goroutine == t.failure.Goroutine && e.site.user.Place == where.user.Place && e.Op >= op.Send && !e.site.panicking {
 			channels = e.objects
 		}
 	}

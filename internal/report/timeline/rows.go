@@ -14,7 +14,6 @@ import (
 // Role is what a row stands for.
 type Role string
 
-// The roles.
 const (
 	StepRow    Role = "step"
 	CallRow    Role = "call"   // a call, its start or its end
@@ -148,7 +147,7 @@ func (w *writer) continues(i int, e *event) bool {
 
 // stopsAt reports whether a row will say why the goroutine of the event before i stops.
 func (w *writer) stopsAt(i int) bool {
-	return i < len(w.events) && w.events[i].Switch != engine.Ended || w.finding.Trace.Goroutines[w.events[i-1].Goroutine].Stuck
+	return i < len(w.events) && w.events[i].Switch != engine.Ended || w.goroutines[w.events[i-1].Goroutine].Stuck
 }
 
 // invoke writes the start of a call. In brief, a call that nothing interrupts is one row.
@@ -212,7 +211,7 @@ func (w *writer) wakes(from, to int) string {
 // explainSwitch says why the goroutine that took the last step does not take the next.
 func (w *writer) explainSwitch(why engine.Switch) {
 	last, next := w.last, w.last.next
-	if w.hidden(last.Goroutine) || w.finding.Trace.Goroutines[last.Goroutine].Daemon {
+	if w.hidden(last.Goroutine) || w.goroutines[last.Goroutine].Daemon {
 		return
 	}
 	if last.Op == op.Start && w.Scenario != nil && !w.full && why == engine.Preempted {
@@ -273,10 +272,9 @@ func (w *writer) pendingWait(next *event) string {
 
 // finish says how the run ended.
 func (w *writer) finish() {
-	failure, goroutines := w.finding.Failure, w.finding.Trace.Goroutines
 	labels := map[engine.Kind]string{engine.Panic: "panics", engine.Assertion: "fails the test", engine.Race: "a data race is detected"}
-	if label := labels[failure.Kind]; label != "" && failure.Goroutine >= 0 && int(failure.Goroutine) < len(goroutines) {
-		e := &event{Event: engine.Event{Goroutine: failure.Goroutine, Step: w.finding.Trace.Steps}, site: w.failureSite()}
+	if label := labels[w.failure.Kind]; label != "" && w.failure.Goroutine >= 0 && int(w.failure.Goroutine) < len(w.goroutines) {
+		e := &event{Event: engine.Event{Goroutine: w.failure.Goroutine, Step: w.finding.Trace.Steps}, site: w.failureSite()}
 		w.add(FailureRow, e, label, e.site.user.Place).Key = true
 		return
 	}
@@ -284,9 +282,9 @@ func (w *writer) finish() {
 	case w.last == nil:
 	case w.last.Step < w.finding.Trace.Steps:
 		w.untraced(w.finding.Trace.Steps-w.last.Step, w.finding.Trace.Steps)
-	case goroutines[w.last.Goroutine].Stuck:
+	case w.goroutines[w.last.Goroutine].Stuck:
 		w.explainSwitch(engine.Waiting)
-	case goroutines[w.last.Goroutine].Done:
+	case w.goroutines[w.last.Goroutine].Done:
 		w.explainSwitch(engine.Ended)
 	}
 }

@@ -60,8 +60,8 @@ func (t *Timeline) onlySetsUp(goroutine int32) bool {
 	if t.Scenario == nil && int(goroutine) < len(t.active) {
 		return !t.active[goroutine]
 	}
-	if goroutine != 0 || t.Scenario == nil || len(t.ends) == 0 || t.finding.Failure.Goroutine == 0 {
+	if goroutine != 0 || t.Scenario == nil || len(t.ends) == 0 || t.failure.Goroutine == 0 {
 		return false
 	}
-	return t.finding.Trace.Goroutines[0].Done || t.ends[0].Op == op.Join || len(t.ends[0].site.frames) == 0
+	return t.goroutines[0].Done || t.ends[0].Op == op.Join || len(t.ends[0].site.frames) == 0
 }

@@ -31,20 +31,23 @@ type Timeline struct {
 	Scenario []Part
 	Files    source.Files
 
-	finding   *search.Finding
-	calls     []Call
-	events    []event
-	ends      []event // by goroutine: the step that it was about to take when the run ended
-	sites     sites
-	names     names
-	joined    map[int32]int32 // from the object of a join to its goroutine
-	unstarted map[int32]int32 // from a goroutine to the first of its calls that took no step
-	active    []bool          // by goroutine: it does more than run subtests
+	finding    *search.Finding
+	failure    engine.Failure
+	goroutines []engine.Goroutine
+	calls      []Call
+	events     []event
+	ends       []event // by goroutine: the step that it was about to take when the run ended
+	sites      sites
+	names      names
+	joined     map[int32]int32 // from the object of a join to its goroutine
+	unstarted  map[int32]int32 // from a goroutine to the first of its calls that took no step
+	active     []bool          // by goroutine: it does more than run subtests
 }
 
 // New explains a finding. Calls may be nil.
 func New(finding *search.Finding, calls []Call) *Timeline {
 	t := &Timeline{finding: finding, calls: calls, sites: newSites(), joined: map[int32]int32{}, unstarted: map[int32]int32{}}
+	t.failure, t.goroutines = finding.Failure, finding.Trace.Goroutines
 	t.readEvents()
 	t.linkEvents()
 	t.numberLibraryCalls()
@@ -63,7 +66,7 @@ func (t *Timeline) Steps() []Row { return t.rows(true) }
 
 // Name returns what a goroutine is called.
 func (t *Timeline) Name(id int32) string {
-	if all := t.finding.Trace.Goroutines; id >= 0 && int(id) < len(all) && all[id].Daemon {
+	if id >= 0 && int(id) < len(t.goroutines) && t.goroutines[id].Daemon {
 		return "the clock"
 	}
 	return "goroutine " + strconv.Itoa(int(id))

@@ -20,12 +20,12 @@ const (
 
 // explainWaits explains a deadlock, a leak, a livelock or a call that blocked.
 func (t *Timeline) explainWaits() {
-	failure, held := t.finding.Failure, locks{}
+	failure, held := t.failure, locks{}
 	for i := range t.events {
 		held.apply(&t.events[i])
 	}
 	var involved []int32
-	for id, g := range t.finding.Trace.Goroutines {
+	for id, g := range t.goroutines {
 		if !g.Done && !g.Daemon && !t.onlySetsUp(int32(id)) {
 			involved = append(involved, int32(id))
 		}
@@ -76,7 +76,7 @@ func (t *Timeline) withHolders(held locks, ids []int32) []int32 {
 }
 
 func (t *Timeline) blockers(held locks, id int32) []*event {
-	if !t.finding.Trace.Goroutines[id].Stuck {
+	if !t.goroutines[id].Stuck {
 		return nil
 	}
 	return held.blocking(&t.ends[id])
@@ -127,8 +127,8 @@ func (t *Timeline) listEndStates(held locks, ids []int32) {
 
 func (t *Timeline) endStateOf(held locks, id int32, holds []*event) (items []Remark) {
 	add := func(words string, s *site) { items = append(items, Remark{Item, words, s.user.Place}) }
-	g, end := t.finding.Trace.Goroutines[id], &t.ends[id]
-	if t.finding.Failure.Kind == engine.Leak && id != 0 {
+	g, end := t.goroutines[id], &t.ends[id]
+	if t.failure.Kind == engine.Leak && id != 0 {
 		add("was started", t.sites.of(g.Origin))
 	}
 	slices.SortFunc(holds, func(a, b *event) int { return cmp.Compare(a.Step, b.Step) })
@@ -155,7 +155,7 @@ func (t *Timeline) endStateOf(held locks, id int32, holds []*event) (items []Rem
 		add("has not begun", end.site)
 	case t.timerDeadlock():
 		add("loops on a timer", end.site)
-	case t.finding.Failure.Kind == engine.Livelock, t.finding.Failure.Goroutine == id:
+	case t.failure.Kind == engine.Livelock, t.failure.Goroutine == id:
 		add("loops, and is about to "+t.action(end), end.site)
 	default:
 		add("is about to "+t.action(end), end.site)
@@ -223,7 +223,7 @@ func (t *Timeline) explainCycle(held locks, cycle []int32) {
 func (t *Timeline) explainMissedSignal(ids []int32) {
 	for _, id := range ids[:min(len(ids), maxEndStates)] {
 		end := &t.ends[id]
-		if end.Op != op.CondWait || !t.finding.Trace.Goroutines[id].Stuck {
+		if end.Op != op.CondWait || !t.goroutines[id].Stuck {
 			continue
 		}
 		entered := false
