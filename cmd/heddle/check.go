@@ -20,7 +20,7 @@ const checkUsage = `usage: heddle check [flags] [subject ...]
 
 Check searches generated scenarios of built-in subjects, which heddle list names.
 With no subject it checks every shipped map, in about ten seconds, and counts how
-often the search reached the deep code of each.
+often the search reached the rare paths of each.
 
 A failure is saved under testdata/heddle in the current folder, and run first
 from then on. With -save=false no file is written.
@@ -93,7 +93,8 @@ func parseCheck(args []string) (flags settings.Values, names []string, err error
 	flags = settings.Values{}
 	for len(args) > 0 {
 		arg := args[0]
-		if args = args[1:]; arg == "--" {
+		args = args[1:]
+		if arg == "--" {
 			return flags, append(names, args...), nil
 		}
 		if !strings.HasPrefix(arg, "-") {
@@ -141,16 +142,15 @@ func chooseSubjects(names []string, s settings.Settings) ([]catalog.Subject, err
 		}
 		names = []string{failure.Test}
 	}
-	all := catalog.All()
 	if len(names) == 0 {
-		return slices.DeleteFunc(all, func(s catalog.Subject) bool { return !s.Shipped }), nil
+		return slices.DeleteFunc(catalog.All(), func(s catalog.Subject) bool { return !s.Shipped }), nil
 	}
 	var chosen []catalog.Subject
 	for i, name := range names {
 		subject, ok := catalog.Find(name)
 		if !ok {
 			var choices []string
-			for _, s := range all {
+			for _, s := range catalog.All() {
 				choices = append(choices, s.Name)
 			}
 			err := unknown("subject", name, choices)

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/text"
+	"github.com/heddle-go/heddle/internal/toolchain/launch"
+	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
 )
 
 // The exit statuses.
@@ -26,7 +28,7 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		{"test", "run ordinary Go tests, each under many schedules", testUsage + settingsUsage("heddle."), runTest},
+		{"test", "run ordinary Go tests, each under many schedules", testUsage + settingsUsage("heddle."), launch.Test},
 		{"check", "check the built-in subjects", checkUsage + settingsUsage(""), runCheck},
 		{"list", "list the built-in subjects", listUsage, runList},
 		{"merge", "join the JSON lines of shards into one verdict for each test", mergeUsage, runMerge},
@@ -44,8 +46,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	name, args := args[0], args[1:]
 	switch {
-	case name == "toolexec": // for the go command, not for people
-		return runTool(args, stdout, stderr)
+	case name == "toolexec": // the go command calls this in place of each of its tools
+		return toolexec.Run(args, stdout, stderr)
 	case asksForHelp(name):
 		name = "help"
 	case name == "-version" || name == "--version":
@@ -82,7 +84,7 @@ func refuse(stderr io.Writer, err error) int {
 	return statusTrouble
 }
 
-// say prints text with one new line at its end. If that fails, there is nowhere to tell.
+// say prints text with one new line at its end. If that fails, there is nowhere to report it.
 func say(w io.Writer, text string) {
 	_, _ = fmt.Fprintln(w, strings.TrimSuffix(text, "\n"))
 }

@@ -43,9 +43,10 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 		return statusTrouble
 	}
 	merged := jsonline.Merge(records)
-	verdicts, faulty := map[search.Verdict]int{}, 0
+	verdicts, faulty := jsonline.Totals{}, 0
 	for _, m := range merged {
-		if verdicts[m.Verdict]++; len(m.Faults) > 0 {
+		verdicts[m.Verdict]++
+		if len(m.Faults) > 0 {
 			faulty++
 		}
 		if !asJSON {
@@ -55,8 +56,7 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 		}
 	}
 	if !asJSON {
-		say(stdout, fmt.Sprintf("heddle: %s: %d bug, %d complete, %d incomplete, %d unchecked", text.Count(len(merged), "test"),
-			verdicts[search.Bug], verdicts[search.Complete], verdicts[search.Incomplete], verdicts[search.Unchecked]))
+		say(stdout, fmt.Sprintf("heddle: %s: %s", text.Count(len(merged), "test"), verdicts))
 	}
 	if faulty > 0 {
 		say(stderr, fmt.Sprintf("heddle: the shards of %s do not make one whole search", text.Count(faulty, "test")))
@@ -79,7 +79,8 @@ func readShards(files []string, stderr io.Writer) (records []jsonline.Record, so
 		if err == nil && len(more) == 0 {
 			err = fmt.Errorf("%s has no JSON line: its shard checked nothing", name)
 		}
-		if records = append(records, more...); err != nil {
+		records = append(records, more...)
+		if err != nil {
 			refuse(stderr, err)
 			sound = false
 		}

@@ -68,25 +68,21 @@ func NativeMachine(s settings.Settings) *native.Machine {
 	return native.New(native.Options{Horizon: s.Horizon})
 }
 
-// start is the process as it began, before a test could change it.
-var start = struct {
-	dir               string
-	args, environment []string
-	stdin, stdout     *os.File
-	time              time.Time
-}{workingDir(), slices.Clone(os.Args), os.Environ(), os.Stdin, os.Stdout, time.Now()}
-
-func workingDir() string {
-	dir, _ := os.Getwd() // without it, paths are from wherever a test has gone
-	return dir
-}
+// The process as it began, before a test could change it.
+var (
+	startDir, _   = os.Getwd() // without it, paths are from wherever a test has gone
+	startArgs     = slices.Clone(os.Args)
+	startEnv      = os.Environ()
+	startTime     = time.Now()
+	stdin, stdout = os.Stdin, os.Stdout
+)
 
 // fromStart returns path as it would have been read when the process began.
 func fromStart(path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
-	return filepath.Join(start.dir, path)
+	return filepath.Join(startDir, path)
 }
 
 // name tells c from the other checks of its package.
@@ -103,7 +99,7 @@ func Search(c Check) *Outcome {
 	o := &Outcome{check: c}
 	if _, isWorker := Worker(); isWorker {
 		o.Skipped = true
-		c.work()
+		c.workIfAssigned()
 		return o
 	}
 	first, err := o.loadSaved()
@@ -111,7 +107,8 @@ func Search(c Check) *Outcome {
 		err = c.prepareFiles()
 	}
 	if err != nil {
-		o.refuse(err)
+		o.Refused, o.Faulty = err, true
+		o.Result = search.NotChecked(search.Unfit, engine.Abandoned{Reason: err.Error()})
 	}
 	if err != nil || o.Skipped {
 		return o
@@ -127,21 +124,18 @@ func Search(c Check) *Outcome {
 func Conclude(c Check, result search.Result) *Outcome {
 	o := &Outcome{check: c}
 	_, o.Skipped = Worker()
-	result.Strategy = cmp.Or(result.Strategy, c.Settings.Strategy)
 	o.Result = result
+	o.Result.Strategy = cmp.Or(result.Strategy, c.Settings.Strategy)
 	return o
 }
 
 func (c *Check) prepareFiles() error {
-	if name := c.Settings.JSON; name != "" {
-		if err := jsonline.Prepare(fromStart(name)); err != nil {
-			return fmt.Errorf("bad json %q: give a file that can be written: %w", name, err)
-		}
+	if err := jsonline.Prepare(c.Settings.JSON, fromStart(c.Settings.JSON)); err != nil {
+		return err
 	}
 	return settings.AcknowledgeShard()
 }
 
-// counted returns what the program has counted in this process.
 func (c *Check) counted() (e search.Effort) {
 	if c.Counts != nil {
 		e.Counts = c.Counts()
@@ -149,7 +143,6 @@ func (c *Check) counted() (e search.Effort) {
 	return e
 }
 
-// configure returns the configuration of c's search.
 func (c *Check) configure() search.Config {
 	s, cfg := c.Settings, c.Config
 	cfg.Seed = s.Seed
@@ -160,17 +153,20 @@ func (c *Check) configure() search.Config {
 		cfg.Custom = nil
 	}
 	budget, deadline := c.budget(time.Now())
-	cfg.Runs, cfg.Time, cfg.Deadline = budget.Runs, budget.Time, deadline
-	cfg.Strategy, cfg.Leaks, cfg.Limit = s.Strategy, s.Leaks, s.Steps
+	cfg.Runs, cfg.Time = budget.Runs, budget.Time
+	cfg.Deadline = deadline
+	cfg.Strategy = s.Strategy
+	cfg.Leaks = s.Leaks
+	cfg.Limit = s.Steps
 	cfg.Bounded, cfg.Preemptions = s.Preemptions >= 0, max(s.Preemptions, 0)
-	cfg.Shard, cfg.Shards, cfg.Workers = s.Shard, s.Shards, s.Workers
+	cfg.Shard, cfg.Shards = s.Shard, s.Shards
+	cfg.Workers = s.Workers
 	return cfg
 }
 
 // searching counts the searches of this process. Those of parallel tests share the cores.
 var searching atomic.Int32
 
-// search runs the search that cfg describes, and keeps its result.
 func (o *Outcome) search(cfg search.Config) {
 	c := &o.check
 	others := int(searching.Add(1)) - 1
@@ -179,7 +175,7 @@ func (o *Outcome) search(cfg search.Config) {
 		cfg.Workers = max(cfg.Workers/(1+others), 1)
 	}
 	meter, watch := report.NewMeter(c.name()), new(interruptWatch)
-	delegate, dismiss := c.delegation()
+	delegate, stopJobs := c.delegation()
 	if c.Command.worker != nil && !workersFail.Load() {
 		cfg.Delegate = delegate
 	}
@@ -205,10 +201,11 @@ func (o *Outcome) search(cfg search.Config) {
 			o.Log = logger.Log()
 		}
 	})
-	dismiss()
+	stopJobs()
 	meter.Clear()
 	o.Interrupted = watch.stop()
-	if o.Stalled = stalled != nil; o.Stalled {
+	if stalled != nil {
+		o.Stalled = true
 		o.Result = search.NotChecked(search.Uncontrolled, *stalled)
 		o.Result.Strategy, o.Result.Seed = cfg.Strategy, cfg.Seed.String()
 		o.Result.Schedules, o.Result.Elapsed = last.Schedules, last.Elapsed
@@ -232,7 +229,8 @@ func searchAlone(p search.Program, cfg search.Config, result search.Result) sear
 	workersFail.Store(true)
 	why := result.Lost[len(result.Lost)-1]
 	if result.Verdict() == search.Incomplete {
-		if cfg.Delegate = nil; cfg.Time > 0 {
+		cfg.Delegate = nil
+		if cfg.Time > 0 {
 			cfg.Time -= result.Elapsed
 		}
 		if cfg.Time >= 0 {

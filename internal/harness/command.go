@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
@@ -44,9 +45,9 @@ func SubjectCommand(subject string, flags settings.Values) Command {
 	}
 }
 
-// TestCommand is the Command for a test or subtest of this binary, under go test
+// testCommand is the Command for a test or subtest of this binary, under go test
 // and heddle test alike.
-func TestCommand(pkg, test string) Command {
+func testCommand(pkg, test string) Command {
 	pattern := Pattern(test)
 	return Command{
 		Passing: strings.Count(testFlag("run"), "/") > strings.Count(test, "/") && !strings.Contains(testFlag("run"), "|"),
@@ -57,16 +58,41 @@ func TestCommand(pkg, test string) Command {
 	}
 }
 
+// Narrow is for a check that runs the subtests of its test as well. It has the
+// replay line and the workers select the same ones, with these patterns for -run
+// and -skip; skip may be empty. A printed seed is then for this check.
+func (c *Command) Narrow(pkg, run, skip string) {
+	c.Passing = false
+	c.replay = append(testWords(pkg), "-run", run)
+	c.worker = workerArguments(run, "-test.skip="+skip)
+	if skip != "" {
+		c.replay = append(c.replay, "-skip", skip)
+	}
+}
+
+// Again returns the command that runs this test binary once more, as it was
+// started but for flags, and leaves alone the files that belong to this process.
+func Again(flags ...string) (*exec.Cmd, error) {
+	return selfCommand(workerArguments(testFlag("run"), flags...))
+}
+
+func selfCommand(args []string) (*exec.Cmd, error) {
+	self, err := os.Executable()
+	cmd := exec.Command(self, args...)
+	cmd.Dir, cmd.Env = startDir, slices.Clone(startEnv)
+	return cmd, err
+}
+
 // Self returns the words that run this command, heddle, again.
 func Self() []string {
 	// What go run builds is in a folder of the go command's, and may be gone.
-	dir := filepath.Dir(start.args[0])
+	dir := filepath.Dir(startArgs[0])
 	if strings.Contains(dir, "go-build") || strings.HasSuffix(dir, "-d") && len(filepath.Base(dir)) == 66 {
 		if info, ok := debug.ReadBuildInfo(); ok && info.Path != "" {
 			return []string{"go", "run", info.Path}
 		}
 	}
-	return []string{start.args[0]}
+	return []string{startArgs[0]}
 }
 
 // CommandVariable returns the variable, as NAME=VALUE, that has test binaries start
@@ -128,7 +154,7 @@ func testWords(pkg string) []string {
 		words = append(words, "-short")
 	}
 	if pkg == unnamedPackage || pkg == "" {
-		pkg = start.dir
+		pkg = startDir
 	}
 	return append(words, pkg)
 }
@@ -136,7 +162,7 @@ func testWords(pkg string) []string {
 // workerArguments returns the arguments of this test binary, changed to run one
 // test once, and to leave alone the files that belong to this process.
 func workerArguments(pattern string, more ...string) []string {
-	args := start.args[1:]
+	args := startArgs[1:]
 	// The last value of a flag counts, and flags end at the first other argument.
 	end := max(len(args)-flag.NArg(), 0)
 	if end > 0 && args[end-1] == "--" {
@@ -149,7 +175,6 @@ func workerArguments(pattern string, more ...string) []string {
 	return slices.Concat(args[:end], ours, more, args[end:])
 }
 
-// testFlag returns the value of a flag of package testing.
 func testFlag(name string) string {
 	if f := flag.Lookup("test." + name); f != nil {
 		return f.Value.String()
@@ -169,14 +194,15 @@ func deselected(test string) bool {
 
 // undeclared reports whether the package's source is here, and lacks a top-level test.
 func undeclared(test string) bool {
-	entries, _ := os.ReadDir(start.dir) // with no source, nothing is known
+	entries, _ := os.ReadDir(startDir) // with no source, nothing is known
 	found := false
 	for _, entry := range entries {
 		if !strings.HasSuffix(entry.Name(), "_test.go") {
 			continue
 		}
 		source, err := os.ReadFile(fromStart(entry.Name()))
-		if found = true; err != nil || strings.Contains(string(source), "func "+test+"(") {
+		found = true
+		if err != nil || strings.Contains(string(source), "func "+test+"(") {
 			return false
 		}
 	}

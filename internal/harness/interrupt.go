@@ -18,11 +18,11 @@ const InterruptedStatus = 130
 // leaveGrace is how long the searches of parallel tests have to say how far they got.
 const leaveGrace = 2 * time.Second
 
-// unheard counts the searches that watch for an interrupt, or got one and have yet to Leave.
-var unheard atomic.Int32
+// unreported counts the searches that watch for an interrupt, or got one and have yet to Leave.
+var unreported atomic.Int32
 
 // interruptWatch catches the first Ctrl-C during a search. A second one kills as
-// usual, and so does one in the first moments, when there is nothing to tell.
+// usual, and so does one in the first moments, when there is nothing to report.
 type interruptWatch struct {
 	mu      sync.Mutex
 	signals chan os.Signal
@@ -36,7 +36,7 @@ func (w *interruptWatch) interrupted() bool {
 	defer w.mu.Unlock()
 	if w.signals == nil {
 		w.signals, w.ended = make(chan os.Signal, 1), make(chan struct{})
-		unheard.Add(1)
+		unreported.Add(1)
 		for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 			if !signal.Ignored(s) {
 				signal.Notify(w.signals, s)
@@ -61,8 +61,9 @@ func (w *interruptWatch) stop() bool {
 	}
 	signal.Stop(w.signals)
 	close(w.signals)
-	if <-w.ended; !w.caught.Load() {
-		unheard.Add(-1)
+	<-w.ended
+	if !w.caught.Load() {
+		unreported.Add(-1)
 	}
 	return w.caught.Load()
 }
@@ -70,9 +71,9 @@ func (w *interruptWatch) stop() bool {
 // Leave ends a test binary whose search was interrupted. It prints the text
 // itself, since package testing would hold it back.
 func Leave(test, s string) {
-	_, _ = fmt.Fprintf(start.stdout, "\n%s was interrupted\n%s\n", text.Line(test), s)
-	unheard.Add(-1)
-	for end := time.Now().Add(leaveGrace); unheard.Load() > 0 && time.Now().Before(end); {
+	_, _ = fmt.Fprintf(stdout, "\n%s was interrupted\n%s\n", text.Line(test), s)
+	unreported.Add(-1)
+	for end := time.Now().Add(leaveGrace); unreported.Load() > 0 && time.Now().Before(end); {
 		time.Sleep(10 * time.Millisecond)
 	}
 	os.Exit(InterruptedStatus)

@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/exec"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -43,7 +41,7 @@ func allAbsent(lost []error) bool {
 
 // delegation returns a search.Config.Delegate for c, and a function that stops the
 // processes that it has started and waits for them, even if the search has stalled.
-func (c *Check) delegation() (delegate func(search.Share) search.Job, dismiss func()) {
+func (c *Check) delegation() (delegate func(search.Share) search.Job, stopJobs func()) {
 	ctx, stopAll := context.WithCancel(context.Background())
 	var running sync.RWMutex // each process holds it for reading
 	delegate = func(share search.Share) search.Job {
@@ -62,7 +60,7 @@ func (c *Check) delegation() (delegate func(search.Share) search.Job, dismiss fu
 	}
 }
 
-// job is a worker, as its parent sees it.
+// job is the search.Job of one worker process.
 type job struct {
 	arrived atomic.Bool
 	stop    func()
@@ -73,19 +71,18 @@ type job struct {
 	err      error
 
 	partial  []byte // the line of output that is being written
-	lastWord string // the line that says best why it died
+	lastLine string // the line that says best why it died
 	crashed  bool
 }
 
-// finish records how the process ended.
 func (j *job) finish(err error) {
 	defer close(j.gone)
 	if j.answered {
-		return // what became of the test after its check is this process's to find
+		return // a failure after the check shows in the parent too
 	}
 	j.err = cmp.Or(err, errors.New("it ended without an answer"))
-	if j.lastWord != "" {
-		j.err = fmt.Errorf("%w (%s)", j.err, j.lastWord)
+	if j.lastLine != "" {
+		j.err = fmt.Errorf("%w (%s)", j.err, j.lastLine)
 	}
 	if !j.arrived.Load() {
 		j.err = absentError{j.err}
@@ -93,15 +90,15 @@ func (j *job) finish(err error) {
 }
 
 func (j *job) run(c *Check, share search.Share, stopped <-chan struct{}) error {
-	self, err := os.Executable()
+	cmd, err := selfCommand(c.Command.worker)
 	if err != nil {
 		return err
 	}
 	task, _ := json.Marshal(assignment{[]byte(c.Test), max(c.Number, 1)}) // neither can fail
 	order, _ := json.Marshal(share)
-	cmd := exec.Command(self, c.Command.worker...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = start.dir, j, j, orphanGrace
-	cmd.Env = append(slices.Clone(start.environment), workerVariable+"="+string(task))
+	cmd.Stdout, cmd.Stderr = j, j
+	cmd.WaitDelay = orphanGrace
+	cmd.Env = append(cmd.Env, workerVariable+"="+string(task))
 	orders, err := cmd.StdinPipe()
 	if err != nil {
 		return err
@@ -117,7 +114,7 @@ func (j *job) run(c *Check, share search.Share, stopped <-chan struct{}) error {
 		_, _ = io.WriteString(orders, "\n")
 	}()
 
-	late := time.After(time.Since(start.time) + arriveGrace)
+	late := time.After(time.Since(startTime) + arriveGrace)
 	var overdue <-chan time.Time
 	var killed error
 	for asked := stopped; ; {
@@ -143,14 +140,14 @@ func (j *job) Write(output []byte) (int, error) {
 	for piece := range bytes.Lines(output) {
 		j.partial = append(j.partial, piece...)
 		if line, whole := bytes.CutSuffix(j.partial, []byte("\n")); whole {
-			j.hear(line)
+			j.parse(line)
 			j.partial = j.partial[:0]
 		}
 	}
 	return len(output), nil
 }
 
-func (j *job) hear(line []byte) {
+func (j *job) parse(line []byte) {
 	if _, text, ok := bytes.Cut(line, []byte(answerMark)); ok {
 		j.answered = json.Unmarshal(text, &j.answer) == nil
 		j.stop() // so that a test that hangs after its check is not waited for
@@ -162,12 +159,11 @@ func (j *job) hear(line []byte) {
 	}
 	line = bytes.TrimSpace(line)
 	if len(line) > 0 && !j.crashed && string(line) != "FAIL" && string(line) != "PASS" {
-		j.lastWord = string(line[:min(len(line), keptOutput)])
+		j.lastLine = string(line[:min(len(line), keptOutput)])
 		j.crashed = bytes.HasPrefix(line, []byte("panic: ")) || bytes.HasPrefix(line, []byte("fatal error: "))
 	}
 }
 
-// Finished implements search.Job.
 func (j *job) Finished() bool {
 	select {
 	case <-j.gone:
@@ -177,10 +173,8 @@ func (j *job) Finished() bool {
 	}
 }
 
-// Stop implements search.Job.
 func (j *job) Stop() { j.stop() }
 
-// Wait implements search.Job.
 func (j *job) Wait() (search.Tally, error) {
 	<-j.gone
 	return j.answer, j.err

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/harness/saved"
 	"github.com/heddle-go/heddle/internal/harness/settings"
@@ -48,13 +47,9 @@ func (o *Outcome) note(format string, args ...any) {
 }
 
 func (o *Outcome) fault(brief, format string, args ...any) {
-	o.Faulty, o.faults = true, append(o.faults, brief)
+	o.Faulty = true
+	o.faults = append(o.faults, brief)
 	o.note(format, args...)
-}
-
-func (o *Outcome) refuse(err error) {
-	o.Refused, o.Faulty = err, true
-	o.Result = search.NotChecked(search.Unfit, engine.Abandoned{Reason: err.Error()})
 }
 
 // Publish writes the saved failure, the page, the JSON line and the annotation,
@@ -84,11 +79,12 @@ func (o *Outcome) Publish() string {
 	if !res.Sequential {
 		res.Notes = slices.Concat(res.Notes, c.Settings.Notes)
 	}
-	res.Notes, o.notes = slices.Concat(res.Notes, o.notes), nil
-	o.writeRecord()
+	res.Notes = slices.Concat(res.Notes, o.notes)
+	o.notes = nil
+	o.writeRecord() // which may add notes
 	res.Notes = append(res.Notes, o.notes...)
 	if line := o.Annotation(); line != "" {
-		_, _ = fmt.Fprintln(start.stdout, line)
+		_, _ = fmt.Fprintln(stdout, line)
 	}
 	return o.Text(report.Colour())
 }
@@ -104,7 +100,7 @@ func (o *Outcome) replaySettings() settings.Values {
 		return settings.Values{"replay": o.Saved}
 	}
 	o.note("The schedule is too long for a seed, and was not saved: the replay line repeats the whole search.")
-	values := c.Settings.Course()
+	values := c.Settings.Scope()
 	values["seed"] = res.Seed
 	return values
 }
@@ -114,7 +110,7 @@ func (o *Outcome) writePage() {
 	if folder == "" {
 		return
 	}
-	name := fromStart(filepath.Join(folder, saved.FileName(o.Test)+"-"+o.failure().ID()+".html"))
+	name := fromStart(filepath.Join(folder, saved.FileName(o.Test)+"-"+o.savedFailure().ID()+".html"))
 	if err := text.WriteFile(name, page.HTML(&o.Report)); err != nil {
 		o.note("The page could not be written: %v.", err)
 		return
@@ -122,14 +118,20 @@ func (o *Outcome) writePage() {
 	o.Page = name
 }
 
+func (o *Outcome) record() jsonline.Record {
+	c := &o.check
+	r := jsonline.New(c.Package, c.name(), o.Result)
+	r.Shard = jsonline.FormatShard(c.Settings.Shard, c.Settings.Shards)
+	r.Interrupted = o.Interrupted
+	return r
+}
+
 func (o *Outcome) writeRecord() {
-	s := o.check.Settings
-	r := jsonline.New(o.Package, o.Test, o.Result)
-	r.Shard, r.Interrupted = jsonline.FormatShard(s.Shard, s.Shards), o.Interrupted
+	r := o.record()
 	if r.Verdict == search.Bug {
 		r.File, r.Replay = &o.Saved, text.Command(o.Replay)
 	}
-	for _, name := range []string{s.JSON, os.Getenv(LedgerVariable)} {
+	for _, name := range []string{o.check.Settings.JSON, os.Getenv(LedgerVariable)} {
 		if name == "" {
 			continue
 		}
@@ -137,5 +139,18 @@ func (o *Outcome) writeRecord() {
 		if err := r.Append(fromStart(name)); err != nil {
 			o.fault("its JSON line could not be written", "The JSON line could not be written: %v.", err)
 		}
+	}
+}
+
+// Summarize takes the place of Publish for a test whose verdict only sums up
+// those of its subtests. It gets a JSON line, for scripts that look for its name,
+// and nothing else. File is the saved failure of the subtest whose bug it has.
+func (o *Outcome) Summarize(file string) {
+	r := o.record()
+	if r.File != nil {
+		r.File = &file
+	}
+	if name := o.check.Settings.JSON; name != "" {
+		_ = r.Append(fromStart(name)) // the subtests have reported a file that cannot be written
 	}
 }

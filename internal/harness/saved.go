@@ -12,7 +12,7 @@ import (
 
 // Replayed returns the failure that the setting replay names.
 func Replayed(s settings.Settings) (saved.Failure, error) {
-	f, err := saved.Read(start.dir, s.Replay)
+	f, err := saved.Read(startDir, s.Replay)
 	if err != nil {
 		return f, fmt.Errorf("cannot replay: %w", err)
 	}
@@ -31,13 +31,13 @@ func (o *Outcome) loadSaved() ([]search.Saved, error) {
 	if c.Config.Only {
 		return nil, nil
 	}
-	names, err := saved.List(start.dir, c.name())
+	names, err := saved.List(startDir, c.name())
 	if err != nil {
 		o.fault(unreadable, "The saved failures were not run: %v.", err)
 	}
 	var first []search.Saved
 	for _, name := range names {
-		if f, err := saved.Read(start.dir, name); err != nil {
+		if f, err := saved.Read(startDir, name); err != nil {
 			o.fault(unreadable, "%v. This saved failure was not run, and was left alone.", err)
 		} else if f.Test == c.name() || !strings.EqualFold(f.Test, c.name()) { // some systems give both one folder
 			first = append(first, search.Saved{Name: name, Case: f.Case})
@@ -61,7 +61,7 @@ func (o *Outcome) loadReplayed() ([]search.Saved, error) {
 		return nil, fmt.Errorf("cannot replay: %s: %w", c.Settings.Replay, err)
 	}
 	name := c.Settings.Replay
-	if local, err := filepath.Rel(start.dir, name); err == nil && filepath.IsLocal(local) {
+	if local, err := filepath.Rel(startDir, name); err == nil && filepath.IsLocal(local) {
 		name = local // as the search that saved it had it
 	}
 	return []search.Saved{{Name: name, Case: f.Case}}, nil
@@ -70,15 +70,12 @@ func (o *Outcome) loadReplayed() ([]search.Saved, error) {
 // owns reports whether f, which is to be replayed, is meant for c: it says so, or
 // lies in c's folder, or its own test will not run, as after a change of name.
 func (c *Check) owns(f saved.Failure) bool {
-	top, _, _ := strings.Cut(f.Test, "/")
-	top, _, _ = strings.Cut(top, "#")
 	return f.Test == c.name() ||
 		filepath.Dir(fromStart(c.Settings.Replay)) == fromStart(saved.Folder(c.name())) ||
-		c.Command.absent != nil && c.Command.absent(f.Package, top)
+		c.Command.absent != nil && c.Command.absent(f.Package, f.TopLevel())
 }
 
-// failure returns the finding as it is saved.
-func (o *Outcome) failure() saved.Failure {
+func (o *Outcome) savedFailure() saved.Failure {
 	c := &o.check
 	f := saved.Failure{Package: c.Package, Test: c.name(), Settings: c.Settings.Behaviour(), Case: o.Result.Finding.Case}
 	f.Case.Kind = o.Result.Finding.Failure.Kind
@@ -87,10 +84,11 @@ func (o *Outcome) failure() saved.Failure {
 
 func (o *Outcome) save() {
 	finding := o.Result.Finding
-	if o.Saved = finding.From; o.Saved != "" || !o.check.Settings.Save {
+	o.Saved = finding.From
+	if o.Saved != "" || !o.check.Settings.Save {
 		return
 	}
-	if name, err := saved.Write(start.dir, o.failure(), finding.Failure.Message); err != nil {
+	if name, err := saved.Write(startDir, o.savedFailure(), finding.Failure.Message); err != nil {
 		o.note("The failure could not be saved (%v): keep its replay line.", err)
 	} else {
 		o.Saved = name

@@ -13,8 +13,7 @@ import (
 )
 
 // Test searches c as part of t, under the settings that the user and options give,
-// and prints the verdict. It fails t, but lets it go on, unless the verdict is
-// complete or incomplete. The outcome has been published.
+// and ends with Tell.
 func Test(t testing.TB, c Check, options settings.Values) *Outcome {
 	t.Helper()
 	c.Describe(t, Package(), t.Name(), options)
@@ -43,7 +42,7 @@ func (o *Outcome) Tell(t testing.TB) {
 	}
 	if !t.Failed() && !testing.Verbose() { // package testing drops the output of such a test
 		for _, note := range o.Result.Notes {
-			_, _ = fmt.Fprintln(start.stdout, text.Inert(text.Line("heddle: "+o.Test+": "+note)))
+			_, _ = fmt.Fprintln(stdout, text.Inert(text.Line("heddle: "+o.Test+": "+note)))
 		}
 	}
 	if role.done.Load() {
@@ -64,7 +63,9 @@ func (c *Check) Describe(t testing.TB, pkg, test string, options settings.Values
 	if c.Settings, err = settings.Load(options); err != nil {
 		settings.Refuse(err)
 	}
-	c.Package, c.Test, c.Short, c.Command = pkg, test, testing.Short(), TestCommand(pkg, test)
+	c.Package, c.Test = pkg, test
+	c.Short = testing.Short()
+	c.Command = testCommand(pkg, test)
 	if t, ok := t.(interface{ Deadline() (time.Time, bool) }); ok {
 		c.Deadline, _ = t.Deadline()
 	}
@@ -79,20 +80,18 @@ func Package() string {
 }
 
 // begun counts the checks of each running test, by name.
-var begun struct {
+var begun = struct {
 	sync.Mutex
 	checks map[string]int
-}
+}{checks: map[string]int{}}
 
 // number returns which check of t the caller is, from 1.
 func number(t testing.TB) int {
 	begun.Lock()
 	defer begun.Unlock()
 	name := t.Name()
-	if begun.checks == nil {
-		begun.checks = map[string]int{}
-	}
-	if begun.checks[name]++; begun.checks[name] == 1 {
+	begun.checks[name]++
+	if begun.checks[name] == 1 {
 		t.Cleanup(func() {
 			begun.Lock()
 			defer begun.Unlock()

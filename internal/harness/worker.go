@@ -47,21 +47,20 @@ func init() {
 // A worker is to get to Search for that test by the shortest way, and print nothing.
 func Worker() (test string, ok bool) { return string(role.Test), role.Number > 0 }
 
-// work does this worker's share, if c is its check.
-func (c *Check) work() {
+func (c *Check) workIfAssigned() {
 	if c.Test != string(role.Test) || max(c.Number, 1) != role.Number || role.done.Swap(true) {
 		return
 	}
 	// The parent gets Ctrl-C too, and asks for the tally. If it is gone, answering
 	// must not kill this process before the test's cleanups.
 	signal.Ignore(os.Interrupt, syscall.SIGPIPE)
-	orders := bufio.NewReader(start.stdin)
+	orders := bufio.NewReader(stdin)
 	var share search.Share
 	if line, err := orders.ReadBytes('\n'); err != nil || json.Unmarshal(line, &share) != nil {
 		fmt.Fprintln(os.Stderr, "heddle: a worker got no share: unset", workerVariable)
 		os.Exit(2)
 	}
-	_, _ = fmt.Fprintln(start.stdout, arrivedMark)
+	_, _ = fmt.Fprintln(stdout, arrivedMark)
 	var stopped atomic.Bool
 	go func() {
 		for _, err := orders.ReadByte(); err == nil; _, err = orders.ReadByte() {
@@ -85,5 +84,5 @@ func (c *Check) work() {
 	if err != nil {
 		panic(err)
 	}
-	_, _ = fmt.Fprintf(start.stdout, "%s%s\n", answerMark, text)
+	_, _ = fmt.Fprintf(stdout, "%s%s\n", answerMark, text)
 }

@@ -3,6 +3,7 @@ package gotest
 import (
 	"cmp"
 
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
@@ -13,7 +14,7 @@ func (n *node) adopt(o *outcome) {
 
 // blame fails the subtest that failed in the last run of p, which found a bug in
 // n, and returns it. The report holds the failing schedule's log, so no other is kept.
-func (n *node) blame(p *program, result search.Result) *node {
+func (n *node) blame(p *program) *node {
 	for m := range n.all() {
 		m.entries = nil
 	}
@@ -21,8 +22,8 @@ func (n *node) blame(p *program, result search.Result) *node {
 		m.entries = nil
 	}
 	at := n
-	if !result.Finding.Untraced && p.culprit != nil {
-		at = cmp.Or(n.find(p.culprit.t.Name()), n)
+	if !n.result.Finding.Untraced && p.firstFailed != nil {
+		at = cmp.Or(n.find(p.firstFailed.t.Name()), n)
 	}
 	at.failed, at.notes = true, nil
 	return at
@@ -39,4 +40,26 @@ func (n *node) assemble() *outcome {
 		n.say(note)
 	}
 	return &n.outcome
+}
+
+// summarize gives a test that was checked only in parts the worst of their verdicts:
+// the first bug as it stands, or else with the counts of all.
+func (c *check) summarize() {
+	if c.root.settled && !c.summed {
+		return
+	}
+	var parts []search.Result
+	var file string
+	for n := range c.root.all() {
+		if n.result.Verdict() == search.Bug {
+			parts, file = []search.Result{n.result}, n.savedFile
+			break
+		}
+		if n.settled {
+			parts = append(parts, n.result)
+		}
+	}
+	if len(parts) > 0 {
+		harness.Conclude(c.describe(c.root.name), search.Sum(parts)).Summarize(file)
+	}
 }

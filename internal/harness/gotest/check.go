@@ -13,23 +13,23 @@ import (
 	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
-// A failure is taken to be the same on every schedule once it has been on so
-// many random ones, or on all that fit in so much time.
+// A test is taken to fail on every schedule once it has failed on sampleRuns
+// random ones, or on all that fit in sampleTime.
 const (
-	doubtSchedules = 100
-	doubtTime      = time.Second
+	sampleRuns = 100
+	sampleTime = time.Second
 )
 
-// doubtLimit bounds the ordinary run of such a test, whose sleeps are real there.
-const doubtLimit = 30 * time.Second
+// rerunLimit bounds the ordinary run of such a test, whose sleeps are real there.
+const rerunLimit = 30 * time.Second
 
 // stuckLimit bounds it for a test that is stuck on every schedule.
 const stuckLimit = 5 * time.Second
 
-// glanceRuns is how many schedules glanceTogether runs, if each has at most shortRun steps.
+// probeRuns is how many schedules probeTogether runs, if each has at most shortRun steps.
 const (
-	glanceRuns = 200
-	shortRun   = 10_000
+	probeRuns = 200
+	shortRun  = 10_000
 )
 
 const (
@@ -53,22 +53,20 @@ type check struct {
 
 	together   bool    // the whole test must be searched
 	dependents []*node // passed in the survey, and cannot be run alone
-	suspects   []*node // failed in the survey, and pass alone
-	doubts     []*node // fail on every schedule, which may be Heddle's doing
+	passAlone  []*node // failed in the survey, and pass alone
+	toCompare  []*node // fail whatever the schedule, which may be Heddle's doing
 	ordinary   []*node // are to be run in the ordinary way
-	results    map[*node]search.Result
 
-	saved  map[*node]string // the file of each bug
-	summed bool             // the JSON line of the root's own verdict was held back
+	summed bool // the JSON line of the root's own verdict was held back
 
 	plain     plainRun
 	inProcess bool // no fresh process could make the ordinary run
 }
 
-// units yields the nodes that get a verdict of their own: those with no subtest,
+// units returns the nodes that get a verdict of their own: those with no subtest,
 // and those whose own code went wrong.
 func units(n *node) []*node {
-	if len(n.kids) == 0 || n.troubled() && !slices.ContainsFunc(n.kids, func(kid *node) bool { return kid.any((*node).troubled) }) {
+	if len(n.kids) == 0 || n.failedOrCut() && !n.anyBelow((*node).failedOrCut) {
 		return []*node{n}
 	}
 	var all []*node
@@ -79,12 +77,12 @@ func units(n *node) []*node {
 }
 
 // concurrent reports whether the order of goroutines can matter to n's own code.
-func (n *node) concurrent() bool { return n.forks > 0 || n.company && n.steps > 0 }
+func (n *node) concurrent() bool { return n.forks > 0 || n.overlaps && n.steps > 0 }
 
-// exposed reports whether the order of goroutines can have made n fail.
-func (n *node) exposed() bool {
+// orderMatters reports whether the order of goroutines can have made n fail.
+func (n *node) orderMatters() bool {
 	for m := n; m != nil; m = m.parent {
-		if m.forks > 0 || m.company || m.parallel && m.steps > 0 {
+		if m.forks > 0 || m.overlaps || m.parallel && m.steps > 0 {
 			return true
 		}
 	}
@@ -92,7 +90,6 @@ func (n *node) exposed() bool {
 }
 
 func (c *check) run(replayed string) *outcome {
-	c.results, c.saved = map[*node]search.Result{}, map[*node]string{}
 	if !c.replay(replayed) {
 		c.checkParts()
 	}
@@ -118,28 +115,28 @@ func (c *check) checkParts() {
 	c.together = c.together || busy > 1
 	for _, n := range parts {
 		switch {
-		case n.yielded:
+		case n.tookOver:
 			c.ordinary = append(c.ordinary, n)
 		case n.stopped != nil && !n.parallel:
 			c.uncontrolled(n, *n.stopped)
-		case n.troubled():
+		case n.failedOrCut():
 			c.checkFailed(n)
 		case n.skipped && n.forks == 0:
 		case n.concurrent():
 			c.checkPassed(n)
 		case !c.together || n.steps == 0:
-			c.passAsSurveyed(n)
+			c.conclude(n, search.PassedOnce(n.steps, c.random)) // it has only one schedule
 		}
 	}
-	c.settleDoubts()
-	// With one part that is settled, the whole is that part again.
-	if r, settled := c.results[parts[0]]; len(parts) == 1 && (settled && !r.Sequential || parts[0].yielded || parts[0].skipped && parts[0].forks == 0) {
+	c.compareOrdinary()
+	// A search of the whole would only repeat that of its one part.
+	if n := parts[0]; len(parts) == 1 && (n.settled && !n.result.Sequential || n.tookOver || n.skipped && n.forks == 0) {
 		return
 	}
-	if c.together || len(c.dependents)+len(c.suspects) > 0 {
+	if c.together || len(c.dependents)+len(c.passAlone) > 0 {
 		c.checkTogether()
 	} else if c.searched > 0 {
-		c.glanceTogether()
+		c.probeTogether()
 	}
 }
 
@@ -164,22 +161,23 @@ func (c *check) checkPassed(n *node) {
 // checkFailed finds out what a failure in the survey means.
 func (c *check) checkFailed(n *node) {
 	// Only such failures can be Heddle's doing, and be told from real ones by an ordinary run.
-	ends := n.bereft || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
-	if c.outsiders = c.outsiders || outsiders(); (ends && !c.random || n.hangs() && c.outsiders) && !n.exposed() {
-		c.doubts = append(c.doubts, n)
+	ends := n.afterGap || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
+	c.outsiders = c.outsiders || outsiders()
+	if (ends && !c.random || n.hangs() && c.outsiders) && !n.orderMatters() {
+		c.toCompare = append(c.toCompare, n)
 		return
 	}
 	p := c.program(n.name, nil)
 	switch run := p.try(defaultSchedule); {
 	case run.abandoned != nil:
 		c.uncontrolled(n, *run.abandoned)
-	case run.passed() && !n.exposed():
-		c.doubts = append(c.doubts, n)
+	case run.passed() && !n.orderMatters():
+		c.toCompare = append(c.toCompare, n)
 	case run.passed():
-		c.suspects = append(c.suspects, n)
+		c.passAlone = append(c.passAlone, n)
 	case (ends || n.hangs() && c.outsiders) && p.failsAlways():
-		c.doubts = append(c.doubts, n)
-	case ends && !n.exposed():
+		c.toCompare = append(c.toCompare, n)
+	case ends && !n.orderMatters():
 		c.failAsSurveyed(n, "heddle: this test starts no goroutine, and fails for some map orders or random values; heddle test always picks these.")
 	default:
 		c.search(n, p)
@@ -189,7 +187,7 @@ func (c *check) checkFailed(n *node) {
 func (p *program) failsAlways() bool {
 	var strategies strategy.Set
 	start := time.Now()
-	for seed := uint64(1); seed <= doubtSchedules && time.Since(start) < doubtTime; seed++ {
+	for seed := uint64(1); seed <= sampleRuns && time.Since(start) < sampleTime; seed++ {
 		if p.try(strategies.Config(strategy.Choose("auto", rng.Mix(seed, 0), p.trialRun.Steps))).failure == nil {
 			return false
 		}
@@ -197,14 +195,14 @@ func (p *program) failsAlways() bool {
 	return true
 }
 
-// settleDoubts asks the ordinary run about the failures that no schedule avoids.
+// compareOrdinary asks the ordinary run about the failures that no schedule avoids.
 // If it passes, they come from the control, such as the virtual clock.
-func (c *check) settleDoubts() {
-	brief := plainRun{limit: doubtLimit}
-	for _, n := range c.doubts {
+func (c *check) compareOrdinary() {
+	brief := plainRun{limit: rerunLimit}
+	for _, n := range c.toCompare {
 		var plain *outcome
 		switch {
-		case n.bereft:
+		case n.afterGap:
 			plain = c.plainOutcome(&c.plain, n)
 		case n.hangs():
 			plain = c.plainAlone(n, stuckLimit)
@@ -214,17 +212,18 @@ func (c *check) settleDoubts() {
 		switch {
 		case plain != nil && !plain.failed:
 			why := engine.Abandoned{Reason: "it passes in the ordinary way, but on no controlled schedule"}
-			if n.bereft {
+			if n.afterGap {
 				why.Reason = dependsOnUnchecked
 			} else if n.failure != nil {
-				why.Reason += " (" + firstLine(n.failure.Message) + ")"
+				line, _, _ := strings.Cut(strings.TrimSpace(n.failure.Message), "\n")
+				why.Reason += " (" + line + ")"
 				why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
 			}
 			c.uncontrolled(n, why)
-		case n.exposed(), n.hangs():
+		case n.orderMatters(), n.hangs():
 			c.search(n, c.program(n.name, nil))
 		default:
-			if plain != nil && (n.bereft || n.cut) {
+			if plain != nil && (n.afterGap || n.cut) {
 				n.adopt(plain)
 			}
 			c.failAsSurveyed(n, "")
@@ -235,50 +234,51 @@ func (c *check) settleDoubts() {
 // checkTogether searches the whole test, less the subtests that have failed or
 // cannot be controlled.
 func (c *check) checkTogether() {
-	excluded := c.spoilers()
+	excluded := c.exclusions()
 	p := c.program(c.root.name, excluded)
-	if p.passed = len(excluded) == 0 && !c.root.any((*node).troubled); p.passed { // in the survey
+	p.passed = len(excluded) == 0 && !c.root.any((*node).failedOrCut) // in the survey
+	if p.passed {
 		c.search(c.root, p)
 		return
 	}
 	switch run := p.try(defaultSchedule); {
 	case run.abandoned != nil:
 		c.uncontrolled(c.root, *run.abandoned)
-	case run.passed(), len(c.suspects) > 0:
+	case run.passed(), len(c.passAlone) > 0:
 		c.search(c.root, p)
 	case len(excluded) > 0:
-		c.excuseDependents(run, excluded)
+		c.reportDependents(run, excluded)
 	default:
 		c.conclude(c.root, search.FailedOnRepeat(run.failure))
 	}
-	if c.root.any(func(n *node) bool { return n.failed }) {
+	if c.root.any((*node).hasFailed) {
 		return
 	}
-	for _, n := range c.suspects {
+	for _, n := range c.passAlone {
 		c.failAsSurveyed(n, failsAtFirst)
 	}
 }
 
-// spoilers returns the names of the subtests that a search of the whole leaves out.
-func (c *check) spoilers() map[string]bool {
+// exclusions returns the names of the subtests that a search of the whole leaves out.
+func (c *check) exclusions() map[string]bool {
 	names := map[string]bool{}
 	for n := range c.root.all() {
-		if n.yielded || c.amiss(n) {
+		if n.tookOver || !n.result.Passed() {
 			names[n.name] = true
 		}
 	}
 	return names
 }
 
-// excuseDependents says why the subtests that cannot run alone are unchecked,
+// reportDependents says why the subtests that cannot run alone are unchecked,
 // when the whole has failed without those that are excluded.
-func (c *check) excuseDependents(run trial, excluded map[string]bool) {
-	bereft := false
+func (c *check) reportDependents(run trial, excluded map[string]bool) {
+	afterExcluded := false
 	for n := range c.root.all() {
 		switch again := run.root.find(n.name); {
 		case !slices.Contains(c.dependents, n):
-			bereft = bereft || excluded[n.name]
-		case !bereft && again != nil && again.failure != nil:
+			afterExcluded = afterExcluded || excluded[n.name]
+		case !afterExcluded && again != nil && again.failure != nil:
 			c.conclude(n, search.FailedOnRepeat(again.failure))
 		default:
 			c.uncontrolled(n, engine.Abandoned{Reason: "it cannot run without a subtest that failed or cannot be controlled"})
@@ -286,26 +286,26 @@ func (c *check) excuseDependents(run trial, excluded map[string]bool) {
 	}
 }
 
-// glanceTogether runs a few schedules of a test whose subtests seem independent,
+// probeTogether runs a few schedules of a test whose subtests seem independent,
 // since one may yet have set a plain variable for another. Only a bug is reported.
-func (c *check) glanceTogether() {
+func (c *check) probeTogether() {
 	steps := 0
 	for n := range c.root.all() {
 		steps += n.steps
 	}
-	p := c.program(c.root.name, c.spoilers())
-	if !c.lost && steps <= shortRun && len(units(c.root))-len(p.excluded) > 1 && c.settings.Shard == 0 {
-		c.probe(c.root, p, glanceRuns)
+	p := c.program(c.root.name, c.exclusions())
+	if !c.stalled && steps <= shortRun && len(units(c.root))-len(p.excluded) > 1 && c.settings.Shard == 0 {
+		c.probe(c.root, p, probeRuns)
 	}
 }
 
 // search searches p, and gives n the verdict.
 func (c *check) search(n *node, p *program) {
-	if c.lost {
+	if c.stalled {
 		c.uncontrolled(n, engine.Abandoned{Reason: "another subtest stalled out of Heddle's reach"})
 		return
 	}
-	o := c.explore(n, c.plan(n, p))
+	o := c.explore(n, c.planSearch(n, p))
 	c.searched++
 	c.settle(n, p, o)
 }
@@ -318,16 +318,15 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 		return
 	}
 	c.review(n, p, o)
-	result := o.Result
-	c.results[n] = result
+	n.result, n.settled = o.Result, true
 	switch {
-	case result.Verdict() == search.Bug:
-		n.blame(p, result).publish(o)
-		c.saved[n] = o.Saved
+	case n.result.Verdict() == search.Bug:
+		n.blame(p).publish(o)
+		n.savedFile = o.Saved
 		return
-	case result.Cause == search.Uncontrolled:
+	case n.result.Cause == search.Uncontrolled:
 		c.ordinary = append(c.ordinary, n)
-	case n.failure == nil || slices.Contains(c.suspects, n) || o.Interrupted || o.Faulty:
+	case n.failure == nil || slices.Contains(c.passAlone, n) || o.Interrupted || o.Faulty:
 	case c.outsiders:
 		c.uncontrolled(n, engine.Abandoned{Reason: "it failed at first and then passed, beside a goroutine outside it"})
 		return
@@ -341,24 +340,8 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 // conclude gives n a verdict that took no search.
 func (c *check) conclude(n *node, result search.Result) {
 	c.locate(&result)
-	c.results[n] = result
+	n.result, n.settled = result, true
 	n.publish(harness.Conclude(c.describeNode(n), result))
-}
-
-// settled reports whether n has a verdict.
-func (c *check) settled(n *node) bool {
-	_, ok := c.results[n]
-	return ok
-}
-
-// amiss reports whether n has a bug, or is unchecked.
-func (c *check) amiss(n *node) bool {
-	return !c.results[n].Passed()
-}
-
-// passAsSurveyed gives its verdict to a test that has only one schedule.
-func (c *check) passAsSurveyed(n *node) {
-	c.conclude(n, search.PassedOnce(n.steps, c.random))
 }
 
 func (c *check) uncontrolled(n *node, why engine.Abandoned) {
@@ -375,11 +358,7 @@ func (c *check) failAsSurveyed(n *node, note string) {
 	if failure.Kind != engine.Assertion && !n.adopted {
 		n.say(string(failure.Kind) + ": " + failure.Message)
 	}
-	c.conclude(n, search.FailedOnce(failure, !n.exposed()))
-	n.failed, n.notes = true, []string{note}
-}
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
-	return line
+	c.conclude(n, search.FailedOnce(failure, !n.orderMatters()))
+	n.failed = true
+	n.notes = []string{note}
 }

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,17 +21,17 @@ const (
 	ordinaryVariable = "HEDDLE_TEST_ORDINARY"
 )
 
-// The variables for each kind of child.
+// What each kind of child adds to its environment.
 var (
-	searching  = []string{ordinaryVariable + "="}
-	rehearsing = []string{ordinaryVariable + "=", harness.LedgerVariable + "="} // its verdicts are not counted
-	unhooked   = []string{ordinaryVariable + "=1"}
+	searching = []string{ordinaryVariable + "="}
+	replaying = []string{ordinaryVariable + "=", harness.LedgerVariable + "="} // its verdicts are not counted
+	unhooked  = []string{ordinaryVariable + "=1"}
 )
 
 // inChild runs the test in a fresh process, where no earlier run has left a lock
 // held or a goroutine dead. Limit, unless zero, shortens the -timeout. It returns
 // nil if the test did not start there.
-func (t test) inChild(kind []string, limit time.Duration, extra ...string) *outcome {
+func (t test) inChild(env []string, limit time.Duration, extra ...string) *outcome {
 	if deadline, ok := t.t.Deadline(); ok { // the child times out first, and the other tests still run
 		left := max(time.Until(deadline)*9/10, time.Millisecond)
 		limit = min(cmp.Or(limit, left), left)
@@ -50,7 +51,7 @@ func (t test) inChild(kind []string, limit time.Duration, extra ...string) *outc
 	}()
 
 	cmd.Stdout, cmd.Stderr = output, output
-	cmd.Env = append(append(cmd.Env, kind...), onlyVariable+"="+t.t.Name())
+	cmd.Env = slices.Concat(cmd.Env, env, []string{onlyVariable + "=" + t.t.Name()})
 	ending := cmd.Run()
 	text, err := os.ReadFile(output.Name())
 	if err != nil {
@@ -63,5 +64,4 @@ func (t test) inChild(kind []string, limit time.Duration, extra ...string) *outc
 	return o
 }
 
-// testFlag returns the value of a flag of package testing.
 func testFlag(name string) string { return flag.Lookup("test." + name).Value.String() }

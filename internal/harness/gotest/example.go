@@ -18,7 +18,7 @@ func exampleTest(example testing.InternalExample) func(*testing.T) {
 		}
 		root := running.root
 		root.Say("got:\n" + printed + "\nwant:\n" + example.Output)
-		_, _ = io.WriteString(t.Output(), root.said)
+		_, _ = io.WriteString(t.Output(), root.message)
 		t.Fail()
 		// The example has returned, so the failure is put at its first line.
 		root.failure.Stack = entryOf(example.F)

@@ -17,13 +17,14 @@ func (t test) describe(name string) harness.Check {
 	return c
 }
 
-// plan returns the search of p for n.
-func (c *check) plan(n *node, p *program) harness.Check {
+func (c *check) planSearch(n *node, p *program) harness.Check {
 	h := c.describeNode(n)
-	h.Program, h.Config.Passed, h.Budget = p, p.passed, c.allowed.budget(c.searches)
+	h.Program = p
+	h.Config.Passed = p.passed
+	h.Budget = c.allowed.budget(c.searches)
 	h.Deadline = c.allowed.deadline(time.Now(), h.Deadline, c.searches-c.searched)
 	if len(n.kids) > 0 {
-		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), p.skipPattern())
+		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), skipPattern(p.excluded))
 	}
 	return h
 }
@@ -33,19 +34,20 @@ func (c *check) plan(n *node, p *program) harness.Check {
 func (c *check) describeNode(n *node) harness.Check {
 	h := c.describe(n.name)
 	if n == c.root {
-		if c.summed = n.any(func(m *node) bool { return m != n && c.amiss(m) }); c.summed {
+		c.summed = n.anyBelow(func(m *node) bool { return !m.result.Passed() })
+		if c.summed {
 			h.Settings.JSON = ""
 		}
 	}
 	return h
 }
 
-// explore makes the search h for n.
 func (c *check) explore(n *node, h harness.Check) *harness.Outcome {
 	start := time.Now()
 	o := harness.Search(h)
-	if n.took += time.Since(start); o.Stalled {
-		c.lose()
+	n.took += time.Since(start)
+	if o.Stalled {
+		c.stall()
 	}
 	return o
 }
@@ -56,8 +58,11 @@ func (c *check) probe(n *node, p *program, runs int64) bool {
 	if !p.try(defaultSchedule).passed() {
 		return false // it fails alone, or when repeated
 	}
-	h := c.plan(n, p)
-	h.Command.Passing, h.Budget.Runs, h.Settings.Time, h.Settings.Workers = false, runs, 0, 1
+	h := c.planSearch(n, p)
+	h.Command.Passing = false
+	h.Budget.Runs = runs
+	h.Settings.Time = 0
+	h.Settings.Workers = 1
 	if h.Settings.Given("runs") {
 		h.Settings.Runs = min(cmp.Or(h.Settings.Runs, runs), runs)
 	}
@@ -75,13 +80,14 @@ func (n *node) publish(o *harness.Outcome) {
 	if o.Interrupted {
 		harness.Leave(n.name, text)
 	}
-	n.notes, n.failed = append(n.notes, text), n.failed || o.Faulty
+	n.notes = append(n.notes, text)
+	n.failed = n.failed || o.Faulty
 }
 
 // work does the share of this process, which is a worker for the test or subtest name.
 func (t test) work(name string) {
 	p := t.program(name, nil)
-	if p.try(defaultSchedule).root.any((*node).hasYielded) {
+	if p.try(defaultSchedule).root.any((*node).takesOver) {
 		t.runDirectly()
 		return
 	}
@@ -103,16 +109,13 @@ func runPattern(name, user string) string {
 	return harness.Pattern(name) + "/" + strings.Join(levels[depth:], "/")
 }
 
-// skipPattern returns what -skip must be to leave out what p does.
-func (p *program) skipPattern() string { return skipPattern(slices.Sorted(maps.Keys(p.excluded))) }
-
 // skipPattern returns the user's -skip with more tests added.
-func skipPattern(names []string) string {
+func skipPattern(names map[string]bool) string {
 	var patterns []string
 	if user := testFlag("skip"); user != "" {
 		patterns = append(patterns, user)
 	}
-	for _, name := range names {
+	for _, name := range slices.Sorted(maps.Keys(names)) {
 		patterns = append(patterns, harness.Pattern(name))
 	}
 	return strings.Join(patterns, "|")

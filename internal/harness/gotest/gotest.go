@@ -27,11 +27,11 @@ type process struct {
 	trialRun   engine.Run
 	pace       pace
 
-	// spoiled is true once a goroutine has been torn down. What it was doing is
+	// tornDown is true once a goroutine has been torn down. What it was doing is
 	// left half done, and a later test may need it.
-	spoiled bool
-	// lost is true once a run has stalled. No other can follow it.
-	lost bool
+	tornDown bool
+	// stalled is true once a run has stalled. No other can follow it.
+	stalled bool
 }
 
 // A test is a top-level test of the binary.
@@ -60,9 +60,11 @@ func Install() {
 func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample) {
 	p.importPath = importPath
 	_, isWorker := harness.Worker()
-	only, ordinary := os.Getenv(onlyVariable), os.Getenv(ordinaryVariable) != "" && !isWorker
+	only := os.Getenv(onlyVariable)
+	ordinary := os.Getenv(ordinaryVariable) != "" && !isWorker
 	// A test that runs its own binary as a helper wants no search there.
-	_, _ = os.Unsetenv(onlyVariable), os.Setenv(ordinaryVariable, "1")
+	_ = os.Unsetenv(onlyVariable)
+	_ = os.Setenv(ordinaryVariable, "1")
 	if !ordinary {
 		for i, each := range *tests {
 			(*tests)[i] = p.control(each.Name, test{f: each.F, entry: entryOf(each.F)})
@@ -84,7 +86,8 @@ func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, 
 
 // control returns what package testing is to run for t.
 func (p *process) control(name string, t test) testing.InternalTest {
-	p.names, t.process = append(p.names, name), p
+	p.names = append(p.names, name)
+	t.process = p
 	return testing.InternalTest{Name: name, F: func(ordinary *testing.T) {
 		t.t = ordinary
 		t.main()
@@ -99,18 +102,18 @@ func (t test) main() {
 		t.work(name)
 		return
 	}
-	t.allowed = t.pace.next(t.selected, time.Now())
+	t.allowed = t.pace.next(t.countSelected, time.Now())
 	replayed := t.replayedTest()
-	if t.lost && t.delegate() {
+	if t.stalled && t.delegate() {
 		return
 	}
-	spoiled := t.spoiled
+	tornDown := t.tornDown
 	first := t.survey()
 	root := first.root
-	if spoiled && root.any(func(n *node) bool { return n.troubled() && !n.yielded && n.stopped == nil }) && t.delegate() {
+	if tornDown && root.any(func(n *node) bool { return n.failedOrCut() && !n.tookOver && n.stopped == nil }) && t.delegate() {
 		return
 	}
-	if root.any((*node).hasYielded) && !root.any(needsCheck) && !t.example {
+	if root.any((*node).takesOver) && !root.any(needsCheck) && !t.example {
 		t.runDirectly()
 		return
 	}
@@ -128,8 +131,7 @@ func (t test) main() {
 	t.runDirectly()
 }
 
-// selected returns how many top-level tests -run and -skip select.
-func (t test) selected() (n int) {
+func (t test) countSelected() (n int) {
 	for _, name := range t.names {
 		if inside(t.t).HeddleMatches(name) {
 			n++
@@ -140,7 +142,7 @@ func (t test) selected() (n int) {
 
 // needsCheck reports whether calling the test directly would leave n unchecked.
 func needsCheck(n *node) bool {
-	return !n.any((*node).hasYielded) && (n.troubled() || n.concurrent())
+	return !n.any((*node).takesOver) && (n.failedOrCut() || n.concurrent())
 }
 
 // delegate has a fresh process check the test, and reports whether it did.
@@ -162,7 +164,7 @@ func (t test) runDirectly() {
 	t.f(t.t)
 }
 
-func (p *process) lose() { p.lost, running = true, nil }
+func (p *process) stall() { p.stalled, running = true, nil }
 
 // controlled reports whether the caller is part of a test's schedule.
 func controlled() bool { return native.InRun() && running != nil }
@@ -183,7 +185,7 @@ func TakeOver() {
 		return
 	}
 	if s := running.current; s != nil {
-		s.yielded = true
+		s.tookOver = true
 	}
 	native.Abandon("it drives a search of its own")
 }

@@ -10,9 +10,14 @@ import (
 
 // usage is what a subtest did in one run, apart from its own subtests.
 type usage struct {
-	steps   int
-	forks   int  // goroutines started, choices made, and whether a timer could have fired sooner
-	company bool // it began while a goroutine that a test had started was alive
+	steps    int
+	forks    int  // goroutines started, choices made, and whether a timer could have fired sooner
+	overlaps bool // it began while a goroutine that a test had started was alive
+}
+
+func (u *usage) add(more usage) {
+	u.steps += more.steps
+	u.forks += more.forks
 }
 
 // A meter shares the work of a run out among its subtests. It is off, and costs
@@ -20,7 +25,7 @@ type usage struct {
 type meter struct {
 	run                        *engine.Run // nil when off
 	steps, choices, goroutines int         // how many have been counted
-	started                    *survivor   // by the tests, newest first
+	started                    *spawn      // by the tests, newest first
 
 	engine.Serial
 	timerWaited bool // since the last reading
@@ -35,39 +40,43 @@ func (m *meter) Pick(ready []sched.Candidate, running int) int {
 	return m.Serial.Pick(ready, running)
 }
 
-type survivor struct {
+type spawn struct {
 	g     *engine.G
 	owner *subtest
-	next  *survivor
+	next  *spawn
 }
 
 // read returns what has been done since the last reading, by owner as far as is known.
-func (m *meter) read(owner *subtest) (steps, forks int) {
+func (m *meter) read(owner *subtest) (u usage) {
 	all := m.run.Goroutines()
 	for _, g := range all[m.goroutines:] {
 		if !g.Daemon() {
-			forks++
-			m.started = &survivor{g, owner, m.started}
+			u.forks++
+			m.started = &spawn{g, owner, m.started}
 		}
 	}
 	if m.timerWaited {
-		forks, m.timerWaited = forks+1, false
+		u.forks++
+		m.timerWaited = false
 	}
 	choices := len(m.run.Schedule.Choices)
-	steps, forks = m.run.Points-m.steps, forks+choices-m.choices
-	m.goroutines, m.choices, m.steps = len(all), choices, m.run.Points
-	return steps, forks
+	u.forks += choices - m.choices
+	u.steps = m.run.Points - m.steps
+	m.goroutines = len(all)
+	m.choices = choices
+	m.steps = m.run.Points
+	return u
 }
 
-// overlook passes over the goroutine that has just been started for a subtest.
-func (m *meter) overlook() {
+// skipSpawn passes over the goroutine that has just been started for a subtest.
+func (m *meter) skipSpawn() {
 	if m.run != nil {
 		m.goroutines = len(m.run.Goroutines())
 	}
 }
 
-// company reports whether a goroutine that a test started is alive.
-func (m *meter) company() bool {
+// overlaps reports whether a goroutine that a test started is alive.
+func (m *meter) overlaps() bool {
 	for m.started != nil && m.started.g.Done() {
 		m.started = m.started.next
 	}
@@ -87,12 +96,11 @@ func (m *meter) owner(g *engine.G) *subtest {
 // enter notes that s begins, or goes on after a wait that was Heddle's.
 func (p *program) enter(s *subtest) {
 	if p.meter.run != nil {
-		steps, forks := p.meter.read(cmp.Or(p.current, s))
+		u := p.meter.read(cmp.Or(p.current, s))
 		if p.current != nil { // a parallel subtest, which waits
-			p.current.steps += steps
-			p.current.forks += forks
+			p.current.add(u)
 		} else {
-			s.forks += forks
+			s.forks += u.forks
 		}
 	}
 	p.current = s
@@ -102,10 +110,10 @@ func (p *program) enter(s *subtest) {
 // of either of two parallel subtests, and then counts for both.
 func (p *program) leave(s *subtest) {
 	if p.meter.run != nil {
-		steps, forks := p.meter.read(s)
-		s.steps, s.forks = s.steps+steps, s.forks+forks
+		u := p.meter.read(s)
+		s.add(u)
 		if other := p.current; other != nil && other != s {
-			other.steps, other.forks = other.steps+steps, other.forks+forks
+			other.add(u)
 		}
 	}
 	p.current = nil

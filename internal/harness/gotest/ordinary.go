@@ -20,13 +20,14 @@ type plainRun struct {
 // plainOutcome returns what n does in run, or nil if that cannot be had.
 func (c *check) plainOutcome(run *plainRun, n *node) *outcome {
 	if !run.made {
-		var skipped []string
+		skipped := map[string]bool{}
 		for m := range c.root.all() {
-			if m != c.root && (m.hangs() || c.results[m].Verdict() == search.Bug) {
-				skipped = append(skipped, m.name)
+			if m != c.root && (m.hangs() || m.result.Verdict() == search.Bug) {
+				skipped[m.name] = true
 			}
 		}
-		run.made, run.root = true, c.inChild(unhooked, run.limit, "-test.skip="+skipPattern(skipped))
+		run.made = true
+		run.root = c.inChild(unhooked, run.limit, "-test.skip="+skipPattern(skipped))
 	}
 	if run.root == nil {
 		return nil
@@ -57,10 +58,10 @@ func outsiders() bool {
 
 // hangs reports whether n's ordinary run may well never end.
 func (n *node) hangs() bool {
-	return !n.bereft && n.failure != nil && (n.failure.Kind == engine.Deadlock || n.failure.Kind == engine.Livelock)
+	return !n.afterGap && n.failure != nil && (n.failure.Kind == engine.Deadlock || n.failure.Kind == engine.Livelock)
 }
 
-// runOrdinary lets the ordinary run speak for the parts that were not checked.
+// runOrdinary gives the unchecked parts their outcomes from the ordinary run.
 func (c *check) runOrdinary() {
 	for _, n := range c.ordinary {
 		plain := c.plainOutcome(&c.plain, n)
@@ -71,8 +72,8 @@ func (c *check) runOrdinary() {
 		case plain == nil:
 			n.skipped = true
 			n.say("heddle: the ordinary run had no subtest of this name")
-		case n.any(func(m *node) bool { return m != n && c.settled(m) }):
-			n.failed = n.failed || plain.failed && !n.any(func(m *node) bool { return m.failed })
+		case n.anyBelow(func(m *node) bool { return m.settled }):
+			n.failed = n.failed || plain.failed && !n.any((*node).hasFailed)
 			if n.failed {
 				n.adopt(plain)
 			}
@@ -93,7 +94,7 @@ func (c *check) complete(parent *node, plain *outcome) {
 	if plain.failed && !slices.ContainsFunc(plain.children, func(child *outcome) bool { return child.failed }) {
 		parent.failed, parent.entries = true, plain.entries
 	}
-	if !parent.troubled() && !parent.skipped && len(plain.children) <= len(parent.kids) {
+	if !parent.failedOrCut() && !parent.skipped && len(plain.children) <= len(parent.kids) {
 		return
 	}
 	for _, child := range plain.children {

@@ -24,7 +24,6 @@ func (o *outcome) say(text string) {
 	}
 }
 
-// find returns the outcome of the test with a full name, or nil.
 func (o *outcome) find(name string) *outcome {
 	if o.name == name {
 		return o

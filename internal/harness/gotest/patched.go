@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// patched is the methods that package hooks adds to testing.T. They are reached
+// patched is the methods that package stdpatch adds to testing.T. They are reached
 // through an interface so that this package also builds with a stock toolchain.
 type patched interface {
 	// HeddleInstall has selectTests change what the binary runs. Refuse is called
@@ -26,7 +26,7 @@ type patched interface {
 
 	// For a fresh T:
 
-	// HeddleCall calls f with it. From then on it tells h what the test does.
+	// HeddleCall calls f with it. From then on it reports to h what the test does.
 	HeddleCall(h hooks, f func(*testing.T))
 	// HeddleFinished reports whether f returned, or called FailNow or SkipNow.
 	HeddleFinished() bool
@@ -42,7 +42,7 @@ type patched interface {
 type selector = func(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample)
 
 // hooks is what a fresh T calls. It is an alias, since package testing must
-// spell the identical type.
+// declare the identical type.
 type hooks = interface {
 	// Wants reports whether the subtest with this full name is to run.
 	Wants(name string) bool
@@ -63,7 +63,7 @@ type hooks = interface {
 	Attr(key, value string)
 }
 
-// patchedFile is the method that package hooks adds to os.File.
+// patchedFile is the method that package stdpatch adds to os.File.
 type patchedFile interface {
 	HeddleInstall(capturing func() bool, capture func(text string, stdout bool), mark string)
 }

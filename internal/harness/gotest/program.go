@@ -23,7 +23,7 @@ type program struct {
 	metered  bool
 	body     func()
 	passed   bool   // under the default schedule
-	opening  uint64 // the fingerprint of its first run
+	firstRun uint64 // the fingerprint of its first run
 
 	mu      sync.Mutex
 	matches map[string]bool // what the user's -run and -skip say of a name
@@ -41,7 +41,7 @@ type schedule struct {
 	undo    *undo
 	escaped bool
 
-	culprit *subtest // the first to fail
+	firstFailed *subtest
 }
 
 // running is the program whose schedule is being run.
@@ -65,15 +65,14 @@ func (p *program) Run(r *engine.Run) {
 	for u := p.undo; u != nil; u = u.next {
 		u.do()
 	}
-	p.opening = cmp.Or(p.opening, r.Fingerprint)
-	if !p.spoiled {
+	p.firstRun = cmp.Or(p.firstRun, r.Fingerprint)
+	if !p.tornDown {
 		for _, g := range r.Goroutines() {
-			p.spoiled = p.spoiled || !g.Done() && !g.Daemon()
+			p.tornDown = p.tornDown || !g.Done() && !g.Daemon()
 		}
 	}
 }
 
-// Log implements harness.Logger.
 func (p *program) Log() string { return p.log.text(logged, printed) }
 
 // fail notes the first failure, but lets the run go on as go test would: its
@@ -83,18 +82,14 @@ func (p *program) fail(s *subtest) {
 	if s.failure != nil || running != p {
 		return
 	}
-	message := strings.TrimSpace(s.said)
-	if message == "" {
-		message = "the test called Fail"
-	}
 	s.failure = &engine.Failure{
 		Kind:      engine.Assertion,
-		Message:   message,
+		Message:   cmp.Or(strings.TrimSpace(s.message), "the test called Fail"),
 		Goroutine: p.run.Current().ID,
 		Stack:     failureStack(s.t),
 	}
-	if p.culprit == nil {
-		p.culprit = s
+	if p.firstFailed == nil {
+		p.firstFailed = s
 		p.run.Report(*s.failure)
 	}
 }
@@ -116,15 +111,11 @@ func failureStack(t *testing.T) []uintptr {
 
 // print keeps what the schedule wrote to the standard output or error.
 func (p *program) print(text string, stdout bool) {
-	from := p.current
-	if from == nil {
-		from = p.root
-	}
 	e := entry{kind: printed, text: text}
 	if stdout && p.example {
 		e.kind = result
 	}
-	p.log.add(from, e)
+	p.log.add(cmp.Or(p.current, p.root), e)
 }
 
 func (p *program) wants(name string) (ok bool) {

@@ -24,8 +24,7 @@ func (t test) replayedTest() string {
 	if err != nil {
 		settings.Refuse(err)
 	}
-	top, _, _ := strings.Cut(f.Test, "/")
-	top, _, _ = strings.Cut(top, "#")
+	top := f.TopLevel()
 	if top != t.t.Name() && slices.Contains(t.names, top) || f.Package != t.importPath && !slices.Contains(t.names, top) {
 		t.t.SkipNow()
 	}
@@ -35,7 +34,7 @@ func (t test) replayedTest() string {
 // replay checks the one part of the test that a printed seed, or the saved
 // failure of the test name, is for. It reports whether there was such a part.
 func (c *check) replay(name string) bool {
-	if name == "" && !c.settings.Seed.IsToken() || c.root.any(func(n *node) bool { return n.yielded || n.stopped != nil }) {
+	if name == "" && !c.settings.Seed.IsToken() || c.root.any(func(n *node) bool { return n.tookOver || n.stopped != nil }) {
 		return false
 	}
 	if name != "" {
@@ -45,7 +44,7 @@ func (c *check) replay(name string) bool {
 	}
 	// A part that failed in the survey might fail with any seed, and is left to checkFailed.
 	return slices.ContainsFunc(c.seedOwners(), func(n *node) bool {
-		return !c.lost && n.exposed() && !n.any((*node).troubled) && c.probe(n, c.program(n.name, nil), 1)
+		return !c.stalled && n.orderMatters() && !n.any((*node).failedOrCut) && c.probe(n, c.program(n.name, nil), 1)
 	})
 }
 

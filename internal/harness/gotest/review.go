@@ -15,8 +15,8 @@ const (
 )
 
 const (
-	// rehearsalSteps is the length of the longest failure that is worth running once more.
-	rehearsalSteps = 1_000_000
+	// maxRerunSteps is the length of the longest failure that is worth running once more.
+	maxRerunSteps = 1_000_000
 	// cycleRuns is longer than any cycle of failures that a search could take for a bug.
 	cycleRuns = 5
 )
@@ -24,10 +24,10 @@ const (
 // review corrects the outcome of a search for what state outside the runs has done to it.
 func (c *check) review(n *node, p *program, o *harness.Outcome) {
 	switch r := &o.Result; {
-	case r.Verdict() == search.Complete && n == c.root && len(p.excluded) == 0 && p.opening != c.surveyed:
+	case r.Verdict() == search.Complete && n == c.root && len(p.excluded) == 0 && p.firstRun != c.surveyed:
 		r.DropBounds()
 		r.Notes = append(r.Notes, setUpOnce)
-	case r.Verdict() != search.Bug || r.Finding.Untraced || r.Finding.Trace.Steps > rehearsalSteps || o.Interrupted:
+	case r.Verdict() != search.Bug || r.Finding.Untraced || r.Finding.Trace.Steps > maxRerunSteps || o.Interrupted:
 	case p.passed && r.Finding.Trace.Steps <= shortRun && c.program(p.focus, p.excluded).failsInCycles():
 		*r = search.FailedOnRepeat(&r.Finding.Failure)
 	case r.Finding.From == "" && !c.settings.Seed.IsToken() && c.passesAfresh(p, r.Seed):
@@ -53,20 +53,21 @@ func (p *program) failsInCycles() bool {
 // passesAfresh does what the user will do with the seed of a bug in p, and
 // reports whether the test then passes.
 func (c *check) passesAfresh(p *program, seed string) bool {
-	flags := []string{"-test.run=" + runPattern(p.focus, testFlag("run")), "-test.skip=" + p.skipPattern()}
+	flags := []string{"-test.run=" + runPattern(p.focus, testFlag("run")), "-test.skip=" + skipPattern(p.excluded)}
 	for _, setting := range []string{"seed=" + seed, "runs=1", "workers=1", "save=false", "json=", "html="} {
 		flags = append(flags, "-"+settings.Prefix+setting)
 	}
-	o := c.inChild(rehearsing, doubtLimit, flags...)
+	o := c.inChild(replaying, rerunLimit, flags...)
 	return o != nil && !o.failed
 }
 
-// locate gives an unchecked verdict that names no line that of the test's function.
+// locate points an unchecked verdict that names no line at the test's function.
 func (t test) locate(r *search.Result) {
 	if r.Verdict() != search.Unchecked {
 		return
 	}
-	if r.Sequential = false; r.Reason.File == "" {
+	r.Sequential = false
+	if r.Reason.File == "" {
 		r.Reason.File, r.Reason.Line = stack.UserLine(stack.Frames(t.entry))
 	}
 }

@@ -26,10 +26,10 @@ type subtest struct {
 	begun    bool
 	paused   bool // in Parallel
 	ended    bool
-	yielded  bool            // it called TakeOver
+	tookOver bool            // it called TakeOver
 	failed   bool            // it, or one of its subtests
 	relayed  bool            // the next Fail comes from a subtest
-	said     string          // its last message
+	message  string          // its last message
 	failure  *engine.Failure // its own first
 
 	signal  chan bool     // to the parent: false if the parent's goroutine must exit too
@@ -44,7 +44,7 @@ type subtest struct {
 // call runs f as the test, on the calling goroutine.
 func (s *subtest) call(f func(*testing.T)) {
 	defer s.finish()
-	s.begun, s.company = true, s.p.meter.company()
+	s.begun, s.overlaps = true, s.p.meter.overlaps()
 	s.p.enter(s)
 	inside(s.t).HeddleCall(s, f)
 }
@@ -58,9 +58,10 @@ func (s *subtest) finish() {
 			s.cleanUp()
 			return // the machine reports the panic
 		}
-		if carryOn = !s.ancestorFinished(); carryOn {
+		if !s.ancestorFinished() {
 			panic("test executed runtime.Goexit")
 		}
+		carryOn = false
 		s.t.Error("test executed runtime.Goexit: subtest may have called FailNow on a parent test")
 	}
 	if s.barrier != nil {
@@ -118,7 +119,7 @@ func (s *subtest) Run(t *testing.T, f func(*testing.T)) bool {
 	s.p.log.add(s, entry{kind: started, text: t.Name()})
 	s.p.leave(s)
 	go sub.call(f)
-	s.p.meter.overlook()
+	s.p.meter.skipSpawn()
 	if !<-sub.signal {
 		runtime.Goexit()
 	}
@@ -197,7 +198,7 @@ func (s *subtest) Fail() {
 	}
 }
 
-func (s *subtest) Say(message string) { s.said = message }
+func (s *subtest) Say(message string) { s.message = message }
 func (s *subtest) Log(line string)    { s.p.log.add(s, entry{kind: logged, text: line}) }
 func (s *subtest) Attr(key, value string) {
 	s.p.log.add(s, entry{kind: attribute, text: key + " " + value})

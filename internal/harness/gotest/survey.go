@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search"
 )
 
-// A node is a test or subtest as a survey saw it: the first run, under the
-// schedule in which each goroutine runs until it waits.
+// A node is a test or subtest as a survey saw it, under defaultSchedule.
 type node struct {
 	outcome // its children are set from kids when it is shown
 	usage
@@ -17,16 +17,19 @@ type node struct {
 	kids   []*node
 
 	parallel bool
-	yielded  bool              // it drives searches itself
+	tookOver bool              // it drives searches itself
 	failure  *engine.Failure   // its own, or what ended the run while it ran
 	stopped  *engine.Abandoned // why the run was given up while it ran
 	cut      bool              // the run ended while it ran
 	pending  bool              // the run ended before it did, through no fault of its own
-	// bereft is true if it ran without an earlier subtest that cannot be controlled.
-	bereft bool
+	// afterGap is true if it ran without an earlier subtest that cannot be controlled.
+	afterGap bool
 
-	notes   []string // what Heddle has to say, after the log
-	adopted bool     // the outcome is that of another run
+	settled   bool // it has a verdict, in result
+	result    search.Result
+	savedFile string   // of its bug
+	notes     []string // what Heddle has to say, after the log
+	adopted   bool     // the outcome is that of another run
 }
 
 // all yields n and all below it, parents first.
@@ -43,6 +46,10 @@ func (n *node) any(is func(*node) bool) bool {
 	return !n.walk(func(n *node) bool { return !is(n) })
 }
 
+func (n *node) anyBelow(is func(*node) bool) bool {
+	return n.any(func(m *node) bool { return m != n && is(m) })
+}
+
 func (n *node) find(name string) *node {
 	for m := range n.all() {
 		if m.name == name {
@@ -52,8 +59,10 @@ func (n *node) find(name string) *node {
 	return nil
 }
 
-// troubled reports whether n did anything but pass or skip.
-func (n *node) troubled() bool { return n.failure != nil || n.cut }
+func (n *node) failedOrCut() bool { return n.failure != nil || n.cut }
+func (n *node) wasCut() bool      { return n.cut }
+func (n *node) takesOver() bool   { return n.tookOver }
+func (n *node) hasFailed() bool   { return n.failed }
 
 // defaultSchedule lets each goroutine run until it waits.
 var defaultSchedule engine.Config
@@ -80,11 +89,12 @@ func (p *program) try(cfg engine.Config) trial {
 	p.metered = true
 	defer func() { p.metered = false }()
 	if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
-		p.lose()
+		p.stall()
 		return trial{root: &node{outcome: outcome{name: p.t.Name()}, cut: true, stopped: why}, abandoned: why}
 	}
 	t := trial{failure: r.Failure(), abandoned: r.Abandoned(), fingerprint: r.Fingerprint, random: r.UsedRand}
-	t.root, p.passed = p.observe(t), p.passed || serial && t.passed()
+	t.root = p.observe(t)
+	p.passed = p.passed || serial && t.passed()
 	return t
 }
 
@@ -103,7 +113,7 @@ func (p *program) observe(t trial) *node {
 	nodes := map[*subtest]*node{}
 	var visit func(s *subtest, parent *node) *node
 	visit = func(s *subtest, parent *node) *node {
-		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, yielded: s.yielded}
+		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, tookOver: s.tookOver}
 		n.name, n.skipped = s.t.Name(), s.t.Skipped()
 		nodes[s] = n
 		for _, child := range s.children {
@@ -113,7 +123,8 @@ func (p *program) observe(t trial) *node {
 		}
 		switch {
 		case s == stray, stray == nil && !s.ended && !s.paused && !n.any((*node).wasCut):
-			n.cut, n.failure, n.stopped = true, p.run.Ending(), t.abandoned
+			n.cut = true
+			n.failure, n.stopped = p.run.Ending(), t.abandoned
 		case !s.ended:
 			n.pending = !n.any((*node).wasCut)
 		}
@@ -121,8 +132,9 @@ func (p *program) observe(t trial) *node {
 		return n
 	}
 	root := visit(p.root, nil)
-	if !t.passed() && !root.any((*node).troubled) { // it happened after the test's end
-		root.cut, root.failure, root.stopped = true, t.failure, t.abandoned
+	if !t.passed() && !root.any((*node).failedOrCut) { // it happened after the test's end
+		root.cut = true
+		root.failure, root.stopped = t.failure, t.abandoned
 	}
 	for from, e := range p.log.all() {
 		if n := nodes[from]; n != nil {
@@ -132,20 +144,17 @@ func (p *program) observe(t trial) *node {
 	return root
 }
 
-func (n *node) wasCut() bool     { return n.cut }
-func (n *node) hasYielded() bool { return n.yielded }
-
 // survey finds the test's subtests, and what each does. A subtest that ends the
 // run, by a panic, a deadlock or a socket, is left out of the next, so that it
 // keeps none of the others from being found.
 func (t test) survey() (all trial) {
 	excluded := map[string]bool{}
-	for bereft := false; ; {
+	for afterGap := false; ; {
 		run := t.program(t.t.Name(), excluded).try(defaultSchedule)
-		if all.root == nil || t.lost {
+		if all.root == nil || t.stalled {
 			all = run
 		} else {
-			all.root.learn(run.root, bereft)
+			all.root.learn(run.root, afterGap)
 			all.random = all.random || run.random
 		}
 		known := len(excluded)
@@ -157,16 +166,18 @@ func (t test) survey() (all trial) {
 		if len(excluded) == known {
 			return all
 		}
-		bereft = bereft || run.abandoned != nil
+		afterGap = afterGap || run.abandoned != nil
 	}
 }
 
 // learn adds what a later survey saw, and an earlier one did not get to.
-func (n *node) learn(later *node, bereft bool) {
+func (n *node) learn(later *node, afterGap bool) {
 	n.forks = max(n.forks, later.forks)
 	n.entries, n.skipped = later.entries, later.skipped
 	if n.failure == nil && !n.cut {
-		n.failure, n.cut, n.stopped, n.yielded, n.bereft = later.failure, later.cut, later.stopped, later.yielded, bereft
+		n.failure, n.stopped = later.failure, later.stopped
+		n.cut, n.tookOver = later.cut, later.tookOver
+		n.afterGap = afterGap
 	}
 	index := map[string]int{}
 	for i, kid := range n.kids {
@@ -176,14 +187,15 @@ func (n *node) learn(later *node, bereft bool) {
 		i, known := index[kid.name]
 		if known && !n.kids[i].pending {
 			if n.kids[i].any((*node).wasCut) {
-				n.kids[i].learn(kid, bereft)
+				n.kids[i].learn(kid, afterGap)
 			}
 			continue
 		}
 		for m := range kid.all() {
-			m.bereft = bereft
+			m.afterGap = afterGap
 		}
-		if kid.parent = n; known {
+		kid.parent = n
+		if known {
 			n.kids[i] = kid
 		} else {
 			n.kids = append(n.kids, kid)

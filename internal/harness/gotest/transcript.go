@@ -1,6 +1,7 @@
 package gotest
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -53,13 +54,12 @@ func (tr *transcript) output(line string) {
 	}
 	e := entry{kind: printed, text: line}
 	if text, ok := strings.CutPrefix(strings.TrimPrefix(line, string(errorStartMark)), logIndent); ok {
-		e = entry{kind: logged, text: unmark(text)}
+		e = entry{kind: logged, text: withoutMarks(text)}
 	}
 	tr.current.entries = append(tr.current.entries, e)
 }
 
-// unmark takes the marks out of a logged line.
-func unmark(line string) string {
+func withoutMarks(line string) string {
 	var text []byte
 	for i := 0; i < len(line); i++ {
 		switch c := line[i]; {
@@ -111,7 +111,8 @@ func (tr *transcript) begin(name string) {
 	} else if tr.root == nil {
 		tr.root = o
 	}
-	tr.byName[name], tr.open = o, append(tr.open, o)
+	tr.byName[name] = o
+	tr.open = append(tr.open, o)
 }
 
 func (tr *transcript) end(o *outcome, verb, duration string) {
@@ -120,13 +121,9 @@ func (tr *transcript) end(o *outcome, verb, duration string) {
 	if o.failed && (tr.lastEnd == nil || !within(tr.lastEnd.name, o.name)) {
 		tr.lastEnd = o
 	}
-	for i, open := range tr.open {
-		if open == o {
-			tr.open = append(tr.open[:i], tr.open[i+1:]...)
-			break
-		}
-	}
-	if tr.current = nil; o.failed && strings.HasPrefix(o.name, "Example") {
+	tr.open = slices.DeleteFunc(tr.open, func(open *outcome) bool { return open == o })
+	tr.current = nil
+	if o.failed && strings.HasPrefix(o.name, "Example") {
 		tr.current = o // what it printed comes next
 	}
 }

@@ -62,7 +62,9 @@ func New(pkg, test string, res search.Result) Record {
 	}
 	r.setEffort(res.Effort)
 	if f := res.Finding; f != nil {
-		r.Kind, r.File, r.Preemptions = f.Failure.Kind, new(""), new(f.Preemptions)
+		r.Kind = f.Failure.Kind
+		r.File = new("")
+		r.Preemptions = new(f.Preemptions)
 	}
 	if res.Outline != 0 {
 		r.Outline = formatDigest(res.Outline)
@@ -96,13 +98,20 @@ func (r Record) Append(name string) error {
 	return errors.Join(err, f.Close())
 }
 
-// Prepare makes the file with this name, so that a bad name is known before a long search.
-func Prepare(name string) error {
-	f, err := open(name)
-	if err != nil {
-		return err
+// Prepare makes the file at path, which the setting json gave as name, so that a
+// bad name is known before a long search. An empty name needs no file.
+func Prepare(name, path string) error {
+	if name == "" {
+		return nil
 	}
-	return f.Close()
+	f, err := open(path)
+	if err == nil {
+		err = f.Close()
+	}
+	if err != nil {
+		return fmt.Errorf("bad json %q: give a file that can be written: %w", name, err)
+	}
+	return nil
 }
 
 func open(name string) (*os.File, error) {

@@ -39,6 +39,13 @@ func Merge(records []Record) []Merged {
 	return merged
 }
 
+// Totals counts tests by verdict.
+type Totals map[search.Verdict]int
+
+func (t Totals) String() string {
+	return fmt.Sprintf("%d bug, %d complete, %d incomplete, %d unchecked", t[search.Bug], t[search.Complete], t[search.Incomplete], t[search.Unchecked])
+}
+
 // FormatShard returns the value of Record.Shard.
 func FormatShard(index, total int) string {
 	if total <= 1 {
@@ -89,8 +96,9 @@ func mergeTest(parts []Record) Merged {
 		m.Seconds += r.Seconds
 		m.Lost += r.Lost
 		m.Interrupted = m.Interrupted || r.Interrupted
-		m.Notes, m.Faults = union(m.Notes, r.Notes), union(m.Faults, r.Faults)
-		clauses = union(clauses, r.clauses())
+		m.Notes = Union(m.Notes, r.Notes...)
+		m.Faults = Union(m.Faults, r.Faults...)
+		clauses = Union(clauses, r.clauses()...)
 	}
 	m.setEffort(effort)
 	m.checkCover(parts)
@@ -111,11 +119,11 @@ func mergeTest(parts []Record) Merged {
 }
 
 func (m *Merged) fault(format string, args ...any) {
-	m.Faults = union(m.Faults, []string{fmt.Sprintf(format, args...)})
+	m.Faults = Union(m.Faults, fmt.Sprintf(format, args...))
 }
 
-// union appends to list what it lacks of more.
-func union(list, more []string) []string {
+// Union appends to list what it lacks of more.
+func Union(list []string, more ...string) []string {
 	for _, text := range more {
 		if !slices.Contains(list, text) {
 			list = append(list, text)
@@ -159,7 +167,8 @@ func (m *Merged) checkAlike(parts []Record) {
 		for _, r := range parts {
 			values[of(r)] = true
 		}
-		if delete(values, ""); len(values) > 1 {
+		delete(values, "")
+		if len(values) > 1 {
 			m.fault("the shards differ in %s: %s", what, strings.Join(slices.Sorted(maps.Keys(values)), "; "))
 		}
 	}

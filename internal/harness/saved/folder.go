@@ -40,14 +40,13 @@ func FileName(text string) string {
 		}
 		return '_'
 	}, text)
-	if safe == text && text != "" && len(text) <= maxPart && !device(text) {
+	if safe == text && text != "" && len(text) <= maxPart && !windowsDevice(text) {
 		return text
 	}
 	return fmt.Sprintf("%.*s-%s", maxPart, safe, hash([]byte(text)))
 }
 
-// device reports whether Windows takes name for a device.
-func device(name string) bool {
+func windowsDevice(name string) bool {
 	name = strings.ToUpper(name)
 	return slices.Contains([]string{"CON", "PRN", "AUX", "NUL"}, name) ||
 		len(name) == 4 && (name[:3] == "COM" || name[:3] == "LPT") && '0' <= name[3] && name[3] <= '9'

@@ -1,6 +1,6 @@
 // Package saved keeps failures in files, to be run first by later searches.
 //
-// A file names no strategy and no seed: it spells out the scenario and the
+// A file names no strategy and no seed: it holds the scenario and the
 // schedule. Every format that was ever written must stay readable, so a change
 // that an older reader would misread needs a new Version. docs/formats.md has the format.
 package saved
@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
@@ -44,6 +45,13 @@ type Failure struct {
 	Case     search.Case
 }
 
+// TopLevel returns the name of the top-level test that f belongs to.
+func (f Failure) TopLevel() string {
+	top, _, _ := strings.Cut(f.Test, "/")
+	top, _, _ = strings.Cut(top, "#")
+	return top
+}
+
 // Format returns the text of f's file. The comment is for people, and is not read back.
 func (f Failure) Format(comment string) []byte {
 	var b bytes.Buffer
@@ -58,7 +66,7 @@ func (f Failure) Format(comment string) []byte {
 		fmt.Fprintln(&b, "setting", word(name), word(f.Settings[name]))
 	}
 	fmt.Fprintln(&b, "shrunk", c.Shrunk)
-	writeList(&b, "leaked", len(c.Leaked), func(i int) string { return strconv.Itoa(int(c.Leaked[i])) })
+	writeList(&b, "leaked", c.Leaked, decimal)
 	if s := c.Scenario; s != nil {
 		fmt.Fprintf(&b, "\nvariant %d\ngoroutines %d\n", s.Variant, len(s.Parallel))
 		writeCalls(&b, "before", s.Before)
@@ -68,11 +76,10 @@ func (f Failure) Format(comment string) []byte {
 		writeCalls(&b, "after", s.After)
 	}
 	fmt.Fprintf(&b, "\n# Each g:n is n steps in a row of goroutine g.\nsteps %d\n", c.Steps)
-	writeList(&b, "schedule", len(c.Schedule.Segments), func(i int) string {
-		segment := c.Schedule.Segments[i]
-		return strconv.Itoa(int(segment.Goroutine)) + ":" + strconv.Itoa(int(segment.Steps))
+	writeList(&b, "schedule", c.Schedule.Segments, func(s engine.Segment) string {
+		return decimal(s.Goroutine) + ":" + decimal(s.Steps)
 	})
-	writeList(&b, "choices", len(c.Schedule.Choices), func(i int) string { return strconv.Itoa(int(c.Schedule.Choices[i])) })
+	writeList(&b, "choices", c.Schedule.Choices, decimal)
 	if c.Schedule.Data != 0 {
 		fmt.Fprintln(&b, "random", c.Schedule.Data)
 	}
@@ -90,12 +97,14 @@ func writeCalls(b *bytes.Buffer, keyword string, calls []scenario.Call) {
 	}
 }
 
-func writeList(b *bytes.Buffer, keyword string, n int, item func(i int) string) {
-	for i := 0; i < n; {
+func decimal(n int32) string { return strconv.Itoa(int(n)) }
+
+func writeList[T any](b *bytes.Buffer, keyword string, items []T, format func(T) string) {
+	for i := 0; i < len(items); {
 		start := b.Len()
-		for b.WriteString(keyword); i < n && b.Len()-start < lineWidth; i++ {
-			b.WriteByte(' ')
-			b.WriteString(item(i))
+		b.WriteString(keyword)
+		for ; i < len(items) && b.Len()-start < lineWidth; i++ {
+			b.WriteString(" " + format(items[i]))
 		}
 		b.WriteByte('\n')
 	}

@@ -19,18 +19,18 @@ import (
 // name and a line number.
 func Parse(name string, data []byte) (Failure, error) {
 	p, at := parser{seen: map[string]bool{}}, 1
-	var wrong error // in the line before; if that was the last, the file was cut there
+	var err error
 	for number, line := range text.FileLines(data) {
-		if wrong != nil {
-			return Failure{}, fmt.Errorf("%s:%d: %w", name, at, wrong)
+		if err != nil { // in the line before, which was thus not where the file was cut
+			return Failure{}, fmt.Errorf("%s:%d: %w", name, at, err)
 		}
 		at, p.rest = number, line
 		if line[0] == '#' {
 			continue
 		}
 		final := !p.begun || p.seen["end"] || line == "end"
-		if wrong = p.line(); wrong != nil && final {
-			return Failure{}, fmt.Errorf("%s:%d: %w", name, at, wrong)
+		if err = p.line(); err != nil && final {
+			return Failure{}, fmt.Errorf("%s:%d: %w", name, at, err)
 		}
 	}
 	if !p.seen["end"] {
@@ -59,11 +59,11 @@ func (p *parser) line() error {
 		return errors.New(`there is more after "end": a file holds one failure`)
 	}
 	keyword := p.word()
-	if !p.list(keyword) && !p.call(keyword) {
+	if !p.tryList(keyword) && !p.tryCall(keyword) {
 		if p.seen[keyword] {
 			return fmt.Errorf("a second line of %q", keyword)
 		}
-		p.single(keyword)
+		p.readSingle(keyword)
 		p.seen[keyword] = true
 	}
 	if p.rest != "" {
@@ -90,8 +90,7 @@ func (p *parser) heading() error {
 	return nil
 }
 
-// single reads a line of which a file has at most one.
-func (p *parser) single(keyword string) {
+func (p *parser) readSingle(keyword string) {
 	c := &p.Case
 	switch keyword {
 	case "package":
@@ -99,12 +98,14 @@ func (p *parser) single(keyword string) {
 	case "test":
 		p.Test = p.word()
 	case "kind":
-		if c.Kind = engine.Kind(p.word()); !slices.Contains(engine.Kinds(), c.Kind) {
+		c.Kind = engine.Kind(p.word())
+		if !slices.Contains(engine.Kinds(), c.Kind) {
 			p.fail("unknown kind %.40q: it must be one of %v", c.Kind, engine.Kinds())
 		}
 	case "shrunk":
 		text := p.word()
-		if c.Shrunk = text == "true"; !c.Shrunk && text != "false" {
+		c.Shrunk = text == "true"
+		if !c.Shrunk && text != "false" {
 			p.fail("shrunk must be true or false, not %.40q", text)
 		}
 	case "variant":
@@ -130,8 +131,7 @@ func (p *parser) single(keyword string) {
 	}
 }
 
-// list reads a line that adds to a list, and reports whether it was one.
-func (p *parser) list(keyword string) bool {
+func (p *parser) tryList(keyword string) bool {
 	c := &p.Case
 	switch keyword {
 	case "setting":
@@ -152,7 +152,8 @@ func (p *parser) list(keyword string) bool {
 		for p.more() {
 			goroutine, steps, _ := strings.Cut(p.word(), ":")
 			segment := engine.Segment{Goroutine: p.goroutine(goroutine), Steps: int32(p.number(steps, "the n of g:n", MaxSteps))}
-			if p.steps += int64(segment.Steps); p.steps > MaxSteps {
+			p.steps += int64(segment.Steps)
+			if p.steps > MaxSteps {
 				p.fail("the schedule is longer than the limit of %d steps", MaxSteps)
 			}
 			c.Schedule.Segments = append(c.Schedule.Segments, segment)
@@ -163,8 +164,7 @@ func (p *parser) list(keyword string) bool {
 	return true
 }
 
-// call reads a line that is a call of the scenario, and reports whether it was one.
-func (p *parser) call(keyword string) bool {
+func (p *parser) tryCall(keyword string) bool {
 	var calls *[]scenario.Call
 	switch keyword {
 	case "before":
@@ -181,7 +181,8 @@ func (p *parser) call(keyword string) bool {
 	default:
 		return false
 	}
-	if p.calls++; p.calls > MaxCalls {
+	p.calls++
+	if p.calls > MaxCalls {
 		p.fail("the scenario is longer than the limit of %d calls", MaxCalls)
 	}
 	call := scenario.Call{Op: p.word()}

@@ -19,14 +19,14 @@ func Load(options Values) (Settings, error) { return Resolve(testFlags, options)
 
 // Register gives a test binary the flags. It is to be called from an init function.
 func Register() {
-	// Package flag would answer a bad one with the usage of all fifty.
+	// Package flag would answer a bad one with the usage of every flag.
 	for i, arg := range os.Args {
 		if arg == "--" {
 			break
 		}
 		name, _, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
 		if name, ours := strings.CutPrefix(name, Prefix); ours && strings.HasPrefix(arg, "-") {
-			if _, err := find(name); err != nil {
+			if err := checkName(name); err != nil {
 				Refuse(err)
 			}
 			if !joined && name != "save" && i == len(os.Args)-1 {
@@ -44,7 +44,7 @@ func Register() {
 
 // Define adds a flag for each setting to flags, which calls set.
 func Define(flags *flag.FlagSet, prefix string, set func(name, text string)) {
-	for _, entry := range table() {
+	for _, entry := range new(Settings).table() {
 		define := flags.Func
 		if entry.name == "save" {
 			define = flags.BoolFunc
@@ -62,16 +62,11 @@ func Refuse(err error) {
 	os.Exit(2)
 }
 
-// Export checks flags and the variables, and returns the variables, as NAME=VALUE,
-// that pass them on to test binaries. Those run in their packages' folders, so
+// Export returns the variables, as NAME=VALUE, that pass the given settings
+// on to test binaries. Those run in their packages' folders, so
 // paths are made absolute. A file to replay that is not found from here is left
 // for each package to look for, since a failure prints its path from there.
-func Export(flags Values) ([]string, error) {
-	s, err := Resolve(flags, nil)
-	if err != nil {
-		return nil, err
-	}
-	var variables []string
+func (s Settings) Export() (variables []string, err error) {
 	for _, name := range Names() {
 		if !s.Given(name) {
 			continue

@@ -73,18 +73,18 @@ func Resolve(flags, options Values) (Settings, error) {
 	}
 	for _, values := range []Values{flags, options} {
 		for name := range values {
-			if _, err := find(name); err != nil {
+			if err := checkName(name); err != nil {
 				return s, err
 			}
 		}
 	}
-	for _, entry := range table() {
+	for _, entry := range s.table() {
 		from := winner(entry.name, flags, options)
 		if from.source == Default {
 			continue
 		}
 		s.given[entry.name] = from
-		if err := entry.set(&s, from.text); err != nil {
+		if err := entry.set(entry.name, from.text); err != nil {
 			if from.source == Variable {
 				err = fmt.Errorf("%s: %w", variable(entry.name), err)
 			}
@@ -122,27 +122,26 @@ func (s Settings) Source(name string) Source { return s.given[name].source }
 // Given reports whether anything set the setting with this name.
 func (s Settings) Given(name string) bool { return s.Source(name) != Default }
 
-// Behaviour returns the settings from outside the code that decide whether a
-// schedule fails, which a replay must therefore repeat.
-func (s Settings) Behaviour() Values {
+// behaviour names the settings that decide whether a schedule fails.
+var behaviour = []string{"leaks", "steps", "horizon"}
+
+// Behaviour returns the settings from outside the code that a replay must repeat.
+func (s Settings) Behaviour() Values { return s.external(behaviour...) }
+
+func (s Settings) external(names ...string) Values {
 	values := Values{}
-	for _, entry := range table() {
-		if from := s.given[entry.name]; entry.behaviour && from.source > Option {
-			values[entry.name] = strings.TrimSpace(from.text)
+	for _, name := range names {
+		if from := s.given[name]; from.source > Option {
+			values[name] = strings.TrimSpace(from.text)
 		}
 	}
 	return values
 }
 
-// Course returns the settings from outside the code that, with the seed, decide
+// Scope returns the settings from outside the code that, with the seed, decide
 // which schedules a search runs.
-func (s Settings) Course() Values {
-	values := Values{}
-	for _, name := range []string{"runs", "time", "strategy", "preemptions"} {
-		if from := s.given[name]; from.source > Option {
-			values[name] = strings.TrimSpace(from.text)
-		}
-	}
+func (s Settings) Scope() Values {
+	values := s.external("runs", "time", "strategy", "preemptions")
 	if s.Shards > 1 {
 		values["shard"] = fmt.Sprintf("%d/%d", s.Shard, s.Shards)
 	}
@@ -152,15 +151,15 @@ func (s Settings) Course() Values {
 // Adopt takes over the Behaviour of an earlier search, where nothing else is given.
 func (s *Settings) Adopt(earlier Values) error {
 	s.given = maps.Clone(s.given) // copies of s keep theirs
-	for _, entry := range table() {
-		text, ok := earlier[entry.name]
-		if !ok || !entry.behaviour || s.Source(entry.name) > Option {
+	for _, name := range behaviour {
+		text, ok := earlier[name]
+		if !ok || s.Source(name) > Option {
 			continue
 		}
-		if err := entry.set(s, text); err != nil {
+		if err := s.set(name, text); err != nil {
 			return err
 		}
-		s.given[entry.name] = origin{Variable, text}
+		s.given[name] = origin{Variable, text}
 	}
 	return nil
 }

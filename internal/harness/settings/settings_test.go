@@ -96,7 +96,11 @@ func TestExportStartsPathsFromHere(t *testing.T) {
 	t.Chdir(t.TempDir())
 	here, _ := os.Getwd()
 	t.Setenv("HEDDLE_HTML", "pages")
-	got, err := Export(Values{"json": "a.json", "replay": "in/package.txt"})
+	s, err := Resolve(Values{"json": "a.json", "replay": "in/package.txt"}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := s.Export()
 	want := []string{"HEDDLE_REPLAY=in/package.txt", "HEDDLE_JSON=" + filepath.Join(here, "a.json"), "HEDDLE_HTML=" + filepath.Join(here, "pages")}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v; want %q", got, err, want)

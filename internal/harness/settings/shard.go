@@ -21,7 +21,7 @@ const maxShards = 1_000_000
 
 // setShard reads i/n. An Indexed Job tells a pod its index but not their number,
 // so /n takes i from there.
-func setShard(s *Settings, text string) error {
+func (s *Settings) setShard(_, text string) error {
 	index, total, ok := strings.Cut(bare(text), "/")
 	if ok && index == "" {
 		if index = os.Getenv(jobIndex); index == "" {
@@ -38,7 +38,7 @@ func setShard(s *Settings, text string) error {
 }
 
 func (s *Settings) readShard(index, total string) bool {
-	return whole(&s.Shards, "", total, 1, maxShards) == nil && whole(&s.Shard, "", index, 0, s.Shards-1) == nil
+	return whole(&s.Shards, 1, maxShards)("", total) == nil && whole(&s.Shard, 0, s.Shards-1)("", index) == nil
 }
 
 // inheritShard takes the shard from whatever started this process.

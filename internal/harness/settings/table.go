@@ -18,82 +18,69 @@ const (
 	maxSteps = 300_000_000
 )
 
-// entry is one setting.
 type entry struct {
 	name, usage string
-	set         func(s *Settings, text string) error
-	behaviour   bool // see Settings.Behaviour
+	set         setter
 }
 
-func table() []entry {
+// A setter parses and stores the text of a setting. The name is for its error.
+type setter func(name, text string) error
+
+// table returns the settings, bound to the fields of s.
+func (s *Settings) table() []entry {
 	return []entry{
-		{name: "seed", usage: "where the search starts: a `number`, or the token that a failure printed (default: fresh)", set: setSeed},
-		{name: "runs", usage: "most schedules for each test, as a `number`; 0 is no limit",
-			set: func(s *Settings, text string) error { return whole(&s.Runs, "runs", text, 0, math.MaxInt64) }},
-		{name: "time", usage: "most wall time for each test, as a `duration` such as 10s; 0 is no limit",
-			set: func(s *Settings, text string) error { return duration(&s.Time, "time", text) }},
-		{name: "strategy", usage: "`name` of the strategy: " + list(search.Strategies()) + " (default auto)",
-			set: func(s *Settings, text string) error { return oneOf(&s.Strategy, "strategy", text, search.Strategies()) }},
-		{name: "preemptions", usage: "most preemptions in a schedule of dfs, as a `number` (default none)", set: setPreemptions},
-		{name: "replay", usage: "a saved failure's `file`, to run and nothing else",
-			set: func(s *Settings, text string) error { s.Replay = text; return nil }},
-		{name: "save", usage: "save failures under testdata/heddle; false writes no file (default true)", set: setSave},
-		{name: "workers", usage: "`number` of searches side by side (default: one for each core)",
-			set: func(s *Settings, text string) error { return whole(&s.Workers, "workers", text, 1, maxWorkers) }},
-		{name: "shard", usage: "this machine's part of the search, as `i/n` from 0", set: setShard},
-		{name: "leaks", usage: "`which` goroutines left blocked are a bug: auto, all or off (default auto)", behaviour: true,
-			set: func(s *Settings, text string) error {
-				return oneOf(&s.Leaks, "leaks", text, []search.Leaks{search.LeaksAuto, search.LeaksAll, search.LeaksOff})
-			}},
-		{name: "json", usage: "a `file` to which one line is appended for each test",
-			set: func(s *Settings, text string) error { s.JSON = text; return nil }},
-		{name: "html", usage: "a `folder` for the pages of failures",
-			set: func(s *Settings, text string) error { s.HTML = text; return nil }},
-		{name: "steps", usage: "`number` of steps without progress that make a livelock (default 10000000)", behaviour: true,
-			set: func(s *Settings, text string) error { return whole(&s.Steps, "steps", text, 1, maxSteps) }},
-		{name: "horizon", usage: "under heddle test, a timer due within this `duration` may fire while goroutines can run (default 10ms)", behaviour: true,
-			set: func(s *Settings, text string) error { return duration(&s.Horizon, "horizon", text) }},
+		{"seed", "where the search starts: a `number`, or the token that a failure printed (default: fresh)", s.setSeed},
+		{"runs", "most schedules for each search, as a `number`; 0 is no limit", whole(&s.Runs, 0, math.MaxInt64)},
+		{"time", "most wall time for each search, as a `duration` such as 10s; 0 is no limit", duration(&s.Time)},
+		{"strategy", "`name` of the strategy: " + list(search.Strategies()) + " (default auto)", oneOf(&s.Strategy, search.Strategies()...)},
+		{"preemptions", "most preemptions in a schedule of dfs, as a `number` (default none)", s.setPreemptions},
+		{"replay", "a saved failure's `file`, to run and nothing else", path(&s.Replay)},
+		{"save", "save failures under testdata/heddle; false writes no file (default true)", s.setSave},
+		{"workers", "`number` of searches side by side (default: one for each core)", whole(&s.Workers, 1, maxWorkers)},
+		{"shard", "this machine's part of the search, as `i/n` from 0", s.setShard},
+		{"leaks", "`which` goroutines left blocked are a bug: auto, all or off (default auto)", oneOf(&s.Leaks, search.LeaksAuto, search.LeaksAll, search.LeaksOff)},
+		{"json", "a `file` to which one line is appended for each test", path(&s.JSON)},
+		{"html", "a `folder` for the pages of failures", path(&s.HTML)},
+		{"steps", "`number` of steps without progress that make a livelock (default 10000000)", whole(&s.Steps, 1, maxSteps)},
+		{"horizon", "under heddle test, a timer due within this `duration` may fire while goroutines can run (default 10ms)", duration(&s.Horizon)},
 	}
 }
 
 // Names lists the settings.
 func Names() []string {
 	var names []string
-	for _, entry := range table() {
+	for _, entry := range new(Settings).table() {
 		names = append(names, entry.name)
 	}
 	return names
 }
 
 // Validate returns the error for a setting that is unknown, or cannot take text.
-func Validate(name, text string) error {
-	entry, err := find(name)
-	if err != nil {
-		return err
-	}
-	return entry.set(new(Settings), text)
-}
+func Validate(name, text string) error { return new(Settings).set(name, text) }
 
-func find(name string) (entry, error) {
-	for _, entry := range table() {
+func (s *Settings) set(name, text string) error {
+	for _, entry := range s.table() {
 		if entry.name == name {
-			return entry, nil
+			return entry.set(name, text)
 		}
 	}
-	return entry{}, fmt.Errorf("unknown setting %.80q: choose from %s", name, list(Names()))
+	return checkName(name)
+}
+
+func checkName(name string) error {
+	if slices.Contains(Names(), name) {
+		return nil
+	}
+	return fmt.Errorf("unknown setting %.80q: choose from %s", name, list(Names()))
 }
 
 func list[S ~string](choices []S) string {
-	var text strings.Builder
-	for i, choice := range choices {
-		if i == len(choices)-1 {
-			text.WriteString(" or ")
-		} else if i > 0 {
-			text.WriteString(", ")
-		}
-		text.WriteString(string(choice))
+	last := len(choices) - 1
+	var text S
+	for _, choice := range choices[:last-1] {
+		text += choice + ", "
 	}
-	return text.String()
+	return string(text + choices[last-1] + " or " + choices[last])
 }
 
 // bare drops the spaces and quotes that pasting, or a file of variables, leaves on a value.
@@ -101,32 +88,46 @@ func bare(text string) string {
 	return strings.ToLower(strings.Trim(text, " \t\r\n\u00a0'\"`\u2018\u2019\u201c\u201d"))
 }
 
-func oneOf[S ~string](to *S, name, text string, choices []S) error {
-	if *to = S(bare(text)); !slices.Contains(choices, *to) {
-		return fmt.Errorf("unknown %s %.80q: choose from %s", name, text, list(choices))
-	}
-	return nil
-}
-
-func whole[N int | int64](to *N, name, text string, least, most N) error {
-	n, err := strconv.ParseInt(strings.ReplaceAll(bare(text), "_", ""), 10, 64)
-	if err == nil && n >= int64(least) && n <= int64(most) {
-		*to = N(n)
+func path(to *string) setter {
+	return func(_, text string) error {
+		*to = text
 		return nil
 	}
-	if int64(most) >= math.MaxInt32 {
-		return fmt.Errorf("bad %s %.80q: give a whole number, %d or more", name, text, least)
-	}
-	return fmt.Errorf("bad %s %.80q: give a whole number from %d to %d", name, text, least, most)
 }
 
-func duration(to *time.Duration, name, text string) error {
-	d, err := time.ParseDuration(bare(text))
-	if err != nil || d < 0 {
-		return fmt.Errorf("bad %s %.80q: give a duration that is not negative, with its unit, such as 500ms, 10s or 2m", name, text)
+func oneOf[S ~string](to *S, choices ...S) setter {
+	return func(name, text string) error {
+		*to = S(bare(text))
+		if !slices.Contains(choices, *to) {
+			return fmt.Errorf("unknown %s %.80q: choose from %s", name, text, list(choices))
+		}
+		return nil
 	}
-	*to = d
-	return nil
+}
+
+func whole[N int | int64](to *N, least, most N) setter {
+	return func(name, text string) error {
+		n, err := strconv.ParseInt(strings.ReplaceAll(bare(text), "_", ""), 10, 64)
+		if err == nil && n >= int64(least) && n <= int64(most) {
+			*to = N(n)
+			return nil
+		}
+		if int64(most) >= math.MaxInt32 {
+			return fmt.Errorf("bad %s %.80q: give a whole number, %d or more", name, text, least)
+		}
+		return fmt.Errorf("bad %s %.80q: give a whole number from %d to %d", name, text, least, most)
+	}
+}
+
+func duration(to *time.Duration) setter {
+	return func(name, text string) error {
+		d, err := time.ParseDuration(bare(text))
+		if err != nil || d < 0 {
+			return fmt.Errorf("bad %s %.80q: give a duration that is not negative, with its unit, such as 500ms, 10s or 2m", name, text)
+		}
+		*to = d
+		return nil
+	}
 }
 
 // SeedFor returns the seed to print for a token of a test's check, counted from 1.
@@ -137,10 +138,10 @@ func SeedFor(token string, check int) string {
 	return token + "." + strconv.Itoa(check)
 }
 
-func setSeed(s *Settings, text string) (err error) {
+func (s *Settings) setSeed(name, text string) (err error) {
 	if token, number, ok := strings.Cut(text, "."); ok {
 		parsed, err := seed.Parse(token)
-		if err == nil && parsed.IsToken() && whole(&s.SeedCheck, "", number, 1, math.MaxInt32) == nil {
+		if err == nil && parsed.IsToken() && whole(&s.SeedCheck, 1, math.MaxInt32)(name, number) == nil {
 			s.Seed = parsed
 			return nil
 		}
@@ -149,16 +150,16 @@ func setSeed(s *Settings, text string) (err error) {
 	return err
 }
 
-func setPreemptions(s *Settings, text string) error {
+func (s *Settings) setPreemptions(name, text string) error {
 	if bare(text) == "none" {
 		s.Preemptions = -1
-	} else if err := whole(&s.Preemptions, "preemptions", text, 0, math.MaxInt32); err != nil {
+	} else if err := whole(&s.Preemptions, 0, math.MaxInt32)(name, text); err != nil {
 		return fmt.Errorf("%w, or none", err)
 	}
 	return nil
 }
 
-func setSave(s *Settings, text string) (err error) {
+func (s *Settings) setSave(_, text string) (err error) {
 	if s.Save, err = strconv.ParseBool(bare(text)); err != nil {
 		return fmt.Errorf("bad save %.80q: choose from true or false", text)
 	}

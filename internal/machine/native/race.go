@@ -12,8 +12,8 @@ import (
 // detector writes to a descriptor, which for that time is a temporary file's.
 type races struct {
 	file      *os.File
-	seen      int       // the detector's count
-	read      int64     // how much of the file
+	seen      int       // the detector's count of races, when last polled
+	read      int64     // bytes of the file
 	addresses []uintptr // that this run has raced on
 }
 
@@ -99,7 +99,7 @@ func parseRace(text string) (report string, addresses []uintptr) {
 			keeping = false
 		case !strings.HasPrefix(line, "    "):
 			function = strings.TrimSpace(line)
-		case keeping && !plumbing(function):
+		case keeping && !ownFunction(function):
 			position, _, _ := strings.Cut(strings.TrimSpace(line), " +0x")
 			kept = append(kept, "  "+function, "      "+position)
 		}
@@ -107,7 +107,7 @@ func parseRace(text string) (report string, addresses []uintptr) {
 	return strings.Join(kept, "\n"), addresses
 }
 
-func plumbing(function string) bool {
+func ownFunction(function string) bool {
 	rest, _ := strings.CutPrefix(function, "github.com/heddle-go/heddle/internal/")
 	pkg, _, _ := strings.Cut(rest, ".")
 	return pkg == "machine/native" || pkg == "harness/gotest" || pkg == "testing"

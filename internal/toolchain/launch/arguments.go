@@ -53,11 +53,13 @@ func parseArguments(args []string) (commandLine, error) {
 		case testsOwn(name) && !pastPackages && !forTest && strings.Contains(args[0], "="):
 			early = append(early, taken...)
 		case name == "args" && !forTest:
-			c.rest, early = slices.Concat(c.rest, early, taken), nil
+			c.rest = slices.Concat(c.rest, early, taken)
+			early = nil
 		default:
 			c.rest = append(c.rest, taken...)
 		}
-		forTest, pastPackages = forTest || name == "args", pastPackages || name == ""
+		forTest = forTest || name == "args"
+		pastPackages = pastPackages || name == ""
 		switch {
 		case testsOwn(name):
 			c.replay = append(c.replay, "-"+name+"="+value)
@@ -118,15 +120,13 @@ func (c *commandLine) inherit(goFlags string) {
 	}
 }
 
-// on reports whether a boolean flag of the go command is set.
-func (c *commandLine) on(name string) bool {
+func (c *commandLine) enabled(name string) bool {
 	on, _ := strconv.ParseBool(c.flags[name])
 	return on
 }
 
-// runsNoTests reports whether the user has asked for something other than tests.
 func (c *commandLine) runsNoTests() bool {
-	return c.on("c") || c.on("n") || c.flags["list"] != "" || c.flags["bench"] != "" || c.flags["fuzz"] != ""
+	return c.enabled("c") || c.enabled("n") || c.flags["list"] != "" || c.flags["bench"] != "" || c.flags["fuzz"] != ""
 }
 
 // goArguments returns the arguments of the go command, with self as the program

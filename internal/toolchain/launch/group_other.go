@@ -7,7 +7,6 @@ import (
 	"os/exec"
 )
 
-// stopSignals lists the signals that end a run early.
 var stopSignals = []os.Signal{os.Interrupt}
 
 // The console sends Ctrl-C to every process that is attached to it, so there is

@@ -8,7 +8,6 @@ import (
 	"syscall"
 )
 
-// stopSignals lists the signals that end a run early.
 var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT}
 
 // ownGroup makes cmd and all that it starts a process group. The go command does

@@ -39,7 +39,6 @@ func Test(args []string, stdout, stderr io.Writer) int {
 	return status
 }
 
-// A run is one run of heddle test.
 type run struct {
 	line           commandLine
 	chain          toolchain
@@ -56,11 +55,15 @@ func (r *run) test(args []string) (status int, err error) {
 	if r.line, err = parseArguments(args); err != nil {
 		return 0, err
 	}
-	variables, err := settings.Export(r.line.settings)
+	s, err := settings.Resolve(r.line.settings, nil)
 	if err != nil {
 		return 0, err
 	}
-	if err := prepareLines(r.line.settings); err != nil {
+	variables, err := s.Export()
+	if err != nil {
+		return 0, err
+	}
+	if err := jsonline.Prepare(s.JSON, s.JSON); err != nil {
 		return 0, err
 	}
 	if r.chain, err = findToolchain(r.line.chdir); err != nil {
@@ -71,7 +74,7 @@ func (r *run) test(args []string) (status int, err error) {
 		return 0, err
 	}
 	defer func() { _ = os.RemoveAll(r.scratch) }()
-	cmd, err := r.command(variables)
+	cmd, err := r.goCommand(variables)
 	if err != nil {
 		return 0, err
 	}
@@ -87,20 +90,7 @@ func (r *run) test(args []string) (status int, err error) {
 	return r.close(count(records), failed, interrupted), nil
 }
 
-// prepareLines refuses a file for JSON lines that cannot be written, before the build.
-func prepareLines(flags settings.Values) error {
-	s, err := settings.Resolve(flags, nil)
-	if err != nil || s.JSON == "" {
-		return err
-	}
-	if err := jsonline.Prepare(s.JSON); err != nil {
-		return fmt.Errorf("bad json %q: give a file that can be written: %w", s.JSON, err)
-	}
-	return nil
-}
-
-// command returns the go command to run, with variables added to its environment.
-func (r *run) command(variables []string) (*exec.Cmd, error) {
+func (r *run) goCommand(variables []string) (*exec.Cmd, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -110,7 +100,7 @@ func (r *run) command(variables []string) (*exec.Cmd, error) {
 		return nil, err
 	}
 	terminal := "0"
-	if f, ok := r.stdout.(*os.File); ok && report.IsTerminal(f) && !r.line.on("json") {
+	if f, ok := r.stdout.(*os.File); ok && report.IsTerminal(f) && !r.line.enabled("json") {
 		terminal = "1"
 	}
 	cmd := exec.Command("go", args...)
@@ -139,11 +129,11 @@ func (r *run) sayIfCold() {
 
 // close says how the run went, and returns its exit status.
 func (r *run) close(t tally, failed, interrupted bool) int {
-	if t.checked() > t.sequential && !r.line.on("race") {
+	if t.checked() > t.sequential && !r.line.enabled("race") {
 		r.remark(r.stdout, "races on plain variables are found only with -race")
 	}
 	if t.total > 0 {
-		r.remark(r.stdout, t.lines()...)
+		r.remark(r.stdout, t.closingLines()...)
 	}
 	switch {
 	case interrupted && t.total == 0:
@@ -173,11 +163,11 @@ func (r *run) close(t tally, failed, interrupted bool) int {
 	return notChecked
 }
 
-// remark says what is no error. Under -json the standard output is for events, and
-// tools such as gotestsum take a line of the standard error for one unless it has this mark.
+// remark prints lines that are not errors. Under -json the standard output is for
+// events, and gotestsum takes a line of the standard error for an error unless it starts with #.
 func (r *run) remark(w io.Writer, lines ...string) {
 	for _, line := range lines {
-		if r.line.on("json") {
+		if r.line.enabled("json") {
 			_, _ = fmt.Fprintln(r.stderr, "# heddle:", line)
 		} else {
 			say(w, line)
@@ -185,8 +175,6 @@ func (r *run) remark(w io.Writer, lines ...string) {
 	}
 }
 
-func say(w io.Writer, lines ...string) {
-	for _, line := range lines {
-		_, _ = fmt.Fprintln(w, "heddle:", line) // there is nowhere else to say so
-	}
+func say(w io.Writer, line string) {
+	_, _ = fmt.Fprintln(w, "heddle:", line) // there is nowhere else to say so
 }

@@ -7,16 +7,14 @@ import (
 	"time"
 )
 
-const (
-	// grace is how long interrupted processes have to clean up.
-	grace = 3 * time.Second
-	// tick is how often a run is looked at.
-	tick = 200 * time.Millisecond
-)
+// grace is how long interrupted processes have to clean up.
+const grace = 3 * time.Second
 
-// supervise runs cmd, and calls look now and then until it ends. If a signal
+const pollInterval = 200 * time.Millisecond
+
+// supervise runs cmd, and calls poll now and then until it ends. If a signal
 // comes, it stops cmd and every process below it.
-func supervise(cmd *exec.Cmd, look func()) (interrupted bool, err error) {
+func supervise(cmd *exec.Cmd, poll func()) (interrupted bool, err error) {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, stopSignals...)
 	defer signal.Stop(signals)
@@ -27,13 +25,12 @@ func supervise(cmd *exec.Cmd, look func()) (interrupted bool, err error) {
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- cmd.Wait() }()
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
+	ticks := time.Tick(pollInterval)
 	var overdue <-chan time.Time
 	for {
 		select {
-		case <-ticker.C:
-			look()
+		case <-ticks:
+			poll()
 		case received := <-signals:
 			interruptGroup(cmd.Process, received)
 			if !interrupted {

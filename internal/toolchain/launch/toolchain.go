@@ -42,7 +42,6 @@ func findToolchain(chdir []string) (toolchain, error) {
 	return t, stdpatch.Supported(t.Version)
 }
 
-// outsideModule reports whether the go command found neither module nor workspace.
 func (t toolchain) outsideModule() bool {
 	return t.Module == os.DevNull && (t.Workspace == "" || strings.EqualFold(t.Workspace, "off"))
 }
