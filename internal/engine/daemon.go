@@ -48,6 +48,9 @@ func (r *Run) Busy() bool {
 	return enabled > 0
 }
 
+// OthersEnabled reports whether any goroutine but the current one could take a step.
+func (r *Run) OthersEnabled() bool { return r.enabled() > 1 }
+
 // Disarm keeps the daemon g from running.
 func (r *Run) Disarm(g *G) { r.disable(g, blocked) }
 

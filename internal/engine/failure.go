@@ -29,6 +29,7 @@ type Failure struct {
 	Goroutine int32     // the one at fault, or -1
 	Stack     []uintptr // where, for a failure that a running goroutine reported
 	Blocked   []int32   // of a deadlock that only some goroutines are in: those
+	Racing    []int32   // of a race that the engine saw: the two that stand at its accesses
 }
 
 // Abandoned says why a run could not be controlled to its end.

@@ -34,6 +34,8 @@ type G struct {
 	prev, next *G      // among the waiters of object
 	blockedOn  []int32 // every object of the step that blocked
 	alarm      Alarm
+	site       Site      // of a plain access
+	value      ValueType // of a plain access
 
 	loop
 	allowed           int   // how many turns of the loop it may take before it counts as spinning

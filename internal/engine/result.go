@@ -7,7 +7,10 @@ package engine
 //  2. Void and AllowBlocked withdraw that ending, once the run is over.
 //  3. A failure given to Report outranks the ending, which is taken for its
 //     consequence. Only a race outranks it in turn, as its likely cause.
+//  4. Under RacesOnly, nothing counts but a race.
 type result struct {
+	racesOnly bool
+
 	ending    *Failure
 	abandoned *Abandoned
 
@@ -17,7 +20,10 @@ type result struct {
 
 // Failure returns the run's failure, or nil. The caller must not change it.
 func (r *Run) Failure() *Failure {
-	if r.result.reportCounts() {
+	switch {
+	case r.result.racesOnly && !r.result.raced():
+		return nil
+	case r.result.reportCounts():
 		return r.result.reported
 	}
 	return r.result.ending
@@ -25,7 +31,7 @@ func (r *Run) Failure() *Failure {
 
 // Abandoned returns why the run has no verdict, or nil. It is nil if the run has a failure.
 func (r *Run) Abandoned() *Abandoned {
-	if r.result.reported != nil {
+	if r.result.reported != nil || r.result.racesOnly {
 		return nil
 	}
 	return r.result.abandoned
@@ -34,10 +40,9 @@ func (r *Run) Abandoned() *Abandoned {
 // Ending returns the failure that ended the run, even if one was reported before it.
 func (r *Run) Ending() *Failure { return r.result.ending }
 
-func (res *result) reportCounts() bool {
-	raced := res.ending != nil && res.ending.Kind == Race
-	return res.reported != nil && !raced
-}
+func (res *result) raced() bool { return res.ending != nil && res.ending.Kind == Race }
+
+func (res *result) reportCounts() bool { return res.reported != nil && !res.raced() }
 
 func (res *result) ended() bool { return res.ending != nil || res.abandoned != nil }
 

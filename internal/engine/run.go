@@ -57,6 +57,15 @@ type Config struct {
 	// run may be on its way to a livelock.
 	Expired func(quiet bool) bool
 
+	// Watch has the machine look for plain accesses that may race. It changes no step.
+	Watch bool
+	// NoPolls keeps a loop that takes no step from ever yielding.
+	NoPolls bool
+	// WiderSites, if not nil, are the run's sites, in place of the script's fewer.
+	// Steps that the script does not know of are taken at once, so the run is the
+	// script's, in finer steps.
+	WiderSites []Site
+
 	// Record keeps Events. Trace adds their values and stacks, and keeps only
 	// TraceHead steps from the start, and as many from step TraceTail on.
 	Record, Trace bool
@@ -82,6 +91,7 @@ type Run struct {
 	readyG   []*G // the goroutine of each candidate in ready
 	spinners []*G // in the order in which they began to spin
 	daemons  []*G
+	standing []standing
 	objects  objectTable
 
 	// The step in progress.
@@ -129,6 +139,10 @@ type Outcome struct {
 	UsedRand   bool
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place
+
+	Raced   bool // two goroutines stood at conflicting accesses,
+	RacedAt int  // first after so many steps
+	Watched Watched
 }
 
 // Begin starts a new schedule, with goroutine 0 running.
@@ -151,7 +165,12 @@ func (r *Run) Begin(cfg Config) {
 		Marks:    r.Marks[:0],
 		Events:   r.Events[:0],
 	}
-	r.result = result{}
+	r.Schedule.Sites, r.Schedule.Races = cfg.Script.Sites, cfg.Script.Races
+	if cfg.WiderSites != nil {
+		r.Schedule.Sites = cfg.WiderSites
+	}
+	r.result = result{racesOnly: cfg.Script.Races == RacesOnly}
+	r.standing = r.standing[:0]
 	r.gs, r.daemons = r.gs[:0], r.daemons[:0]
 	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
 	r.spinners, r.solo = r.spinners[:0], nil

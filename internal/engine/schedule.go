@@ -7,6 +7,7 @@ type Schedule struct {
 	Segments []Segment
 	Choices  []int32 // the results of Choose
 	Data     uint64  // the seed of Rand and Salt
+	Memory
 }
 
 // Segment is steps that one goroutine takes in a row. A run begins in goroutine
@@ -15,7 +16,8 @@ type Segment struct{ Goroutine, Steps int32 }
 
 // Clone returns a copy that outlives the run.
 func (s Schedule) Clone() Schedule {
-	return Schedule{slices.Clone(s.Segments), slices.Clone(s.Choices), s.Data}
+	s.Segments, s.Choices = slices.Clone(s.Segments), slices.Clone(s.Choices)
+	return s
 }
 
 // cursor is how far a run has followed its script.
@@ -30,6 +32,9 @@ type cursor struct {
 // gives some run: shrinking and fuzzing rely on that.
 func (r *Run) scripted() *G {
 	c, segments := &r.script, r.cfg.Script.Segments
+	if r.cfg.WiderSites != nil && !c.ended && r.atNewSite(r.current) {
+		return r.force(r.current)
+	}
 	for ; c.segment < len(segments); c.segment, c.taken = c.segment+1, 0 {
 		seg := segments[c.segment]
 		if c.taken >= seg.Steps {
@@ -40,17 +45,21 @@ func (r *Run) scripted() *G {
 			continue
 		}
 		c.taken++
-		g := r.gs[seg.Goroutine]
-		if g.state == spinning {
-			r.resume(g)
-		}
-		return g
+		return r.force(r.gs[seg.Goroutine])
 	}
 	if !c.ended {
 		c.ended, r.Unscripted = true, true
 		r.planIntervention()
 	}
 	return nil
+}
+
+// force returns g, which is enabled, as a candidate.
+func (r *Run) force(g *G) *G {
+	if g.state == spinning {
+		r.resume(g)
+	}
+	return g
 }
 
 // dropScript leaves the rest of the script's steps untaken.

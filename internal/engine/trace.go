@@ -34,7 +34,9 @@ type Event struct {
 
 	// When tracing: an atomic's value, and the stack. A pointer's value is an
 	// address that no other object of the run has. See Detail for other steps.
+	// A plain access has values only if it has a Value.
 	Before, After uint64
+	Value         ValueType
 	Stack         []uintptr
 }
 
@@ -129,7 +131,7 @@ func (r *Run) recording() bool {
 
 func (r *Run) traceStack(g *G) {
 	// A goroutine that waits may do so until the end, where the report needs its stack.
-	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && r.Steps < 50*TraceHead) {
+	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && r.Steps < 50*TraceHead) {
 		g.stack = callers()
 	}
 }
@@ -145,6 +147,9 @@ func (r *Run) startEvent(g, last *G) {
 	e.Word[0], e.Awaited = r.awaitable(g.op, g.object), g.cond
 	if r.cfg.Trace {
 		e.Before = r.tracedValue()
+		if g.plain() && g.value != 0 {
+			e.Value, e.Before = g.value, g.value.read(g.addr)
+		}
 	}
 	r.Events = append(r.Events, e)
 }
@@ -154,6 +159,8 @@ func (r *Run) finishEvent(changed bool) {
 	e.Changed, e.Word[1] = changed, r.awaitable(r.op, r.object)
 	if r.cfg.Trace && op.Word(r.op) != 0 {
 		e.After = r.tracedValue()
+	} else if e.Value != 0 {
+		e.After = e.Value.read(r.objects.all[r.object].addr)
 	}
 	r.event = -1
 }

@@ -64,6 +64,9 @@ const (
 	Invoke // a recorded call starts; noted beside its first step
 	Return // a recorded call ends; noted beside its last step
 
+	Read  // of plain memory
+	Write // of plain memory
+
 	kinds
 )
 
@@ -88,7 +91,7 @@ var names = [kinds]string{
 	GroupAdd: "wg.add", GroupDone: "wg.done", GroupWait: "wg.wait", Once: "once",
 	Send: "send", Receive: "receive", Close: "close", Len: "len", Select: "select",
 	Now: "now", Sleep: "sleep", TimerSet: "set", TimerStop: "stop", TimerFire: "fire",
-	IO: "io", Invoke: "call", Return: "return",
+	IO: "io", Invoke: "call", Return: "return", Read: "read", Write: "write",
 }
 
 // Kind returns o without the type of its word.
@@ -108,7 +111,7 @@ func (o Op) String() string {
 // ReadOnly reports whether the operation never changes its object, so that
 // the order of two such operations does not matter.
 func (o Op) ReadOnly() bool {
-	const set = 1<<Start | 1<<Resume | 1<<Yield | 1<<Join | 1<<Load | 1<<Len | 1<<Now | 1<<GroupWait
+	const set = 1<<Start | 1<<Resume | 1<<Yield | 1<<Join | 1<<Load | 1<<Len | 1<<Now | 1<<GroupWait | 1<<Read
 	return uint64(set)>>(Kind(o)&63)&1 != 0
 }
 

@@ -13,7 +13,7 @@ import (
 // file and stdpatch's _source/runtime/abi.go both declare them, and the linker
 // makes each pair one. In an ordinary build they stay zero. Whoever changes
 // their layout or meaning raises the protocol in both files.
-const protocol = 2
+const protocol = 3
 
 //go:linkname runtimeProtocol heddle.protocol
 var runtimeProtocol int
@@ -97,6 +97,9 @@ type mapKey struct {
 	addressed bool // its hash depends on an address
 }
 
+// ignoredTable is the runtime's heddleIgnored.
+type ignoredTable [4096]uintptr
+
 // hooks is what the runtime calls. It does so with the hooks off, and in the
 // engine's race context. A hook that returns a goroutine is switched to it.
 type hooks struct {
@@ -122,6 +125,9 @@ type hooks struct {
 	goroutines func(g *goroutine) int
 	fail       func(g *goroutine, message string, exitCode int)
 	abandon    func(g *goroutine, what string)
+
+	access     func(g *goroutine, f *frame, pc, at uintptr, shared unsafe.Pointer, size uintptr, write bool) (step bool)
+	accessStep func(g *goroutine)
 }
 
 //go:linkname installed heddle.on
@@ -134,6 +140,7 @@ func install() {
 		now: onNow, sleep: onSleep, newTimer: onNewTimer, setTimer: onSetTimer,
 		random: onRandom, assign: onAssign, order: onOrder, notice: onNotice,
 		goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
+		access: onAccess, accessStep: onAccessStep,
 	}
 }
 
@@ -159,6 +166,9 @@ var rt struct {
 	nanotime func() int64
 	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run
 	goid     func(g *goroutine) uint64
+	// memory says whether plain accesses reach the hooks, where the size of the heap is
+	// kept, and gives a program counter in each file that is built only without the tag race.
+	memory func() (visible bool, heap *uint64, noRaceFiles []uintptr)
 }
 
 // detector is the race detector, if the binary has it.

@@ -39,13 +39,22 @@ func (g *goroutine) waitInBubble() bool {
 	b.waiter = g
 	m.arm()
 	g.pass(m.run.Block())
+	g.followBubble()
+	return true
+}
+
+// followBubble orders all that the goroutines of g's bubble have done before what g does next.
+func (g *goroutine) followBubble() {
 	rt.follow(nil)
-	for _, other := range m.all() {
-		if other.bubble == b && other.real != nil {
+	for _, other := range g.m.all() {
+		if other.bubble != g.bubble {
+			continue
+		}
+		g.follow(other)
+		if other.real != nil {
 			rt.follow(other)
 		}
 	}
-	return true
 }
 
 func (g *goroutine) leaveBubble() {
@@ -57,7 +66,7 @@ func (g *goroutine) leaveBubble() {
 		g.engine().FailBlocked("the function of synctest.Test has returned, and goroutines of its bubble remain blocked", blocked)
 		g.pass(m.run.Next())
 	}
-	rt.follow(nil)
+	g.followBubble()
 	g.bubble = nil
 	m.clock.bubbles = slices.DeleteFunc(m.clock.bubbles, func(other *bubble) bool { return other == b })
 }

@@ -64,15 +64,6 @@ func (c *callerCache) pastReflect(f *frame) caller {
 	return fromUser
 }
 
-// knowsUser is the fast path of of, small enough to inline. False means "ask of".
-func (c *callerCache) knowsUser(f *frame) bool {
-	if f == nil {
-		return false
-	}
-	entry := &c[f.pc%uintptr(len(c))]
-	return entry.pc == f.pc && entry.kind == fromUser
-}
-
 func (c *callerCache) at(pc uintptr) caller {
 	entry := &c[pc%uintptr(len(c))]
 	if entry.pc != pc {

@@ -14,6 +14,7 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 	r := g.m.run
 	if g.m.firing { // a timer sends within the step that fires it
 		r.Touch(o, c)
+		g.synchronize(o, c)
 		return
 	}
 	g.step(o, c)
@@ -83,6 +84,7 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 	switch {
 	case len(ready) > 0:
 		chosen := ready[r.Choose(len(ready))]
+		g.synchronize(direction(chosen, sends), cases[chosen].channel)
 		if r.Tracing() { // for the report to say which case it was
 			r.Touch(direction(chosen, sends), cases[chosen].channel)
 		}
@@ -92,6 +94,9 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 			}
 		}
 	case block:
+		for i, c := range cases {
+			g.synchronize(direction(i, sends), c.channel)
+		}
 		g.dropDuplicates(cases[:sends])
 		g.dropDuplicates(cases[sends:])
 		return
@@ -131,4 +136,7 @@ func onBlock(g *goroutine) *goroutine {
 	return &g.m.driver
 }
 
-func onWake(g, other *goroutine) { g.m.wake(other) }
+func onWake(g, other *goroutine) {
+	other.follow(g)
+	g.m.wake(other)
+}

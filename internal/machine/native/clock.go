@@ -83,7 +83,7 @@ func (m *Machine) isNear(t *timer) bool {
 	if !t.short {
 		horizon /= 10
 	}
-	return t.when <= c.now || t.when-c.idleAt <= horizon
+	return t.when <= c.now || t.when-c.idleAt <= horizon || m.run.Schedule.Races == engine.RacesOnly
 }
 
 // arm tells the engine when the clock may take its next step.

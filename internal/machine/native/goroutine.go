@@ -20,6 +20,9 @@ type goroutine struct {
 	overflow   uintptr // where its stack grew too large
 	inSetUp    int32   // above 0 in set-up that outlives the run, such as a global Once's
 	needsCheck bool    // of the driver: each step has to call check
+	untilPoll  int64   // see poll.go
+	key        uintptr // see access.go
+	ignored    *ignoredTable
 
 	m *Machine
 	g *engine.G
@@ -57,6 +60,10 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 	g.run, g.driver = m.id, &m.driver
 	g.lineage, g.timers = lineage, timers
 	m.live++
+	g.untilPoll = m.poll.after
+	if m.plain.active {
+		m.beginAccesses(g)
+	}
 	return g
 }
 
@@ -73,6 +80,7 @@ func (m *Machine) of(eg *engine.G) *goroutine {
 
 // engine returns the run, for a call that ends the step in progress.
 func (g *goroutine) engine() *engine.Run {
+	g.untilPoll = g.m.poll.after
 	if g.m.driver.needsCheck {
 		g.m.check()
 	}
@@ -86,12 +94,16 @@ func (g *goroutine) pass(eg *engine.G) {
 	}
 }
 
-func (g *goroutine) step(o op.Op, addr unsafe.Pointer) { g.pass(g.engine().Step(o, addr)) }
+func (g *goroutine) step(o op.Op, addr unsafe.Pointer) {
+	g.pass(g.engine().Step(o, addr))
+	g.synchronize(o, addr)
+}
 
 func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 	g.waitsOn, g.waitsFor = word, c
 	g.pass(g.engine().Await(o, word, c))
 	g.waitsOn, g.notWoken = nil, false
+	g.synchronize(o, word)
 }
 
 // fail ends the run with a failure, and does not return.
@@ -142,10 +154,15 @@ func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
-	if (g.inSetUp != 0 || !m.callers.knowsUser(f)) && !g.takesSteps(f) {
-		return g
+	switch {
+	case !g.takesSteps(f):
+		g.synchronizeQuietly(f, o, addr)
+	case m.plain.active:
+		g.access(engine.Access{Op: o, Addr: addr, Size: wordSize(o)})
+	default:
+		return m.of(g.engine().Step(o, addr))
 	}
-	return m.of(g.engine().Step(o, addr))
+	return g
 }
 
 func onYield(g *goroutine) *goroutine { return g.m.of(g.engine().Step(op.Yield, nil)) }

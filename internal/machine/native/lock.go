@@ -114,6 +114,7 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	}
 	switch {
 	case !steps: // if someone outside holds it, the real code waits
+		g.synchronizeQuietly(f, o, word)
 	case try:
 		g.step(o, word)
 	default:
@@ -161,6 +162,8 @@ func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	steps := i >= 0 && !l.held[i].noStep || slices.Contains(l.contended, word) || g.takesSteps(f)
 	if steps {
 		g.step(o, word)
+	} else {
+		g.synchronizeQuietly(f, o, word)
 	}
 	// The runtime would end the process, after corrupting the lock.
 	switch state := load(word); {
@@ -183,6 +186,7 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 	if finished {
 		m.locks.forget(mutex, false)
 		m.run.Changed(op.Unlock, mutex)
+		g.synchronize(op.Unlock, mutex)
 		return stepped
 	}
 	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).

@@ -48,6 +48,8 @@ type Machine struct {
 	clock       clock
 	outside     outside
 	races       races
+	plain       plainMemory
+	poll        poll
 	assignments assignments
 	salt        uint64
 
@@ -84,6 +86,8 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.driver.needsCheck = detector.count != nil
 	m.clock.reset()
 	m.races.begin()
+	m.plain.begin(r)
+	m.poll.begin(r)
 	rt.attach(&m.driver)
 	first := m.adopt(r.Current(), 0)
 	rt.create(first, body)
@@ -100,6 +104,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.voidIfOutsideDecided()
 	m.tearDown()
 	m.races.end()
+	m.plain.end()
 	m.id = 0
 	if m.gaveUp.Load() {
 		runtime.Goexit()
@@ -168,7 +173,7 @@ func (m *Machine) position() (at watchdog.Position, active bool) {
 	if m.id == 0 {
 		return at, false
 	}
-	at = watchdog.Position{Run: m.id, Step: r.Steps}
+	at = watchdog.Position{Run: m.id, Step: r.Steps - m.poll.steps}
 	if id := int(r.Current().ID); id < len(all) {
 		if g := (goroutine{real: all[id].real}); g.real != nil {
 			at.Goroutine = rt.goid(&g)

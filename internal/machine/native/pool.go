@@ -14,9 +14,9 @@ type pools map[unsafe.Pointer][]any
 func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, handled bool) {
 	m := g.m
 	if !g.takesSteps(f) {
-		// To the race detector a reused buffer orders its two users, so a call
+		// To whatever looks for races a reused buffer orders its two users, so a call
 		// of fmt in each of two goroutines would hide their races, at random.
-		return nil, detector.count != nil
+		return nil, detector.count != nil || m.plain.watching
 	}
 	if put != nil {
 		g.step(op.Release, pool)

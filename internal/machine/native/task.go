@@ -28,6 +28,7 @@ func (t *task) run(f func()) {
 		g, on := rt.enter()
 		t.done = 1
 		g.m.run.Changed(op.Join, unsafe.Pointer(&t.done))
+		g.synchronize(op.Release, unsafe.Pointer(&t.done))
 		rt.leave(on)
 	}()
 	f()

@@ -135,6 +135,7 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 	pending := q.stop(t)
 	t.period = period
 	if when != 0 {
+		g.synchronize(op.Release, unsafe.Pointer(t))
 		t.short = duration <= int64(m.options.Horizon)
 		q.set(t, later(q.now, duration))
 		if t.bubble != nil && t.channel == nil && duration <= 0 {
@@ -210,6 +211,9 @@ func (m *Machine) fire(t *timer) {
 		q.set(t, t.nextTick(q.now))
 	}
 	g := m.of(m.run.Current())
+	if m.plain.watching {
+		m.plain.watcher.Fire(unsafe.Pointer(t))
+	}
 	own := g.bubble
 	g.bubble, m.firing = t.bubble, true
 	rt.fire(t.real, late)

@@ -46,7 +46,7 @@ func Watch(search func(), position func() (at Position, active bool)) *engine.Ab
 		case <-ticker.C:
 		}
 		switch now, active := position(); {
-		case !active || now != last:
+		case !active || now.Run != last.Run || now.Step != last.Step:
 			last, stalled = now, 0
 		case time.Since(before) < lateTick:
 			stalled++

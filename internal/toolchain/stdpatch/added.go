@@ -6,7 +6,6 @@ import (
 	"maps"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
@@ -47,6 +46,10 @@ func heddleInRun() bool
 
 //go:linkname heddleNotice runtime.heddleNotice
 func heddleNotice(event uint8) bool
+
+//go:linkname heddleUseMap runtime.heddleUseMap
+//go:noescape
+func heddleUseMap(m unsafe.Pointer, write bool, pc uintptr)
 `
 
 // constants are the results of heddleEnter, and the events of heddleNotice.
@@ -72,17 +75,16 @@ const (
 )
 `
 
-// addedFiles returns the text of the files that are added to a package, by
-// name. One whose name ends in _race.go is only for the race detector.
-func addedFiles(importPath string, race bool) map[string]string {
+// addedFiles returns the text of the files that are added to a package, by name.
+func addedFiles(importPath string, mode memoryMode) map[string]string {
 	if _, patched := anchors[importPath]; !patched {
 		return nil
 	}
-	files := map[string]string{"generated.go": generated(importPath)}
+	files := map[string]string{"generated.go": generated(importPath, mode)}
 	folder := path.Join("_source", importPath)
 	entries, _ := source.ReadDir(folder) // not every package has a folder
 	for _, entry := range entries {
-		if name := entry.Name(); !entry.IsDir() && (race || !strings.HasSuffix(name, "_race.go")) {
+		if name := entry.Name(); !entry.IsDir() && mode.wants(name) {
 			text, _ := source.ReadFile(path.Join(folder, name)) // an embedded file that was just listed
 			files[name] = string(text)
 		}
@@ -90,12 +92,12 @@ func addedFiles(importPath string, race bool) map[string]string {
 	return files
 }
 
-func generated(importPath string) string {
+func generated(importPath string, mode memoryMode) string {
 	text := "package " + path.Base(importPath) + "\n"
 	if importPath != "runtime" {
 		text += "\nimport \"unsafe\"\n" + links
 	}
-	text += constants + "\n"
+	text += constants + fmt.Sprintf("\nconst heddleSeesMemory = %t\n\n", mode == watched)
 	for _, name := range slices.Sorted(maps.Keys(ops)) {
 		text += fmt.Sprintf("const heddleOp%s = %d\n", name, uint16(ops[name]))
 	}

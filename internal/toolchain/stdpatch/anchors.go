@@ -4,14 +4,15 @@ import "slices"
 
 // anchors holds the anchors of each package, by import path.
 var anchors = map[string][]anchor{
-	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, threadAnchors),
+	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, threadAnchors, accessAnchors),
 
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
 	"sync":          syncAnchors,
 	"testing":       slices.Concat(verdictAnchors, testingAnchors),
 
-	"internal/runtime/maps": mapAnchors,
+	"reflect":               reflectAnchors,
+	"internal/runtime/maps": slices.Concat(mapAccessAnchors(), mapAnchors),
 	"hash/maphash":          {{Name: "MakeSeed", Prologue: "if s := heddleStartUpDraw(); s != 0 { return Seed{s: s} }"}},
 	// Read keeps the rest of a number for the next call, which may be in the next run.
 	"math/rand": {{Name: "runtimeSource.read", Prologue: "if heddleInRun() { return read(p, fs, new(int64), new(int8)) }"}},

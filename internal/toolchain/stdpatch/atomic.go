@@ -2,6 +2,7 @@ package stdpatch
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
@@ -44,6 +45,13 @@ func atomicFuncs() []atomicFunc {
 	return funcs
 }
 
+func isAtomicFunc(name string) bool {
+	return slices.ContainsFunc(atomicFuncs(), func(f atomicFunc) bool { return f.name == name })
+}
+
+// unknownToCompiler is put before the name of such a function, to make another name for it.
+const unknownToCompiler = "Heddle"
+
 func atomicAnchors() []anchor {
 	// A Value's first store is several atomics that no other goroutine can come
 	// between, so each of its methods is one step.
@@ -79,12 +87,15 @@ func atomicSource() string {
 //go:linkname %[1]s sync/atomic.stepped%[1]s
 func %[1]s%[2]s
 
+//go:linkname %[6]s%[1]s sync/atomic.stepped%[1]s
+func %[6]s%[1]s%[2]s
+
 //go:noinline
 func stepped%[1]s%[2]s {
 	heddleAtomic(%[3]d, unsafe.Pointer(addr))
 	%[4]sheddle%[1]s(%[5]s)
 }
-`, f.name, f.signature, uint16(f.op), result, f.arguments)
+`, f.name, f.signature, uint16(f.op), result, f.arguments, unknownToCompiler)
 	}
 	return b.String()
 }

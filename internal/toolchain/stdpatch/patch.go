@@ -26,26 +26,28 @@ type Compilation struct {
 // package, since most need other flags. Changed and added files are written to
 // dir, which must exist. No other tool than the compiler needs other input.
 func Patch(c Compilation, dir string) (Compilation, error) {
-	if !slices.Contains(c.Flags, "-std") {
-		c.Flags = compilerFlags(c, false)
-		return c, nil
+	if c.standard() {
+		added, err := addFiles(c, dir)
+		if err != nil {
+			return c, err
+		}
+		patched, err := patchFiles(c, dir)
+		if err != nil {
+			return c, err
+		}
+		c.Files = append(patched, added...)
+		if len(added) > 0 { // they declare functions without a body
+			c.Flags = without(c.Flags, "-complete")
+		}
 	}
-	added, err := addFiles(c, dir)
-	if err != nil {
-		return c, err
-	}
-	patched, err := patchFiles(c, dir)
-	if err != nil {
-		return c, err
-	}
-	c.Files = append(patched, added...)
-	c.Flags = compilerFlags(c, len(added) > 0)
-	return c, nil
+	return instrument(c, dir)
 }
+
+func (c Compilation) standard() bool { return slices.Contains(c.Flags, "-std") }
 
 // addFiles writes the files that are added to a package, and returns their paths.
 func addFiles(c Compilation, dir string) ([]string, error) {
-	texts := addedFiles(c.ImportPath, slices.Contains(c.Flags, "-race"))
+	texts := addedFiles(c.ImportPath, c.memoryMode())
 	var files []string
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		file := filepath.Join(dir, "heddle_"+name)
@@ -89,12 +91,8 @@ func patchFiles(c Compilation, dir string) ([]string, error) {
 		if bytes.Equal(patched, text) {
 			continue
 		}
-		original, err := filepath.Abs(file)
+		files[i], err = writeCopy(file, dir, patched)
 		if err != nil {
-			return nil, err
-		}
-		files[i] = filepath.Join(dir, filepath.Base(file))
-		if err := writeAs(files[i], original, patched); err != nil {
 			return nil, err
 		}
 	}
@@ -110,6 +108,16 @@ func (a anchor) appliesTo(c Compilation) bool {
 	r := release(c.GoVersion)
 	return r >= a.Since && (a.Before == "" || r < a.Before) &&
 		(a.With == "" || slices.ContainsFunc(c.Files, func(file string) bool { return filepath.Base(file) == a.With }))
+}
+
+// writeCopy writes text to a file in dir that the compiler takes for original, and returns its path.
+func writeCopy(original, dir string, text []byte) (string, error) {
+	name, err := filepath.Abs(original)
+	if err != nil {
+		return "", err
+	}
+	file := filepath.Join(dir, filepath.Base(original))
+	return file, writeAs(file, name, bytes.TrimPrefix(text, []byte("\ufeff")))
 }
 
 // writeAs writes text to file, with a line directive that makes its positions those of name.
@@ -154,12 +162,16 @@ func patchText(name string, text []byte, pending map[string]anchor, calls map[st
 		}
 		return true
 	})
+	return applyEdits(file, text, edits), nil
+}
+
+func applyEdits(file *ast.File, text []byte, edits []edit) []byte {
 	slices.SortFunc(edits, func(a, b edit) int { return cmp.Compare(b.start, a.start) })
 	text = slices.Clone(text)
 	for _, e := range edits {
 		text = slices.Replace(text, int(e.start-file.FileStart), int(e.end-file.FileStart), []byte(e.text)...)
 	}
-	return text, nil
+	return text
 }
 
 // editFunc returns a's changes to f, or none if f is not what a expects.

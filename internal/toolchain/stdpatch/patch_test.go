@@ -113,15 +113,26 @@ func TestMissingAnchor(t *testing.T) {
 }
 
 func TestFlags(t *testing.T) {
-	const off = "-d=ssa/intrinsics/off"
+	if why := WhyUnwatched(runtime.GOOS, runtime.GOARCH, nil); why != "" {
+		t.Skip("plain accesses are not watched " + why)
+	}
+	const watch = "-race -d=checkptr=0 "
 	for _, c := range []struct{ importPath, file, flags, want string }{
-		{"example.com/p", "p.go", "-complete -c=2 -race", "-complete -race " + off},
-		{"os/signal", "p.go", "-complete", "-complete " + off}, // a module's package, by that name
+		{"example.com/p", "p.go", "-complete -c=2", watch + "-complete"},
+		{"example.com/p", "p.go", "-complete -c=2 -race", "-complete -c=2 -race"},
+		{"example.com/p", "p.go", "-complete -asan", "-complete -asan"},
+		{"os/signal", "p.go", "-complete", watch + "-complete"}, // a module's package, by that name
 		{"fmt", "print.go", "-std -complete -c=2", "-std -complete -c=2"},
-		{"io", "pipe_test.go", "-std -c=2", "-std " + off},
+		{"container/list", "list.go", "-std -c=2", watch + "-std"},
+		{"io", "pipe_test.go", "-std -c=2", watch + "-std"},
+		{module + "internal/engine", "run.go", "-c=2", "-c=2"},
 		{module + "internal/engine", "run.go", "-c=2 -race", "-c=2"},
 	} {
-		got, err := Patch(Compilation{ImportPath: c.importPath, Flags: strings.Fields(c.flags), Files: []string{c.file}}, t.TempDir())
+		file := filepath.Join(t.TempDir(), c.file)
+		if err := os.WriteFile(file, []byte("package p\n"), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		got, err := Patch(Compilation{ImportPath: c.importPath, Flags: strings.Fields(c.flags), Files: []string{file}}, t.TempDir())
 		if flags := strings.Join(got.Flags, " "); err != nil || flags != c.want {
 			t.Errorf("%s: got %q and %v, want %q", c.importPath, flags, err, c.want)
 		}

@@ -19,7 +19,7 @@ var versions = []string{"go1.26", "go1.27"}
 
 // revision is part of Hash. Raise it when the patcher's output changes for the
 // same anchors and sources.
-const revision = 1
+const revision = 2
 
 // An anchor is one change to a declaration, found by name. No change adds a
 // line, so positions in the standard library stay as they were.
@@ -64,9 +64,10 @@ func release(goVersion string) string {
 // so that the build cache keeps patched packages apart from all others.
 func Hash() string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%d %q %q", revision, anchors, uninstrumented)
+	_, _ = fmt.Fprintf(h, "%d %q %q", revision, anchors, containers)
 	for _, importPath := range slices.Sorted(maps.Keys(anchors)) {
-		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, true))
+		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, watched))
+		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, detected))
 	}
 	return hex.EncodeToString(h.Sum(nil)[:12])
 }

@@ -9,7 +9,7 @@ import (
 // linker makes one. Whoever changes their layout or meaning raises the protocol in both.
 
 //go:linkname heddleProtocol heddle.protocol
-var heddleProtocol = 2
+var heddleProtocol = 3
 
 // heddleTouchedFromOutside is the last run that a goroutine outside it was seen to touch.
 //
@@ -24,6 +24,10 @@ type heddleThread struct {
 	overflow   uintptr // where its stack grew too large
 	inSetUp    int32   // above 0 in set-up that outlives the run: see setup.go
 	needsCheck bool    // of a driver: each step has more to check
+
+	untilPoll int64   // how many plain accesses it may make before native looks whether it polls
+	key       uintptr // 0 if native wants to hear of no other access
+	ignored   *heddleIgnored
 }
 
 // heddleTimer is the start of native's record of a timer.
@@ -56,6 +60,10 @@ var heddleOn struct {
 	goroutines func(t *heddleThread) int
 	fail       func(t *heddleThread, message string, code int)
 	abandon    func(t *heddleThread, what string)
+
+	// access runs on the system stack, and reports whether accessStep is to follow.
+	access     func(t *heddleThread, frame unsafe.Pointer, pc, at uintptr, shared unsafe.Pointer, size uintptr, write bool) bool
+	accessStep func(t *heddleThread)
 }
 
 // What native calls.
@@ -80,8 +88,9 @@ var heddleDo = struct {
 	nanotime   func() int64
 	goroutines func(visit func(start uintptr))
 	goid       func(t *heddleThread) uint64
+	memory     func() (visible bool, heap *uint64, noRaceFiles []uintptr)
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
 	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
-	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid,
+	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleMemory,
 }
