@@ -10,5 +10,4 @@ flags and packages of go test, and changes no file of the module but saved failu
 A test that starts no goroutine runs once. One that Heddle cannot control runs
 once in the ordinary way, and is listed as unchecked. By default each other test
 gets 10,000 schedules or a few seconds: set -heddle.runs or -heddle.time for more.
-Plain reads and writes are checked only with -race.
 `

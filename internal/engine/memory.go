@@ -17,15 +17,9 @@ import (
 // Site names the reads, or the writes, of one source line. It is never zero.
 type Site uint32
 
-// Memory is how a schedule treats plain memory. With the zero Memory, the steps
-// are those of a program whose plain accesses cannot be seen.
-type Memory struct {
-	Sites []Site // where accesses are steps, in ascending order; shared, and never changed
-	Races Races
-	// Polls is true if a goroutine had to yield in a loop that took no step. A run
-	// sets it, and Config.NoPolls keeps that from happening.
-	Polls bool
-}
+// SiteBits is how many bits a Site has: few, to keep seeds short. Two lines that
+// share a site cost a few steps, no more.
+const SiteBits = 25
 
 // Races says what a race does to a run.
 type Races uint8
@@ -40,12 +34,6 @@ const (
 	// That can break any test with a timeout, so no other failure counts.
 	RacesOnly
 )
-
-// Has reports whether the accesses of site are steps.
-func (m Memory) Has(site Site) bool {
-	_, found := slices.BinarySearch(m.Sites, site)
-	return found
-}
 
 // Watched is what a machine learned by watching a run's plain accesses.
 type Watched struct {
@@ -147,9 +135,6 @@ func (r *Run) lookForRace(g *G, a Access) {
 
 // Watching reports whether the machine is to fill in Watched.
 func (r *Run) Watching() bool { return r.cfg.Watch }
-
-// MayPoll reports whether a goroutine that loops on plain memory is to yield.
-func (r *Run) MayPoll() bool { return !r.cfg.NoPolls }
 
 // plain reports whether g is about to read or write plain memory.
 func (g *G) plain() bool { return g.op == op.Read || g.op == op.Write }

@@ -59,8 +59,6 @@ type Config struct {
 
 	// Watch has the machine look for plain accesses that may race. It changes no step.
 	Watch bool
-	// NoPolls keeps a loop that takes no step from ever yielding.
-	NoPolls bool
 	// WiderSites, if not nil, are the run's sites, in place of the script's fewer.
 	// Steps that the script does not know of are taken at once, so the run is the
 	// script's, in finer steps.
@@ -165,7 +163,7 @@ func (r *Run) Begin(cfg Config) {
 		Marks:    r.Marks[:0],
 		Events:   r.Events[:0],
 	}
-	r.Schedule.Sites, r.Schedule.Races = cfg.Script.Sites, cfg.Script.Races
+	r.Schedule.Rules = cfg.Script.Rules
 	if cfg.WiderSites != nil {
 		r.Schedule.Sites = cfg.WiderSites
 	}

@@ -7,7 +7,7 @@ type Schedule struct {
 	Segments []Segment
 	Choices  []int32 // the results of Choose
 	Data     uint64  // the seed of Rand and Salt
-	Memory
+	Rules
 }
 
 // Segment is steps that one goroutine takes in a row. A run begins in goroutine

@@ -65,7 +65,7 @@ func NativeMachine(s settings.Settings) *native.Machine {
 		f, _ := Replayed(s) // Search refuses a bad file
 		_ = s.Adopt(f.Settings)
 	}
-	return native.New(native.Options{Horizon: s.Horizon})
+	return native.New(native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff})
 }
 
 // The process as it began, before a test could change it.
@@ -161,7 +161,19 @@ func (c *Check) configure() search.Config {
 	cfg.Bounded, cfg.Preemptions = s.Preemptions >= 0, max(s.Preemptions, 0)
 	cfg.Shard, cfg.Shards = s.Shard, s.Shards
 	cfg.Workers = s.Workers
+	cfg.Memory = c.memory()
 	return cfg
+}
+
+// memory returns how c's plain accesses can be treated in this binary.
+func (c *Check) memory() search.Memory {
+	switch {
+	case c.Machine.Scheduler() != nil:
+		return ""
+	case !native.SeesMemory():
+		return search.MemoryOff
+	}
+	return c.Settings.Memory
 }
 
 // searching counts the searches of this process. Those of parallel tests share the cores.

@@ -32,6 +32,7 @@ type Limits uint
 // The limits. A new one needs a name here and a row in limits.
 const (
 	NoDataRace Limits = 1 << iota
+	NoHiddenRace
 	SpinCut
 	FarTimers
 	FixedRandom
@@ -44,7 +45,8 @@ var limits = []struct {
 	clause string
 	met    func(*engine.Run) bool
 }{
-	{NoDataRace, "assuming no data race", nil},
+	{NoDataRace, "assuming no data race", func(r *engine.Run) bool { return r.Watched.Partial }},
+	{NoHiddenRace, "assuming no data race of the kinds that only -race finds", (*engine.Run).Watching},
 	{SpinCut, fmt.Sprintf("with spin loops cut after %d turns", engine.DefaultSpin), func(r *engine.Run) bool { return r.SpinCut }},
 	{FarTimers, "with timers past the horizon firing only when every goroutine waits", func(r *engine.Run) bool {
 		return slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
@@ -116,7 +118,12 @@ func (s *searcher) bounds() Bounds {
 		b.Scope, b.Preemptions = FewPreemptions, options.Preemptions
 	} else if options.Reduce {
 		b.Scope = EveryOrder
+	}
+	if s.cfg.Memory == MemoryOff || s.cfg.Memory == "" && b.Scope == EveryOrder {
 		b.Limits |= NoDataRace
+	}
+	if b.Limits&NoDataRace != 0 {
+		b.Limits &^= NoHiddenRace
 	}
 	return b
 }

@@ -48,6 +48,15 @@ const (
 	LeaksOff  Leaks = "off"
 )
 
+// Memory says whether a search watches the plain reads and writes of real
+// goroutines. It is empty for a program on package sched.
+type Memory string
+
+const (
+	MemoryOn  Memory = "on"
+	MemoryOff Memory = "off"
+)
+
 // Config says how to search.
 type Config struct {
 	Seed seed.Seed
@@ -63,6 +72,7 @@ type Config struct {
 	Bounded     bool
 	Preemptions int
 	Leaks       Leaks
+	Memory      Memory
 	Limit       int // engine.Config.Limit
 
 	// Shard of Shards is this machine's part. Each shard has the whole budget.
@@ -119,6 +129,7 @@ type Share struct {
 	Part, Parts int
 	Batch       int64
 	Exhaustive  bool
+	Sites       []engine.Site // those that are known so far
 
 	// Confirm is a seed token to run, and nothing else.
 	Confirm string
@@ -138,6 +149,7 @@ type Job interface {
 type Tally struct {
 	Effort
 	Coverage Coverage
+	Sites    []engine.Site // where plain accesses have become steps
 	// Found is a failing case, which the delegating search runs again.
 	Found *Case
 	// Script is the schedule of Found on its way between processes, as a token:

@@ -155,6 +155,7 @@ func (s *searcher) find(c Case, token string) {
 	} else {
 		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
 	}
+	c.Schedule.Edition = max(r.Schedule.Edition, engine.First)
 	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace()}
 	s.result.Seed = token
 }

@@ -6,8 +6,7 @@ import (
 
 const (
 	// openingRuns are sampled before auto tries to finish a program. They find
-	// most bugs sooner, and they find bugs in plain memory, whose order a
-	// reduced search does not vary.
+	// most bugs sooner.
 	openingRuns = 64
 	// finishRuns is the most that auto spends on trying to finish.
 	finishRuns = 20_000
@@ -92,11 +91,13 @@ func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explo
 	options.Part, options.Parts = share.Part, share.Parts
 	for end, again := s.Schedules+limit, true; again; {
 		again = false
+		sites := len(s.Sites)
 		s.Coverage, goOn = s.walk(exhaustive.New(options), limit, func(e *exhaustive.Explorer) bool {
 			// A tolerated divergence is lazy set-up, which is now over: start again.
 			again = e.DivergedAt() > 0 && !s.Diverged
 			return again || enough != nil && enough(e)
 		})
+		again = again || goOn && len(s.Sites) > sites
 		if limit > 0 {
 			limit = end - s.Schedules
 			again = again && limit > 0
@@ -108,15 +109,17 @@ func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explo
 	return goOn
 }
 
-// walk runs the schedules of e.
+// walk runs the schedules of e. It stops if more accesses become steps, since the
+// schedules are then those of another tree.
 func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaustive.Explorer) bool) (c Coverage, goOn bool) {
-	r := &s.run
+	r, sites := &s.run, len(s.Sites)
 	for runs, counted := 1, int64(0); ; runs++ {
 		cfg, more := e.Next(r)
 		c = Coverage{Finished: !more, Gaps: e.Gaps(), Limits: c.Limits, Outline: e.Outline()}
 		if !more || limit > 0 && counted >= limit || s.exhausted() {
 			return c, true
 		}
+		cfg.Watch = true
 		if !s.attempt(cfg) {
 			return c, false
 		}
@@ -127,6 +130,9 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 		c.Limits |= limitsMet(r)
 		if !s.judge(nil) {
 			return c, false
+		}
+		if len(s.Sites) > sites {
+			return c, true
 		}
 		if step := e.DivergedAt(); step > 0 && !s.Diverged {
 			s.explainDivergence(step)

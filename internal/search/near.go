@@ -30,15 +30,19 @@ func (s *searcher) searchNear(c Case) {
 		runs = min(runs, s.budget.runs/share)
 	}
 	end, steps := s.budget.elapsed()+s.budget.time/time.Duration(share), s.Steps+nearSteps
+	if s.cfg.Memory == MemoryOn && len(s.Sites) == 0 {
+		s.Sites = c.Schedule.Sites // those of lines that have moved are found again
+	}
 	e := newElastic(&s.run, c.Schedule.Segments)
 	for i := int64(0); i < runs && s.Steps < steps && !s.exhausted() && (s.budget.time == 0 || s.budget.polled < end); i++ {
 		cfg := engine.Config{Strategy: e, Seed: uint64(i), Script: engine.Schedule{Choices: c.Schedule.Choices, Data: c.Schedule.Data}}
 		if i%8 == 7 { // the failure may have moved too far for the rest to be of use
 			seed := rng.Mix(s.cfg.Seed.Number(), uint64(i))
 			cfg = s.plans.Config(strategy.Choose("auto", seed, s.run.Branches))
-			cfg.Script = c.Schedule
+			cfg.Script = engine.Schedule{Choices: c.Schedule.Choices, Data: c.Schedule.Data}
 			cfg.Script.Segments = c.Schedule.Segments[:seed%uint64(len(c.Schedule.Segments)+1)]
 		}
+		cfg.Watch = s.watchIsDue()
 		if !s.attempt(cfg) {
 			return
 		}

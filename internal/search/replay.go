@@ -64,6 +64,7 @@ func (s *searcher) runToken(t seed.Token, trace bool) *engine.Run {
 		cfg := engine.Config{Script: t.Schedule}
 		if t.Planned {
 			cfg = s.plans.Config(t.Plan)
+			cfg.Script.Rules = t.Schedule.Rules
 		}
 		cfg.Trace, cfg.TraceTail = trace, max(t.Steps-traceTail, 0)
 		t.Schedule = cfg.Script

@@ -103,6 +103,7 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 		if s.cfg.Custom != nil {
 			cfg.Strategy, known = s.cfg.Custom, nil
 		}
+		cfg.Watch = s.watchIsDue()
 		if !s.attempt(cfg) {
 			return false
 		}

@@ -24,6 +24,7 @@ type searcher struct {
 	workers workers
 	leaks   leakTable
 	warm    warmUp
+	memory  plainMemory
 
 	Tally
 	result      Result
@@ -120,6 +121,8 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 // attempt runs one schedule of the search itself, and reports false if the budget cut it off.
 func (s *searcher) attempt(cfg engine.Config) bool {
 	cfg.Expired = s.expired
+	cfg.Script.Sites = s.Sites
+	cfg.Watch = cfg.Watch && s.cfg.Memory == MemoryOn
 	r := s.execute(cfg)
 	if r.Cut && !s.budget.stopped {
 		s.note(fmt.Sprintf("The time ran out in the middle of a schedule, after %d steps. If that may be a livelock, raise the setting time.", r.Steps))
@@ -138,6 +141,7 @@ func (s *searcher) count(label uint64) {
 // judge looks at the last run, whose origin may be nil, and reports whether the
 // search goes on. It may run further schedules.
 func (s *searcher) judge(origin *origin) bool {
+	s.keepRace(origin)
 	if why := s.run.Abandoned(); why != nil {
 		s.Abandoned = why
 		return false
@@ -145,7 +149,7 @@ func (s *searcher) judge(origin *origin) bool {
 	if found := s.examine(origin); found != nil && !s.accept(found) {
 		return false
 	}
-	return s.poll()
+	return s.followMemory() && s.poll()
 }
 
 // examine returns the last run if it failed, and otherwise any run that it shows to leak.
@@ -182,6 +186,7 @@ func (s *searcher) giveUpAt(failure engine.Failure, cause Cause, reason string) 
 
 // conclude turns what the search met into its result.
 func (s *searcher) conclude() Result {
+	s.reportRace()
 	res := &s.result
 	res.Effort, res.Elapsed = s.Effort, s.budget.elapsed()
 	res.Sequential = s.warm.sequential

@@ -137,8 +137,14 @@ func (k *shrinker) try(cfg engine.Config) (same, better bool) {
 	if k.spent() {
 		return false, false
 	}
+	return k.consider(k.vary(cfg))
+}
+
+// vary runs a schedule by the rules of the case.
+func (k *shrinker) vary(cfg engine.Config) *engine.Run {
 	cfg.Limit = k.limit
-	return k.consider(k.execute(cfg))
+	cfg.Script.Rules = k.best.Schedule.Rules
+	return k.execute(cfg)
 }
 
 func (k *shrinker) consider(r *engine.Run) (same, better bool) {

@@ -122,8 +122,8 @@ func (k *shrinker) fewerPreemptions() {
 			if !more || !covered {
 				break
 			}
-			cfg.Limit, cfg.Script.Data = k.limit, data
-			e.Done(k.execute(cfg))
+			cfg.Script.Data = data
+			e.Done(k.vary(cfg))
 			k.consider(&k.run)
 		}
 	}

@@ -26,6 +26,7 @@ const delegateAfter = 150 * time.Millisecond
 func (s *searcher) delegate(share Share) int {
 	s.workers.started = true
 	share.Seed, share.Parts = s.cfg.Seed.Number(), s.cfg.Workers
+	share.Sites = s.Sites
 	if s.budget.time > 0 {
 		share.Time = max(s.budget.time-s.budget.elapsed(), 1)
 	}
@@ -89,6 +90,9 @@ func (s *searcher) add(t Tally) {
 		s.note(note)
 	}
 	s.Diverged = s.Diverged || t.Diverged
+	if !slices.Equal(t.Sites, s.Sites) { // the two have walked different trees
+		s.Coverage.Finished = false
+	}
 	if s.exhaustive() && !s.Coverage.join(t.Coverage) && !s.Diverged {
 		s.Diverged = true
 		s.note("The subject is not deterministic: it runs differently in each process, as with a hash seed drawn at start-up, so its workers have not covered the whole.")
@@ -112,6 +116,7 @@ func Work(p Program, cfg Config, share Share) Tally {
 	cfg.Seed = seed.Number(share.Seed)
 	cfg.Delegate, cfg.First = nil, nil
 	s := newSearcher(p, cfg)
+	s.Sites = share.Sites
 	if s.prepare() {
 		s.startBudget(0, share.Time)
 		switch {
@@ -125,6 +130,7 @@ func Work(p Program, cfg Config, share Share) Tally {
 			s.sample(share)
 		}
 	}
+	s.reportRace()
 	if s.result.Cause != 0 {
 		s.Abandoned = &s.result.Reason
 	}

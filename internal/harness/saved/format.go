@@ -18,8 +18,12 @@ import (
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
-// Version is the format that is written, and the newest that is read.
-const Version = 1
+// Version is the newest format. A failure that needs none of its rules is written
+// in format 1, which older releases read too.
+const Version = 2
+
+// raceWords has the word for each value of engine.Races.
+var raceWords = []string{engine.RacesGoOn: "go-on", engine.RacesFail: "fail", engine.RacesOnly: "only"}
 
 // heading starts a file, followed by its version.
 const heading = "heddle failure format"
@@ -55,7 +59,11 @@ func (f Failure) TopLevel() string {
 // Format returns the text of f's file. The comment is for people, and is not read back.
 func (f Failure) Format(comment string) []byte {
 	var b bytes.Buffer
-	fmt.Fprintln(&b, heading, Version)
+	if f.Case.Schedule.Original() {
+		fmt.Fprintln(&b, heading, 1)
+	} else {
+		fmt.Fprintln(&b, heading, Version)
+	}
 	if line, _, _ := strings.Cut(strings.TrimSpace(comment), "\n"); line != "" {
 		quoted := fmt.Sprintf("%.200q", line)
 		fmt.Fprintln(&b, "#", strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`))
@@ -83,8 +91,22 @@ func (f Failure) Format(comment string) []byte {
 	if c.Schedule.Data != 0 {
 		fmt.Fprintln(&b, "random", c.Schedule.Data)
 	}
+	writeRules(&b, c.Schedule.Rules)
 	b.WriteString("end\n")
 	return b.Bytes()
+}
+
+func writeRules(b *bytes.Buffer, rules engine.Rules) {
+	if rules.Edition == engine.Second {
+		fmt.Fprintln(b, "edition", 2)
+	}
+	writeList(b, "sites", rules.Sites, func(site engine.Site) string { return decimal(int32(site)) })
+	if rules.Races != engine.RacesGoOn {
+		fmt.Fprintln(b, "races", raceWords[rules.Races])
+	}
+	if rules.Fresh {
+		fmt.Fprintln(b, "fresh", true)
+	}
 }
 
 func writeCalls(b *bytes.Buffer, keyword string, calls []scenario.Call) {

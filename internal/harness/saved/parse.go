@@ -19,6 +19,7 @@ import (
 // name and a line number.
 func Parse(name string, data []byte) (Failure, error) {
 	p, at := parser{seen: map[string]bool{}}, 1
+	p.Case.Schedule.Edition = engine.First
 	var err error
 	for number, line := range text.FileLines(data) {
 		if err != nil { // in the line before, which was thus not where the file was cut
@@ -36,6 +37,7 @@ func Parse(name string, data []byte) (Failure, error) {
 	if !p.seen["end"] {
 		return Failure{}, fmt.Errorf(`%s:%d: the file is cut short: its last line must be "end"; restore it or delete it`, name, at)
 	}
+	slices.Sort(p.Case.Schedule.Sites)
 	return p.Failure, nil
 }
 
@@ -103,11 +105,13 @@ func (p *parser) readSingle(keyword string) {
 			p.fail("unknown kind %.40q: it must be one of %v", c.Kind, engine.Kinds())
 		}
 	case "shrunk":
-		text := p.word()
-		c.Shrunk = text == "true"
-		if !c.Shrunk && text != "false" {
-			p.fail("shrunk must be true or false, not %.40q", text)
-		}
+		c.Shrunk = p.oneOf(keyword, "true", "false") == 0
+	case "edition":
+		c.Schedule.Edition = engine.First + engine.Edition(p.oneOf(keyword, "1", "2"))
+	case "races":
+		c.Schedule.Races = engine.Races(p.oneOf(keyword, raceWords...))
+	case "fresh":
+		c.Schedule.Fresh = p.oneOf(keyword, "true", "false") == 0
 	case "variant":
 		p.scenario().Variant = p.number(p.word(), "the variant", math.MaxInt)
 	case "goroutines":
@@ -143,6 +147,10 @@ func (p *parser) tryList(keyword string) bool {
 	case "leaked":
 		for p.more() {
 			c.Leaked = append(c.Leaked, p.goroutine(p.word()))
+		}
+	case "sites":
+		for p.more() {
+			c.Schedule.Sites = append(c.Schedule.Sites, engine.Site(p.number(p.word(), "a site", 1<<engine.SiteBits-1)))
 		}
 	case "choices":
 		for p.more() {
@@ -227,6 +235,16 @@ func (p *parser) word() string {
 	}
 	p.rest = strings.TrimLeftFunc(p.rest[size:], unicode.IsSpace)
 	return text
+}
+
+// oneOf takes the next word, and returns its index among choices.
+func (p *parser) oneOf(keyword string, choices ...string) int {
+	text := p.word()
+	i := slices.Index(choices, text)
+	if i < 0 {
+		p.fail("%s must be %s, not %.40q", keyword, strings.Join(choices, " or "), text)
+	}
+	return max(i, 0)
 }
 
 func (p *parser) goroutine(text string) int32 {

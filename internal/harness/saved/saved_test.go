@@ -45,6 +45,7 @@ func sample() Failure {
 				Segments: []engine.Segment{{}, {Goroutine: 1, Steps: 2}, {Goroutine: 3, Steps: 7}, {Goroutine: 1, Steps: 3}},
 				Choices:  []int32{1, 0},
 				Data:     math.MaxUint64,
+				Rules:    engine.Rules{Edition: engine.First},
 			},
 		},
 	}
@@ -79,6 +80,20 @@ func TestFormatOneOpensHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestFormatTwoHoldsTheRules(t *testing.T) {
+	want := Failure{Package: "example.com/hits", Test: "TestCount", Case: search.Case{Kind: engine.Race, Shrunk: true, Steps: 5}}
+	want.Case.Schedule = engine.Schedule{
+		Segments: []engine.Segment{{Steps: 2}, {Goroutine: 1, Steps: 2}, {Goroutine: 2, Steps: 1}},
+		Rules:    engine.Rules{Edition: engine.Second, Sites: []engine.Site{7, 33554431}, Races: engine.RacesFail, Fresh: true},
+	}
+	if got, err := Read("testdata", "format2.txt"); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if got, err := Parse("again", want.Format("")); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("written again: got %+v, %v", got, err)
+	}
+}
+
 func TestEveryCutIsNoticed(t *testing.T) {
 	text := strings.TrimSpace(sampleText(t))
 	want := regexp.MustCompile(`^f:\d+: .*cut short`)
@@ -91,7 +106,9 @@ func TestEveryCutIsNoticed(t *testing.T) {
 
 func TestFaultsHaveTheirLine(t *testing.T) {
 	for _, c := range [][3]string{
-		{"format 1\n", "format 2\nnew things\n", "f:1: format 2 is newer"},
+		{"format 1\n", "format 3\nnew things\n", "f:1: format 3 is newer"},
+		{"leaked 2", "races maybe", "f:8: races must be go-on or fail or only"},
+		{"leaked 2", "sites 33554432", "f:8: a site must be a number"},
 		{"heddle failure", "something else", "f:1: not a saved failure"},
 		{"kind linearizability", "kind odd", "f:5: unknown kind"},
 		{"kind linearizability", "", `f:24: the file has no line of "kind"`},

@@ -42,6 +42,7 @@ type Settings struct {
 	Leaks       search.Leaks
 	Steps       int // zero is the engine's default
 	Horizon     time.Duration
+	Memory      search.Memory
 
 	Workers       int
 	Shard, Shards int
@@ -69,7 +70,7 @@ var cores = runtime.GOMAXPROCS(0)
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
-		Horizon: native.DefaultHorizon, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
+		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {
 		for name := range values {
@@ -123,7 +124,7 @@ func (s Settings) Source(name string) Source { return s.given[name].source }
 func (s Settings) Given(name string) bool { return s.Source(name) != Default }
 
 // behaviour names the settings that decide whether a schedule fails.
-var behaviour = []string{"leaks", "steps", "horizon"}
+var behaviour = []string{"leaks", "steps", "horizon", "memory"}
 
 // Behaviour returns the settings from outside the code that a replay must repeat.
 func (s Settings) Behaviour() Values { return s.external(behaviour...) }

@@ -43,6 +43,7 @@ func (s *Settings) table() []entry {
 		{"html", "a `folder` for the pages of failures", path(&s.HTML)},
 		{"steps", "`number` of steps without progress that make a livelock (default 10000000)", whole(&s.Steps, 1, maxSteps)},
 		{"horizon", "under heddle test, a timer due within this `duration` may fire while goroutines can run (default 10ms)", duration(&s.Horizon)},
+		{"memory", "under heddle test, `whether` plain reads and writes are watched: on or off (default on)", oneOf(&s.Memory, search.MemoryOn, search.MemoryOff)},
 	}
 }
 

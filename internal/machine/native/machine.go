@@ -25,6 +25,8 @@ const DefaultHorizon = 10 * time.Millisecond
 type Options struct {
 	// Horizon is how near a deadline must be to pass while goroutines can run.
 	Horizon time.Duration
+	// IgnoreMemory keeps a loop on plain memory from ever yielding.
+	IgnoreMemory bool
 }
 
 // Machine implements engine.Machine. It can be used only if Hooked returns nil.
@@ -87,7 +89,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.clock.reset()
 	m.races.begin()
 	m.plain.begin(r)
-	m.poll.begin(r)
+	m.poll.begin(!m.options.IgnoreMemory)
 	rt.attach(&m.driver)
 	first := m.adopt(r.Current(), 0)
 	rt.create(first, body)

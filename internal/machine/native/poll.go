@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
@@ -27,9 +26,9 @@ type poll struct {
 	steps     int // the yields so far, which the watchdog must not take for progress
 }
 
-func (p *poll) begin(r *engine.Run) {
+func (p *poll) begin(on bool) {
 	p.after, p.steps = pollAfter, 0
-	if !r.MayPoll() {
+	if !on {
 		p.after = math.MaxInt64
 	}
 }
@@ -48,12 +47,12 @@ func (g *goroutine) isPolling(address uintptr) bool {
 		return false
 	}
 	g.untilPoll = p.after
-	return few && g.inSetUp == 0 && SeesMemory() && (m.run.OthersEnabled() || len(m.clock.timers) > 0)
+	othersCouldEndIt := m.run.OthersEnabled() || len(m.clock.timers) > 0
+	return few && othersCouldEndIt && g.inSetUp == 0 && SeesMemory() && m.run.SecondEdition()
 }
 
 func (g *goroutine) yieldInPoll() {
 	m := g.m
-	m.run.Schedule.Polls = true
 	m.poll.steps++
 	m.clock.movedAt -= int(pollTime / stepTime)
 	m.arm()

@@ -17,9 +17,6 @@ import (
 // inlined calls, so it is the same in another folder, and under -cover.
 // Seeds and saved failures hold sites, so this must not change.
 
-// siteBits keeps seeds short. Two lines that share a site cost a few steps, no more.
-const siteBits = 25
-
 // code is what is known of the instruction before a return address.
 type code struct {
 	pc        uintptr
@@ -71,7 +68,7 @@ func (s *siteCache) siteOf(c *code, f *frame, write bool) (site engine.Site, tol
 	if write {
 		hash = ^hash
 	}
-	return max(engine.Site(hash>>(64-siteBits)), 1), c.tolerated
+	return max(engine.Site(hash>>(64-engine.SiteBits)), 1), c.tolerated
 }
 
 func codeAt(pc uintptr) *code {

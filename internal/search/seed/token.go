@@ -19,9 +19,12 @@ import (
 //	   engine.Serial would do the rest
 //	p: the plan of a sampled schedule, and the seed of its scenario, for a case
 //	   that is too long to write out; replaying it shrinks it again
+//	t, q: the same two, with the schedule's rules at the end
 const (
-	explicit = 's'
-	planned  = 'p'
+	explicit, explicitWithRules = 's', 't'
+	planned, plannedWithRules   = 'p', 'q'
+
+	forms    = "stpq"
 	alphabet = "0123456789abcdefghjkmnpqrstvwxyz"
 )
 
@@ -78,10 +81,13 @@ func Encode(c Case, operations []string) string {
 	if w.flag(c.Schedule.Data != 0) {
 		w.wide(c.Schedule.Data)
 	}
+	if putRules(&w, c.Schedule.Rules) {
+		return w.finish(explicitWithRules)
+	}
 	return w.finish(explicit)
 }
 
-// EncodePlan returns the token of the run that p gives. Of c it keeps only who leaks.
+// EncodePlan returns the token of the run that p gives. Of c it keeps only the rules, and who leaks.
 func EncodePlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 	var w bitWriter
 	putLeak(&w, c)
@@ -89,6 +95,9 @@ func EncodePlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 	w.number(uint64(p.Length))
 	w.wide(p.Seed)
 	w.wide(scenarioSeed)
+	if putRules(&w, c.Schedule.Rules) {
+		return w.finish(plannedWithRules)
+	}
 	return w.finish(planned)
 }
 
@@ -108,14 +117,14 @@ func (t *Token) readLeak(r *bitReader) {
 }
 
 func Decode(text string) (Token, error) {
-	if len(text) < 4 || text[0] != explicit && text[0] != planned || strings.Trim(text[1:], alphabet) != "" {
+	if len(text) < 4 || !strings.Contains(forms, text[:1]) || strings.Trim(text[1:], alphabet) != "" {
 		return Token{}, errors.New("not a token")
 	}
 	body := text[:len(text)-2]
 	if checksum(body) != text[len(body):] {
 		return Token{}, errors.New("mistyped or cut short")
 	}
-	t := Token{Planned: text[0] == planned}
+	t := Token{Planned: text[0] == planned || text[0] == plannedWithRules}
 	r := bitReader{text: body[1:]}
 	if t.Planned {
 		t.readLeak(&r)
@@ -124,6 +133,10 @@ func Decode(text string) (Token, error) {
 		r.bad = r.bad || !t.Plan.Valid()
 	} else {
 		t.readCase(&r)
+	}
+	t.Schedule.Edition = engine.First
+	if text[0] == explicitWithRules || text[0] == plannedWithRules {
+		t.Schedule.Rules = takeRules(&r)
 	}
 	if r.bad {
 		return Token{}, errors.New("not a token of this version")

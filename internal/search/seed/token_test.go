@@ -2,6 +2,7 @@ package seed
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -28,6 +29,14 @@ func TestTokenRoundTrip(t *testing.T) {
 			c.Steps = rapid.IntRange(0, 1<<30).Draw(t, "steps")
 		}
 		c.Schedule = engine.Schedule{Choices: numbers.Draw(t, "choices"), Data: rapid.Uint64().Draw(t, "data")}
+		c.Schedule.Edition = rapid.SampledFrom([]engine.Edition{engine.First, engine.Second}).Draw(t, "edition")
+		if rapid.Bool().Draw(t, "has rules") {
+			c.Schedule.Races = engine.Races(rapid.IntRange(0, int(engine.RacesOnly)).Draw(t, "races"))
+			c.Schedule.Fresh = rapid.Bool().Draw(t, "fresh")
+			for _, site := range slices.Sorted(slices.Values(listOf(rapid.IntRange(1, 1<<engine.SiteBits-1)).Draw(t, "sites"))) {
+				c.Schedule.Sites = append(c.Schedule.Sites, engine.Site(site))
+			}
+		}
 		for _, n := range numbers.Draw(t, "segments") {
 			c.Schedule.Segments = append(c.Schedule.Segments, engine.Segment{Goroutine: n % 7, Steps: n})
 		}

@@ -18,6 +18,7 @@ import (
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/report"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/toolchain/stdpatch"
 	"github.com/heddle-go/heddle/internal/toolchain/toolexec"
 )
 
@@ -127,10 +128,24 @@ func (r *run) sayIfCold() {
 	}
 }
 
+// whyUnwatched says what keeps the compiler from showing plain accesses, if anything does.
+func (r *run) whyUnwatched() string {
+	if r.line.enabled("race") {
+		return ""
+	}
+	var flags []string
+	for _, name := range []string{"asan", "msan"} {
+		if r.line.enabled(name) {
+			flags = append(flags, "-"+name)
+		}
+	}
+	return stdpatch.WhyUnwatched(r.chain.OS, r.chain.Arch, flags)
+}
+
 // close says how the run went, and returns its exit status.
 func (r *run) close(t tally, failed, interrupted bool) int {
-	if t.checked() > t.sequential && !r.line.enabled("race") {
-		r.remark(r.stdout, "races on plain variables are found only with -race")
+	if why := r.whyUnwatched(); why != "" && t.checked() > t.sequential {
+		r.remark(r.stdout, "plain reads and writes cannot be watched "+why+", so no data race was looked for; every other step was searched")
 	}
 	if t.total > 0 {
 		r.remark(r.stdout, t.closingLines()...)

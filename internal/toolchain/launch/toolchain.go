@@ -16,6 +16,8 @@ import (
 // A toolchain is what the go command says of itself and of where it stands.
 type toolchain struct {
 	Version   string `json:"GOVERSION"`
+	OS        string `json:"GOOS"`
+	Arch      string `json:"GOARCH"`
 	Flags     string `json:"GOFLAGS"`
 	Cache     string `json:"GOCACHE"`
 	Module    string `json:"GOMOD"`
@@ -25,7 +27,7 @@ type toolchain struct {
 // findToolchain asks the go command, and refuses one that cannot be patched.
 func findToolchain(chdir []string) (toolchain, error) {
 	var t toolchain
-	args := slices.Concat([]string{"env"}, chdir, []string{"-json", "GOVERSION", "GOFLAGS", "GOCACHE", "GOMOD", "GOWORK"})
+	args := slices.Concat([]string{"env"}, chdir, []string{"-json", "GOVERSION", "GOOS", "GOARCH", "GOFLAGS", "GOCACHE", "GOMOD", "GOWORK"})
 	out, err := exec.Command("go", args...).Output()
 	if errors.Is(err, exec.ErrNotFound) {
 		return t, errors.New("there is no go command on the PATH: install Go from https://go.dev/dl, or add its bin folder to PATH")
