@@ -138,6 +138,10 @@ type Outcome struct {
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place
 
+	// Uncontrolled is the first thing that the program used and that the machine does
+	// not control, though the run could go on. It may explain a failure.
+	Uncontrolled *Abandoned
+
 	Raced   bool // two goroutines stood at conflicting accesses,
 	RacedAt int  // first after so many steps
 	Watched Watched
