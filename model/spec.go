@@ -9,6 +9,7 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
@@ -39,7 +40,10 @@ type Spec[S any] struct {
 	// much as Go source would, cut short.
 	Describe func(S) string
 
-	partition func([]porcupine.Operation) [][]porcupine.Operation // of a porcupine model
+	// The rest come from a porcupine model.
+	partition   func([]porcupine.Operation) [][]porcupine.Operation
+	stepContext func(context.Context, S, history.Call, history.Result) (S, bool)
+	stepCode    uintptr // of the Step that stands for stepContext
 }
 
 // Verdict is what [Spec.Check] decides.
@@ -83,12 +87,30 @@ func (s *Spec[S]) Check(h history.History, limit time.Duration) Verdict {
 		for n < len(order) && s.key(&h[order[n]]) == s.key(&h[order[0]]) {
 			n++
 		}
-		if !s.inOnePass(h, order[:n]) {
-			verdict = max(verdict, s.search(h, order[:n], limit))
-		}
+		verdict = max(verdict, s.checkPart(h, order[:n], limit))
 		order = order[n:]
 	}
 	return verdict
+}
+
+// checkPart judges the calls of h that part lists.
+func (s *Spec[S]) checkPart(h history.History, part []int, limit time.Duration) Verdict {
+	if limit <= 0 || !s.takesContext() {
+		if s.inOnePass(h, part) {
+			return Linearizable
+		}
+		return s.search(h, part, limit)
+	}
+	began := time.Now()
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	defer time.AfterFunc(limit, cancel).Stop()
+	bounded := *s
+	bounded.Step = s.stepIn(ctx)
+	if bounded.inOnePass(h, part) {
+		return Linearizable
+	}
+	return s.search(h, part, limit-time.Since(began))
 }
 
 func (s *Spec[S]) key(o *history.Operation) int {
