@@ -1,7 +1,7 @@
 // Package checks is what a test calls to search for a concurrency bug. [Map]
-// checks a concurrent map, and [Explore] any test body. Each runs the code under
-// many schedules, shrinks the first that fails, and prints it with a command
-// that replays it.
+// checks a concurrent map, [Object] any type, [Commands] a gopter specification,
+// and [Explore] any test body. Each runs the code under many schedules, shrinks the
+// first that fails, and prints it with a command that replays it.
 //
 // Under go test the code must be written on package sched, and use the
 // scheduler that it is given. Under heddle test it may be any Go code, and the
@@ -19,6 +19,7 @@ package checks
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"runtime"
 	"testing"
 
@@ -35,12 +36,13 @@ import (
 
 func init() { settings.Register() }
 
-// A check is one call of Map, Object or Explore, with its options applied.
+// A check is one call of Map, Object, Commands or Explore, with its options applied.
 type check struct {
 	config
-	t      testing.TB
-	name   string // of the function that was called
-	caller source.Place
+	t       testing.TB
+	name    string // of the function that was called
+	caller  source.Place
+	sampled reflect.Type // of the subject
 }
 
 // begin starts a check, which takes the options that are in scope.
@@ -83,15 +85,14 @@ func sample[T any](c *check, build func(sched.Scheduler) T) any {
 	}
 	instance, err := linear.Sample(func(s sched.Scheduler, _ int) any { return build(s) }, harness.NewMachine())
 	c.refuseIf(err)
+	c.sampled = reflect.TypeOf(instance)
 	return instance
 }
 
 // searchSubject searches the fixed scenario, or else generated ones.
 func (c *check) searchSubject(subject *linear.Subject) {
 	c.t.Helper()
-	if err := subject.ForbidWaiting(c.neverWaits); err != nil {
-		c.refuse("checks.NeverWaits: " + err.Error())
-	}
+	c.refuseIf(c.applyRules(subject))
 	fallback := subject.Test
 	subject.Test = func(variant int) string { return cmp.Or(c.opening(), fallback(variant)) }
 	machine := harness.NewMachine()
@@ -110,6 +111,9 @@ func (c *check) search(machine engine.Machine, program search.Program) *harness.
 	c.t.Helper()
 	cfg := search.Config{Fixed: c.fixed, Custom: c.strategy, NeedPoints: true}
 	job := harness.Check{Machine: machine, Program: program, Config: cfg}
+	if p, ok := program.(*linear.Program); ok {
+		job.Caveats = p.Caveats
+	}
 	if f, ok := c.t.(*testing.F); ok {
 		return fuzz.Target(f, job, c.settings)
 	}

@@ -49,9 +49,10 @@ func Map[M any](t testing.TB, newMap func(s sched.Scheduler) M, options ...Optio
 
 // Atomic holds methods of a map that act on many keys to linearizability, in
 // place of their weaker contracts. "IsEmpty=true" and "ContainsValue=true" hold
-// only the calls that return true to it.
+// only the calls that return true to it. Of an [Object], it names the iterations and
+// statistics that must be right even while other calls are under way.
 func Atomic(methods ...string) Option {
-	return Option{"Atomic", forMaps, func(c *config) { c.maps.Atomic = append(c.maps.Atomic, methods...) }}
+	return Option{"Atomic", forSubjects, func(c *config) { c.maps.Atomic = append(c.maps.Atomic, methods...) }}
 }
 
 // Without leaves methods of a map or an object unchecked.

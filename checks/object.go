@@ -1,10 +1,15 @@
 package checks
 
 import (
+	"errors"
 	"reflect"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/heddle-go/heddle/internal/check/object"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -15,9 +20,14 @@ import (
 // one goroutine.
 //
 // The operations are the exported methods of T: to list them, make T an interface.
-// Their parameters may be numbers, strings, bools or any, which are generated from
-// the numbers 1, 2, 3 and so on; a sched.Scheduler; or a context.Context, which is
-// never cancelled. Results are compared by what they hold, and errors by their text.
+// Arguments of most types are invented from the numbers 1, 2, 3 and so on, so that
+// calls collide; [Generator], [Argument] and [Operation] give others. A context is
+// sometimes cancelled while the call runs. A method that cannot be called is left
+// out, and named in a note.
+//
+// Results are compared by what they hold, errors by their text, and iterators by what
+// they yield. What differs from itself in one goroutine, such as the order of a
+// map's keys or a random token, is not compared.
 func Object[T any](t testing.TB, newObject func(s sched.Scheduler) T, options ...Option) {
 	t.Helper()
 	c := begin(t, "Object", forObjects, options)
@@ -26,7 +36,16 @@ func Object[T any](t testing.TB, newObject func(s sched.Scheduler) T, options ..
 	cfg.New = func(s sched.Scheduler) any { return newObject(s) }
 	cfg.Listed = reflect.TypeFor[T]()
 	cfg.Without = c.maps.Without
+	cfg.Atomic = c.maps.Atomic
+	cfg.Invariant = c.invariants != nil
+	cfg.Fixed = c.fixed
+	cfg.Machine = harness.NewMachine()
 	subject, err := object.New(cfg)
+	if why, ok := errors.AsType[object.Unchecked](err); ok {
+		c.fixed = nil
+		c.search(harness.NewMachine(), unchecked(why))
+		return
+	}
 	c.refuseIf(err)
 	if c.fixed != nil {
 		subject.Least = 0
@@ -36,6 +55,11 @@ func Object[T any](t testing.TB, newObject func(s sched.Scheduler) T, options ..
 	}
 	c.searchSubject(subject)
 }
+
+// unchecked is a program that only says why there is nothing to check.
+type unchecked object.Unchecked
+
+func (u unchecked) Run(r *engine.Run) { r.Abandon(engine.Abandoned{Reason: u.Reason}) }
 
 // waitingSteps replaces the default of the setting steps where a call may rightly
 // spin for good, since each run in which one does lasts that long.
@@ -61,9 +85,36 @@ func Reference[R any](newReference func() R) Option {
 	}}
 }
 
+// Generator has [Object] take each value of type V from g, whether it is an argument
+// or part of one. A scenario uses a few of g's values, so that its calls collide.
+func Generator[V any](g *rapid.Generator[V]) Option {
+	return Option{"Generator", forObjects, func(c *config) { c.object.Generators = append(c.object.Generators, object.GeneratorOf(g)) }}
+}
+
+// Argument is [Generator] for one parameter of one operation. Parameters count
+// from 0, as they stand in the method's signature.
+func Argument[V any](operation string, parameter int, g *rapid.Generator[V]) Option {
+	return Option{"Argument", forObjects, func(c *config) {
+		own := object.GeneratorOf(g)
+		own.ForParameter, own.Method, own.Parameter = true, operation, parameter
+		c.object.Generators = append(c.object.Generators, own)
+	}}
+}
+
+// Operation gives an [Object] another operation, or one in place of its method of
+// that name. The function takes the object first, and is otherwise like a method:
+//
+//	checks.Operation("Next", func(b *Book) Order { return <-b.Events() })
+func Operation(name string, function any) Option {
+	return Option{"Operation", forObjects, func(c *config) {
+		c.object.Operations = append(c.object.Operations, object.Operation{Name: name, Function: function})
+	}}
+}
+
 // MayWait names the operations of an [Object] that are meant to wait, as taking
 // from an empty queue is. A run in which they are left waiting is then no deadlock,
-// provided that the spec or reference would have them wait too.
+// provided that the spec or reference would have them wait too. One that stops
+// waiting when its context is cancelled need not be named.
 func MayWait(operations ...string) Option {
 	return Option{"MayWait", forObjects, func(c *config) { c.object.MayWait = append(c.object.MayWait, operations...) }}
 }

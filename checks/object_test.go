@@ -88,15 +88,12 @@ var anySet = porcupine.NondeterministicModel{
 }
 
 type (
-	awkward struct{ word }
 	mute    interface{ Store(sched.Scheduler, int64) }
 	private interface{ lock() func() }
 	voidSet struct{ *lockedSet }
 )
 
-func (*awkward) Each(func(int)) {}
-func (*awkward) Done() chan int { return nil }
-func (voidSet) Add(string)      {}
+func (voidSet) Add(string) {}
 
 func TestObjectRefusals(t *testing.T) {
 	newVoid := func(s sched.Scheduler) voidSet { return voidSet{newLockedSet(s)} }
@@ -108,8 +105,6 @@ func TestObjectRefusals(t *testing.T) {
 		"has no exported method lock":      func(t testing.TB) { checks.Object(t, func(s sched.Scheduler) private { return newLockedSet(s) }) },
 		"return a pointer":                 func(t testing.TB) { checks.Object(t, func(sched.Scheduler) plainGate { return 0 }) },
 		"no result could be wrong":         func(t testing.TB) { checks.Object(t, func(sched.Scheduler) mute { return new(word) }) },
-		"Each takes a func(int)":           func(t testing.TB) { checks.Object(t, fresh[awkward], checks.Without("Done")) },
-		"Done returns a chan int":          func(t testing.TB) { checks.Object(t, fresh[awkward], checks.Without("Each")) },
 		`has no method "Lod"; it has Add,`: func(t testing.TB) { checks.Object(t, fresh[word], checks.Without("Lod")) },
 		`has no operation "Tak"`:           func(t testing.TB) { checks.Object(t, fresh[word], checks.MayWait("Tak")) },
 		"the spec has no operation Add":    func(t testing.TB) { checks.Object(t, fresh[word], checks.Spec(model.Register())) },

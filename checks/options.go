@@ -25,19 +25,24 @@ const (
 	forBodies scope = 1 << iota
 	forMaps
 	forObjects
+	forCommands
 
-	forSubjects = forMaps | forObjects
-	forAll      = forBodies | forSubjects
+	forSubjects  = forMaps | forObjects
+	forScenarios = forSubjects | forCommands
+	forAll       = forBodies | forScenarios
 )
 
 // config is what the options of one check have set.
 type config struct {
-	settings   settings.Values
-	strategy   sched.Strategy
-	fixed      *scenario.Scenario
-	neverWaits []string
-	maps       mapcheck.Config
-	object     object.Config
+	settings      settings.Values
+	strategy      sched.Strategy
+	fixed         *scenario.Scenario
+	neverWaits    []string
+	once          []string
+	singleCallers [][]string
+	invariants    []invariant
+	maps          mapcheck.Config
+	object        object.Config
 }
 
 // Setting gives a setting its value, as the flag -heddle.NAME=VALUE does:

@@ -34,7 +34,7 @@ func scenarioOption(name string, calls []history.Call, add func(*scenario.Scenar
 	for i, call := range calls {
 		converted[i] = scenario.Call(call)
 	}
-	return Option{name, forSubjects, func(c *config) {
+	return Option{name, forScenarios, func(c *config) {
 		if c.fixed == nil {
 			c.fixed = new(scenario.Scenario)
 		}

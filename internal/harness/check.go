@@ -33,6 +33,9 @@ type Check struct {
 	Budget Budget
 	// Counts returns what the program has counted in this process. It may be nil.
 	Counts func() map[string]int64
+	// Caveats returns sentences on what the program left unchecked, which are printed
+	// with any verdict. It may be nil.
+	Caveats func() []string
 
 	// Test fills in the rest.
 	Package, Test string
@@ -225,6 +228,9 @@ func (o *Outcome) search(cfg search.Config) {
 	}
 	o.Result = result
 	o.Result.Add(c.counted())
+	if c.Caveats != nil {
+		o.Result.Notes = append(o.Result.Notes, c.Caveats()...)
+	}
 	if o.Result.Verdict() != search.Incomplete {
 		return
 	}

@@ -3,6 +3,7 @@ package search
 import (
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/search/exhaustive"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
@@ -68,7 +69,7 @@ func (s *searcher) batch(number int64, runs int) bool {
 		return s.sampleScenario(&seeds, origin{}, runs, runs, true)
 	}
 	for first := true; runs > 0; first = false {
-		from := origin{scenarioSeed: seeds.Uint64() >> 32}
+		from := origin{scenarioSeed: seeds.Uint64()>>32 | scenario.Refined}
 		sc := s.generated.Generate(from.scenarioSeed)
 		if err := s.use(&sc); err != nil {
 			s.giveUp(Unfit, "a generated scenario cannot be run: "+err.Error())

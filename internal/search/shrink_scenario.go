@@ -3,6 +3,7 @@ package search
 import (
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
@@ -89,6 +90,13 @@ func smaller(sc scenario.Scenario) iter.Seq[scenario.Scenario] {
 				edit(func(c *scenario.Scenario) {
 					c.After, c.Parallel[g] = slices.Insert(c.After, 0, calls[last]), c.Parallel[g][:last]
 				})
+			}
+		}
+		for l, calls := range lists(&sc) {
+			for i, call := range *calls {
+				if name, cancelled := strings.CutSuffix(call.Op, scenario.Cancelled); cancelled {
+					edit(func(c *scenario.Scenario) { (*lists(c)[l])[i].Op = name })
+				}
 			}
 		}
 		for variant := range min(sc.Variant, 8) {

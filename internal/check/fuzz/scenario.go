@@ -79,7 +79,7 @@ func readScenario(subject *linear.Subject, text []byte) scenario.Scenario {
 	}
 	r.readBack()
 	parallel := slices.DeleteFunc(r.lists[1:lists-1:lists-1], func(calls []scenario.Call) bool { return calls == nil })
-	return scenario.Scenario{Variant: variant, Before: r.lists[0], Parallel: parallel, After: r.lists[lists-1]}
+	return subject.Conform(scenario.Scenario{Variant: variant, Before: r.lists[0], Parallel: parallel, After: r.lists[lists-1]})
 }
 
 // call adds a call of op, whose arguments start text.

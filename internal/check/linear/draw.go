@@ -13,19 +13,24 @@ func (s *Subject) drawAny(from Source) scenario.Scenario {
 	d := anyDrawer{from: from, pool: Pick(from, 1, 2, 3, 4), unique: OneIn(from, 2)}
 	sc := scenario.Scenario{Variant: from.Intn(max(s.Variants, 1))}
 
+	all := s.Ops
+	if omitted := func(op Op) bool { return op.Omitted }; slices.ContainsFunc(all, omitted) {
+		all = slices.DeleteFunc(slices.Clone(all), omitted)
+	}
+
 	// A wait in goroutine 0 would end the run, so it seldom risks one.
-	alone := s.Ops
+	alone := all
 	if !OneIn(from, 4) {
-		alone = slices.DeleteFunc(slices.Clone(s.Ops), func(op Op) bool { return op.MayWait })
+		alone = slices.DeleteFunc(slices.Clone(all), func(op Op) bool { return op.MayWait })
 	}
 	if len(alone) > 0 {
 		sc.Before = d.calls(Some(from, alone), Pick(from, 0, 0, 1, 2, 2, 3, 4, 6))
 	}
-	ops, shared := Some(from, s.Ops), OneIn(from, 2)
+	ops, shared := Some(from, all), OneIn(from, 2)
 	for _, length := range Lengths(from) {
 		sc.Parallel = append(sc.Parallel, d.calls(ops, length))
 		if !shared {
-			ops = Some(from, s.Ops)
+			ops = Some(from, all)
 		}
 	}
 	if len(alone) > 0 {

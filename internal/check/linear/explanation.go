@@ -2,6 +2,7 @@ package linear
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -43,6 +44,11 @@ func (p *Program) Explanation() report.Explanation {
 	switch {
 	case failure.Kind == engine.Linearizability:
 		sentences = append(sentences, p.explain(h, explanation.Calls))
+		sentences = append(sentences, p.explainCancelled(h)...)
+	case stuck(failure) && p.resting:
+		sentences = append(sentences, "Every call had returned, and then the invariant did not.")
+	case stuck(failure) && slices.ContainsFunc(p.calls, func(c call) bool { return c.state == running && c.op.mustGiveUp() }):
+		sentences = append(sentences, "A call is still waiting, though its context has been cancelled.")
 	case failure.Kind == engine.Deadlock && complete && len(h) > 0:
 		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
 	}
@@ -51,11 +57,29 @@ func (p *Program) Explanation() report.Explanation {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
 		i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == running && !c.op.MayWait })
 		if i >= 0 && p.subject.Draw == nil && stuck(failure) {
-			sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.Name))
+			sentences = append(sentences, fmt.Sprintf("If the call is meant to wait, say so with checks.MayWait(%q).", p.calls[i].op.plain().Name))
 		}
+	}
+	if name := p.panickedOnRepeat(); name != "" {
+		sentences = append(sentences, fmt.Sprintf("If %s may be called only once, say so with checks.Once(%[1]q).", name))
 	}
 	explanation.Reason = strings.Join(sentences, " ")
 	return explanation
+}
+
+// panickedOnRepeat returns the name of an operation without arguments that the
+// scenario calls twice, if the last run panicked in it.
+func (p *Program) panickedOnRepeat() string {
+	if p.run.Failure().Kind != engine.Panic || p.subject.Draw != nil {
+		return ""
+	}
+	for i, c := range p.calls {
+		again := func(other call) bool { return other.op == c.op && other.state != notStarted }
+		if c.state == running && c.op.Arity == 0 && slices.ContainsFunc(p.calls[:i], again) {
+			return c.op.plain().Name
+		}
+	}
+	return ""
 }
 
 // explain finds the last call of h that, with another result, would make h allowed.
@@ -72,7 +96,7 @@ func (p *Program) explain(h history.History, described []report.Call) string {
 		if time.Now().After(deadline) {
 			return false
 		}
-		verdict, _ := ask(p.judge, h, time.Until(deadline)) // a spec may panic on a result that never occurs
+		verdict, _ := ask(p.judgeInUse(), h, time.Until(deadline)) // a spec may panic on a result that never occurs
 		return verdict == model.Linearizable
 	}
 	for _, i := range latest {
@@ -96,15 +120,9 @@ func (p *Program) explain(h history.History, described []report.Call) string {
 
 // alternatives returns up to three results of call i that would make h allowed.
 func (op *Op) alternatives(h history.History, i int, allowed func(history.History) bool) (shown []string) {
-	values, oks := []int{0}, []bool{false}
-	if op.Returns&OK != 0 {
-		oks = append(oks, true)
-	}
-	if op.Returns&Value != 0 {
-		values = likelyValues(h)
-	}
+	values := op.values(h)
 	changed := slices.Clone(h)
-	for _, ok := range oks {
+	for _, ok := range op.oks() {
 		for _, value := range values {
 			changed[i].Result = history.Result{Value: value, OK: ok}
 			if !allowed(changed) {
@@ -120,6 +138,22 @@ func (op *Op) alternatives(h history.History, i int, allowed func(history.Histor
 		}
 	}
 	return shown
+}
+
+// oks returns what the OK of a result of op can be.
+func (op *Op) oks() []bool {
+	if op.Returns&OK == 0 {
+		return []bool{false}
+	}
+	return []bool{false, true}
+}
+
+// values returns what the Value of a result of op is likely to be in h.
+func (op *Op) values(h history.History) []int {
+	if op.Returns&Value == 0 {
+		return []int{0}
+	}
+	return likelyValues(h)
 }
 
 // likelyValues returns the small numbers, and those near the numbers of h.
@@ -163,7 +197,7 @@ func (p *Program) name(h history.History, i int, described []report.Call) string
 
 // describe returns a call and its result.
 func (p *Program) describe(o history.Operation) string {
-	op, err := p.subject.Find(o.Call.Op)
+	op, err := p.bound.Find(o.Call.Op)
 	if err != nil {
 		return o.Call.String()
 	}
@@ -183,22 +217,37 @@ func (p *Program) picture(h history.History) string {
 	if len(h) == 0 {
 		return ""
 	}
-	m := p.judge.Picture(p.describe)
+	m := p.judgeInUse().Picture(p.describe)
 	// Porcupine checks the parts of a history in parallel, and a spec is not safe for that.
 	var mu sync.Mutex
-	step := m.Step
-	m.Step = func(state, call, result any) (ok bool, next any) {
+	m = WrapStep(m, func(ctx context.Context, step Step, state, call, result any) (ok bool, next any) {
 		mu.Lock()
 		defer mu.Unlock()
 		defer func() { _ = recover() }() // the check may have stopped short of this step
-		return step(state, call, result)
-	}
+		return step(ctx, state, call, result)
+	})
 	_, info := porcupine.CheckOperationsVerbose(m, h.Porcupine(), explanationLimit)
 	var page strings.Builder
 	if porcupine.Visualize(m, info, &page) != nil {
 		return ""
 	}
 	return page.String()
+}
+
+// Step is a step of a porcupine model.
+type Step = func(ctx context.Context, state, call, result any) (ok bool, next any)
+
+// WrapStep returns m with wrapper around each of its steps.
+func WrapStep(m porcupine.Model, wrapper func(ctx context.Context, step Step, state, call, result any) (bool, any)) porcupine.Model {
+	step := m.StepContext
+	if plain := m.Step; step == nil {
+		step = func(_ context.Context, state, call, result any) (bool, any) { return plain(state, call, result) }
+	}
+	m.Step = nil
+	m.StepContext = func(ctx context.Context, state, call, result any) (bool, any) {
+		return wrapper(ctx, step, state, call, result)
+	}
+	return m
 }
 
 // regressionTest returns the scenario as a test for package checks.

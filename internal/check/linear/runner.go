@@ -2,9 +2,11 @@ package linear
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/heddle-go/heddle/history"
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
@@ -12,6 +14,7 @@ import (
 // A runner makes the calls of one scenario.
 type runner struct {
 	subject   *Subject
+	bound     *Subject // which runs the scenario in use: subject, or what its Bind returned
 	machine   engine.Machine
 	scheduler sched.Scheduler
 
@@ -21,6 +24,9 @@ type runner struct {
 
 	run      *engine.Run
 	own      engine.Run // for the runs of alone
+	trial    int        // of the run that alone is making
+	replays  bool       // its runs serve the judge, and so have no invariant
+	resting  bool       // the invariant has been called, and has not returned
 	instance any
 	main     func()
 	bodies   []func() // of each list of Parallel
@@ -35,6 +41,8 @@ type call struct {
 	op    *Op
 	state progress
 	steps int // that the run took while it was under way
+	// cancelled is true if its context was cancelled before it returned.
+	cancelled bool
 }
 
 type progress uint8
@@ -46,26 +54,37 @@ const (
 )
 
 func (x *runner) init(subject *Subject, machine engine.Machine) {
-	*x = runner{subject: subject, machine: machine, scheduler: machine.Scheduler(), main: x.goroutineZero}
+	*x = runner{subject: subject, bound: subject, machine: machine, scheduler: machine.Scheduler(), main: x.goroutineZero}
 }
 
 func (x *runner) use(sc scenario.Scenario) error {
 	if sc.Variant < 0 || sc.Variant >= max(x.subject.Variants, 1) {
 		return fmt.Errorf("the subject has no variant %d", sc.Variant)
 	}
+	if err := x.subject.checkCallers(sc); err != nil {
+		return err
+	}
+	bound, made := x.subject, sc
+	var err error
+	if x.subject.Bind != nil {
+		bound, made, err = x.subject.Bind(sc)
+	}
 	// The new calls go after the old, which stay in use if one is refused.
 	old := len(x.calls)
-	err := x.add(0, sc.Before)
-	for i := 0; i < len(sc.Parallel) && err == nil; i++ {
-		err = x.add(i+1, sc.Parallel[i])
+	if err == nil {
+		err = x.add(bound, 0, made.Before)
+	}
+	for i := 0; i < len(made.Parallel) && err == nil; i++ {
+		err = x.add(bound, i+1, made.Parallel[i])
 	}
 	if err == nil {
-		err = x.add(0, sc.After)
+		err = x.add(bound, 0, made.After)
 	}
 	if err != nil {
 		x.calls = x.calls[:old]
 		return err
 	}
+	x.bound = bound
 	x.scenario, x.calls = sc, append(x.calls[:0], x.calls[old:]...)
 	x.starts = append(x.starts[:0], len(sc.Before))
 	for i, calls := range sc.Parallel {
@@ -78,9 +97,9 @@ func (x *runner) use(sc scenario.Scenario) error {
 	return nil
 }
 
-func (x *runner) add(goroutine int, calls []scenario.Call) error {
+func (x *runner) add(subject *Subject, goroutine int, calls []scenario.Call) error {
 	for _, c := range calls {
-		op, err := x.subject.resolve(history.Call(c))
+		op, err := subject.resolve(history.Call(c))
 		if err != nil {
 			return err
 		}
@@ -92,8 +111,9 @@ func (x *runner) add(goroutine int, calls []scenario.Call) error {
 func (x *runner) execute(r *engine.Run) {
 	for i := range x.calls {
 		x.calls[i].state, x.calls[i].steps = notStarted, 0
+		x.calls[i].cancelled = false
 	}
-	x.run = r
+	x.run, x.resting = r, false
 	x.machine.Execute(r, x.main)
 }
 
@@ -105,13 +125,16 @@ func (x *runner) alone(variant int, calls []scenario.Call) (*engine.Run, error) 
 	if err := x.use(scenario.Scenario{Variant: variant, Before: calls}); err != nil {
 		return nil, err
 	}
-	x.own.Begin(engine.Config{Limit: soloLimit})
+	x.own.Begin(engine.Config{Limit: soloLimit, Script: engine.Schedule{Data: uint64(x.trial)}})
 	x.execute(&x.own)
 	return &x.own, nil
 }
 
 func (x *runner) goroutineZero() {
-	x.instance = x.subject.New(x.scheduler, x.scenario.Variant)
+	if x.variesClock() {
+		time.Sleep(time.Duration(rng.Mix(uint64(x.trial), 0) % uint64(maxClockShift)))
+	}
+	x.instance = x.bound.New(x.scheduler, x.scenario.Variant)
 	parallel := len(x.starts) - 1
 	x.perform(0, x.starts[0])
 	for i, body := range x.bodies[:parallel] {
@@ -121,18 +144,62 @@ func (x *runner) goroutineZero() {
 		task.Join()
 	}
 	x.perform(x.starts[parallel], len(x.calls))
+	if x.subject.Invariant != nil && !x.replays {
+		x.checkInvariant()
+	}
+	if x.bound.Destroy != nil {
+		x.bound.Destroy(x.instance)
+	}
+}
+
+// maxClockShift is how much later than usual a trial may start.
+const maxClockShift = 48 * time.Hour
+
+// variesClock reports whether the run is to see other times than the usual run
+// does. Only the virtual clock needs help with that.
+func (x *runner) variesClock() bool { return x.trial > 0 && x.scheduler == nil }
+
+// checkInvariant fails the run unless the invariant holds.
+func (x *runner) checkInvariant() {
+	defer func() {
+		if value := recover(); value != nil {
+			x.machine.Fail(engine.Panic, "the invariant panicked: "+engine.PanicMessage(value))
+		}
+	}()
+	x.resting = true
+	if err := x.subject.Invariant(x.instance); err != nil {
+		x.machine.Fail(engine.Assertion, err.Error())
+	}
+	x.resting = false
 }
 
 // perform makes the calls with the numbers from start up to end.
 func (x *runner) perform(start, end int) {
 	for i := start; i < end; i++ {
 		c := &x.calls[i]
+		if x.variesClock() {
+			for range rng.Mix(uint64(x.trial), uint64(i)) % 4 {
+				time.Now() // which moves the clock, and unlike a sleep lets no other goroutine run
+			}
+		}
+		var canceller *Canceller
+		if c.op.form&Cancelled != 0 {
+			canceller = Cancel(x.machine)
+		}
 		c.state = running
 		x.machine.Invoke(i, c.op.NeverWaits)
 		before := x.steps()
-		c.Result = c.op.Do(x.instance, c.Call.Args)
+		if canceller == nil {
+			c.Result = c.op.Do(x.instance, c.Call.Args)
+		} else {
+			c.Result = c.op.DoIn(canceller.Context, x.instance, c.Call.Args, c.op.form)
+			c.cancelled = canceller.hasBegun()
+		}
 		x.machine.Return(i)
 		c.state, c.steps = returned, x.steps()-before
+		if canceller != nil {
+			canceller.Join()
+		}
 	}
 }
 
@@ -147,11 +214,12 @@ func (x *runner) steps() int { return x.run.Steps }
 func (x *runner) stepped() (some bool) {
 	for i := range x.calls {
 		c := &x.calls[i]
+		op := c.op.plain()
 		if c.state != notStarted {
-			c.op.made = true
+			op.made = true
 		}
 		if c.steps > 0 || c.state == running {
-			c.op.stepped, some = true, true
+			op.stepped, some = true, true
 		}
 	}
 	return some
@@ -176,10 +244,10 @@ func (x *runner) record() (h history.History, complete bool) {
 		if c.state == running {
 			c.Start, c.End = int64(len(marks)), int64(len(marks)+1)
 			c.Result = history.Result{Waiting: true}
-			complete = complete && c.op.MayWait
+			complete = complete && c.op.MayWait && !c.op.mustGiveUp()
 		}
 		if c.state != notStarted {
-			x.history, x.numbers = append(x.history, c.Operation), append(x.numbers, i)
+			x.history, x.numbers = append(x.history, c.recorded()), append(x.numbers, i)
 		}
 	}
 	return x.history, complete

@@ -21,7 +21,7 @@ const (
 // gopter's stateful commands, and returns the shortest failure that it finds.
 // It depends on no seed, so a replay begins as the search did.
 func (p *Program) sequential() (shortest scenario.Scenario, failed bool) {
-	if p.subject.Judge == nil {
+	if p.self != nil {
 		return shortest, false
 	}
 	// A program of its own keeps this out of the search's counts.
@@ -30,15 +30,18 @@ func (p *Program) sequential() (shortest scenario.Scenario, failed bool) {
 	for range sequences {
 		drawn := p.Draw(&seeds)
 		choices := slices.Concat(drawn.Calls(), p.Draw(&seeds).Calls())
+		if len(choices) == 0 {
+			continue
+		}
 		parameters := gopter.DefaultTestParametersWithSeed(int64(seeds.Uint64() >> 1))
 		parameters.MinSuccessfulTests = 1
 		parameters.MinSize, parameters.MaxSize = sequenceLength, sequenceLength
 		fails := func(calls []scenario.Call) bool {
-			sc := scenario.Scenario{Variant: drawn.Variant, Before: calls}
+			sc := p.subject.Conform(scenario.Scenario{Variant: drawn.Variant, Before: calls})
 			if !probe.failsAlone(sc) {
 				return false
 			}
-			if !failed || len(calls) < len(shortest.Before) {
+			if !failed || len(sc.Before) < len(shortest.Before) {
 				shortest, failed = sc.Clone(), true
 			}
 			return true

@@ -5,6 +5,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
@@ -27,13 +28,21 @@ func (p *Program) Generate(seed uint64) scenario.Scenario {
 
 func (p *Program) draw(seed uint64) scenario.Scenario {
 	if p.scenarios == nil {
-		p.scenarios = rapid.Custom(func(t *rapid.T) scenario.Scenario { return p.Draw(rapidSource{t}) })
+		p.scenarios = rapid.Custom(func(t *rapid.T) scenario.Scenario { return p.drawPlain(rapidSource{t}) })
 	}
-	return p.scenarios.Example(int(seed))
+	sc := p.scenarios.Example(int(seed &^ scenario.Refined))
+	if seed == 0 || seed&scenario.Refined != 0 {
+		sc = p.refine(sc, new(rng.Stream(seed)))
+	}
+	return p.subject.Conform(sc)
 }
 
 // Draw returns the scenario that a series of choices stands for.
 func (p *Program) Draw(from Source) scenario.Scenario {
+	return p.subject.Conform(p.refine(p.drawPlain(from), from))
+}
+
+func (p *Program) drawPlain(from Source) scenario.Scenario {
 	if p.subject.Draw != nil {
 		return p.subject.Draw(p, from)
 	}

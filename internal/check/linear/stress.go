@@ -56,7 +56,7 @@ func (p *Program) Stress(sc scenario.Scenario) error {
 		return fmt.Errorf("panic: %s", *message)
 	}
 	h := recorder.History()
-	verdict, err := ask(p.judge, h, judgeLimit)
+	verdict, err := ask(p.judgeInUse(), h, judgeLimit)
 	if err == nil && verdict != model.Linearizable {
 		err = fmt.Errorf("%v: %v", verdict, h)
 	}

@@ -3,6 +3,7 @@
 package linear
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -39,6 +40,23 @@ type Subject struct {
 	Test func(variant int) string
 	// Notes, if set, returns sentences on what the search so far has left unchecked.
 	Notes func() []string
+	// Caveats are such sentences that must be seen whatever the verdict.
+	Caveats []string
+
+	// Invariant, if set, must return nil once every call has returned.
+	Invariant func(instance any) error
+	// Destroy, if set, is called after that.
+	Destroy func(instance any)
+
+	// Bind is for a subject whose calls depend on those before them. It returns the
+	// subject that runs one scenario, and that scenario in its terms.
+	Bind func(scenario.Scenario) (*Subject, scenario.Scenario, error)
+	// Mend returns a scenario less the calls for which Bind would refuse it.
+	Mend func(scenario.Scenario) scenario.Scenario
+
+	forms    []Op // see forms.go
+	replayed bool // its judge is a replayJudge
+	callers  int  // how many groups of operations have a single caller
 }
 
 // Judge decides whether histories are allowed.
@@ -62,6 +80,22 @@ type Op struct {
 	Returns Returns
 	Do      func(instance any, args []int) history.Result
 
+	// DoIn is Do for a call in one of the operation's other Forms.
+	DoIn  func(ctx context.Context, instance any, args []int, form Form) history.Result
+	Forms Form
+	// ShowIn is ShowCall for those.
+	ShowIn func(args []int, form Form) string
+	// Succeeded reports whether a result proves that the call did not give up.
+	Succeeded func(history.Result) bool
+	// GivesUp is true if the operation is known to stop waiting when it is cancelled.
+	GivesUp bool
+
+	// Spread says which arguments choose among SpreadOver values, rather than a few.
+	Spread []bool
+	// Omitted keeps the operation out of generated scenarios, and AtRest out of
+	// their parallel part.
+	Omitted, AtRest bool
+
 	// NeverWaits makes it a bug for a call to wait for another goroutine.
 	NeverWaits bool
 	// MayWait lets a call wait for good, where the spec agrees that it would.
@@ -74,7 +108,15 @@ type Op struct {
 	ShowCall   func(args []int) string
 	ShowResult func(history.Result) string
 
+	once   bool // a scenario calls it at most once
+	caller int  // its group of operations with a single caller, from 1
+
+	form Form // of an element of Subject.forms
+	base *Op  // of which that is a form
+
 	made, stepped bool // some run has called it; some call of it has taken a step
+	// How its results have been seen to differ from one run in one goroutine to another.
+	unordered, varies bool
 }
 
 // Returns says which fields of a result an operation sets.
@@ -94,17 +136,27 @@ func (s *Subject) Find(name string) (*Op, error) {
 			return &s.Ops[i], nil
 		}
 	}
-	return nil, fmt.Errorf("the subject has no operation %.40q; it has %s", name, strings.Join(s.names(), ", "))
+	for i := range s.forms {
+		if s.forms[i].Name == name {
+			return &s.forms[i], nil
+		}
+	}
+	return nil, fmt.Errorf("the subject has no operation %.40q; it has %s", name, strings.Join(namesOf(s.Ops), ", "))
 }
 
 // ForbidWaiting sets NeverWaits on the operations with these names.
 func (s *Subject) ForbidWaiting(names []string) error {
+	return s.Each(names, func(op *Op) { op.NeverWaits = true })
+}
+
+// Each calls set for the operations with these names.
+func (s *Subject) Each(names []string, set func(*Op)) error {
 	for _, name := range names {
 		op, err := s.Find(name)
 		if err != nil {
 			return err
 		}
-		op.NeverWaits = true
+		set(op)
 	}
 	return nil
 }
@@ -114,9 +166,9 @@ func (s *Subject) MayWait() bool {
 	return slices.ContainsFunc(s.Ops, func(op Op) bool { return op.MayWait })
 }
 
-func (s *Subject) names() []string {
-	names := make([]string, len(s.Ops))
-	for i, op := range s.Ops {
+func namesOf(ops []Op) []string {
+	names := make([]string, len(ops))
+	for i, op := range ops {
 		names[i] = op.Name
 	}
 	return names
@@ -142,7 +194,10 @@ func (s *Subject) resolve(call history.Call) (*Op, error) {
 const MaxArgument = 1 << 20
 
 func (op *Op) showCall(args []int) string {
-	if op.ShowCall != nil {
+	switch {
+	case op.form != 0:
+		return op.ShowIn(args, op.form)
+	case op.ShowCall != nil:
 		return op.ShowCall(args)
 	}
 	return history.Call{Op: op.Name, Args: args}.String()

@@ -35,6 +35,10 @@ func (p *Program) decide(r *engine.Run) {
 		r.Fail(engine.Panic, "an operation ended its goroutine with runtime.Goexit, as t.Fatal does")
 		return
 	}
+	if p.resting {
+		r.Fail(engine.Panic, "the invariant ended its goroutine with runtime.Goexit, as t.Fatal does: have it return an error")
+		return
+	}
 	verdict, known := p.memo.find(r.Marks, p.calls)
 	if !known {
 		h, _ := p.record()
@@ -58,7 +62,7 @@ func (p *Program) rightToWait(r *engine.Run) bool {
 // check judges h, and abandons r if that cannot be done.
 func (p *Program) check(r *engine.Run, h history.History) model.Verdict {
 	p.memo.histories++
-	verdict, err := ask(p.judge, h, judgeLimit)
+	verdict, err := ask(p.judgeInUse(), h, judgeLimit)
 	if err == nil && verdict == model.Undecided {
 		err = fmt.Errorf("1 history of %d is undecided: porcupine could not order its %d calls in %v; "+
 			"use fewer parallel calls, or a spec that is split by key. The calls: %s", p.memo.histories, len(h), judgeLimit, p.list(h))
@@ -101,12 +105,15 @@ func (m *memo) find(marks []engine.Mark, calls []call) (verdict model.Verdict, k
 	}
 	for i := range calls {
 		r := &calls[i].Result
-		flags := uint64(len(r.Text)) << 2
+		flags := uint64(len(r.Text)) << 3
 		if r.OK {
 			flags |= 1
 		}
 		if r.Waiting {
 			flags |= 2
+		}
+		if calls[i].cancelled {
+			flags |= 4
 		}
 		key = append(binary.AppendUvarint(binary.AppendVarint(key, int64(r.Value)), flags), r.Text...)
 	}

@@ -49,6 +49,11 @@ func (shapes) Ring() *ring {
 	return r
 }
 
+func shape(name string) (*method, error) {
+	m, _ := reflect.TypeFor[shapes]().MethodByName(name)
+	return new(universe).method(name, m.Func)
+}
+
 func TestMethodsTakeNumbersAndGiveResults(t *testing.T) {
 	for _, c := range []struct {
 		name      string
@@ -76,11 +81,11 @@ func TestMethodsTakeNumbersAndGiveResults(t *testing.T) {
 		{"Table", nil, history.Result{Text: `{"a": nil, "b": &2}`}, "Table() map[string]*int", `Table() = {"a": nil, "b": &2}`},
 		{"Ring", nil, history.Result{Text: "&{1, &{2, ...}}"}, "Ring() *object.ring", "Ring() = &{1, &{2, ...}}"},
 	} {
-		m, err := methodOf(reflect.TypeFor[shapes](), c.name)
+		m, err := shape(c.name)
 		if err != nil {
 			t.Fatal(err)
 		}
-		op := m.op(new(sched.Scheduler))
+		op := m.op()
 		got := op.Do(shapes{}, c.args)
 		shown := op.ShowCall(c.args) + " = " + op.ShowResult(got)
 		if got != c.want || shown != c.shown || m.signature() != c.signature || op.Arity != len(c.args) {
@@ -94,9 +99,9 @@ func FuzzStringsKeepApart(f *testing.F) {
 	f.Add("0", "")
 	f.Add("+1", "1")
 	f.Add("99999999999999999999", "9223372036854775807")
-	m, _ := methodOf(reflect.TypeFor[shapes](), "Padded")
+	m, _ := shape("Padded")
 	f.Fuzz(func(t *testing.T, a, b string) {
-		result := func(s string) history.Result { return m.result([]reflect.Value{reflect.ValueOf(s)}) }
+		result := func(s string) history.Result { return m.result([]reflect.Value{reflect.ValueOf(s)}, nil) }
 		if (result(a) == result(b)) != (a == b) {
 			t.Errorf("%q gives %v, and %q gives %v", a, result(a), b, result(b))
 		}

@@ -16,6 +16,11 @@ func standsForNumber(t reflect.Type) bool {
 	return kind >= reflect.Int && kind <= reflect.Float64 || kind == reflect.String || kind == reflect.Interface && t.NumMethod() == 0
 }
 
+// isSimple reports whether fromNumber can make a value of type t.
+func isSimple(t reflect.Type) bool { return standsForNumber(t) || t.Kind() == reflect.Bool }
+
+func isInteger(t reflect.Type) bool { return t.Kind() >= reflect.Int && t.Kind() <= reflect.Uintptr }
+
 // fromNumber returns the value of type t that n stands for. An odd number is true.
 func fromNumber(t reflect.Type, n int) reflect.Value {
 	switch kind := t.Kind(); {

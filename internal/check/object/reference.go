@@ -1,6 +1,7 @@
 package object
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -26,7 +27,8 @@ type reference struct {
 	stalled bool
 }
 
-func byReference(build func() any, methods []*method) (linear.Judge, error) {
+func (cfg *Config) byReference(subject *linear.Subject, methods []*method) (linear.Judge, error) {
+	build := cfg.Reference
 	sample := reflect.ValueOf(build())
 	if !sample.IsValid() {
 		return nil, errors.New("checks.Reference: the constructor returned nil")
@@ -36,23 +38,67 @@ func byReference(build func() any, methods []*method) (linear.Judge, error) {
 	}
 	r := new(reference)
 	plain := &linear.Subject{New: func(sched.Scheduler, int) any { return build() }}
+	var misfits []error
 	for _, m := range methods {
-		counterpart, err := methodOf(sample.Type(), m.Name)
+		counterpart, err := cfg.counterpart(m, sample.Type())
 		if err != nil {
-			return nil, fmt.Errorf("checks.Reference: %w", err)
+			misfits = append(misfits, err)
+			continue
 		}
-		if counterpart.signature() != m.signature() {
-			return nil, fmt.Errorf("the subject has %s where the reference has %s", m.signature(), counterpart.signature())
-		}
-		plain.Ops = append(plain.Ops, r.guard(counterpart.op(new(sched.Scheduler))))
+		plain.Ops = append(plain.Ops, r.guard(counterpart.op()))
 	}
-	r.Judge = linear.ByReference(plain)
-	return r, nil
+	r.Judge = linear.ByReference(subject, plain)
+	return r, errors.Join(misfits...)
+}
+
+// counterpart returns what a reference of type t has for m: the user's function
+// if that takes a t too, and otherwise its method of the same name.
+func (cfg *Config) counterpart(m *method, t reflect.Type) (*method, error) {
+	function := m.function
+	if i := indexOf(cfg.Operations, m.name); i < 0 || !cfg.Operations[i].takes(t) {
+		found, ok := t.MethodByName(m.name)
+		if !ok {
+			return nil, fmt.Errorf("checks.Reference: %v has no exported method %s%s", t, m.name, pointerHint(t))
+		}
+		function = found.Func
+	}
+	// A reference need not take the scheduler or a context, so the generator of a
+	// parameter goes to the one in the same place among the rest.
+	u := &universe{pools: m.pools, arguments: map[argument]*pool{}}
+	ours, theirs := dataParameters(m.function.Type()), dataParameters(function.Type())
+	for k := range min(len(ours), len(theirs)) {
+		t, _ := parameterType(function.Type(), theirs[k])
+		if own := m.arguments[argument{m.name, ours[k]}]; own != nil && own.t.AssignableTo(t) {
+			u.arguments[argument{m.name, theirs[k]}] = own
+		} else if own != nil {
+			return nil, fmt.Errorf("checks.Reference: its %s takes a %s where checks.Argument gives a %s", m.name, typeName(t), typeName(own.t))
+		}
+	}
+	counterpart, err := u.method(m.name, function)
+	if err != nil {
+		return nil, fmt.Errorf("checks.Reference: %w", err)
+	}
+	if counterpart.signature() != m.signature() {
+		return nil, fmt.Errorf("the subject has %s where the reference has %s", m.signature(), counterpart.signature())
+	}
+	counterpart.atomic = m.atomic
+	return counterpart, nil
+}
+
+// dataParameters returns the places of the parameters that are neither a scheduler nor a context.
+func dataParameters(f reflect.Type) (places []int) {
+	for i := range f.NumIn() - 1 {
+		if t := f.In(i + 1); t != schedulerType && t != contextType {
+			places = append(places, i)
+		}
+	}
+	return places
 }
 
 func (r *reference) guard(op linear.Op) linear.Op {
-	do := op.Do
-	op.Do = func(instance any, args []int) (result history.Result) {
+	do := op.DoIn
+	op.Forms = linear.Minutes // in case the subject has that form
+	op.DoIn = func(ctx context.Context, instance any, args []int, form linear.Form) (result history.Result) {
 		r.calls.Add(1)
 		defer func() {
 			r.calls.Add(1)
@@ -63,8 +109,9 @@ func (r *reference) guard(op linear.Op) linear.Op {
 				panic(value)
 			}
 		}()
-		return do(instance, args)
+		return do(ctx, instance, args, form)
 	}
+	op.Do = func(instance any, args []int) history.Result { return op.DoIn(context.Background(), instance, args, 0) }
 	return op
 }
 
@@ -77,13 +124,10 @@ func (r *reference) Check(h history.History, limit time.Duration) model.Verdict 
 
 // Picture implements linear.Judge.
 func (r *reference) Picture(describe func(history.Operation) string) porcupine.Model {
-	m := r.Judge.Picture(describe)
-	step := m.Step
-	m.Step = func(state, call, result any) (ok bool, next any) {
-		r.watch(func() { ok, next = step(state, call, result) })
+	return linear.WrapStep(r.Judge.Picture(describe), func(ctx context.Context, step linear.Step, state, call, result any) (ok bool, next any) {
+		r.watch(func() { ok, next = step(ctx, state, call, result) })
 		return ok, next
-	}
-	return m
+	})
 }
 
 // watch calls f, and panics if a call of the reference does not return. Those are

@@ -2,14 +2,17 @@
 package object
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"go/token"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/check/linear"
-	"github.com/heddle-go/heddle/model"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -21,58 +24,74 @@ type Config struct {
 	Sample  any
 	Listed  reflect.Type
 	Without []string
+	// Operations are further operations, or take the place of methods.
+	Operations []Operation
+	Generators []Generator
 	// MayWait lists the operations that are meant to wait for another goroutine.
 	MayWait []string
+	// Atomic lists the operations whose results are compared in full, whatever overlaps them.
+	Atomic []string
+	// Invariant is true if the caller will give the subject one.
+	Invariant bool
+	// Fixed is the only scenario that will be run, or nil.
+	Fixed *scenario.Scenario
+	// Machine is for the survey, which uses it up.
+	Machine engine.Machine
 
 	// With neither Spec nor Reference, the object is compared with itself.
 	Spec      *Spec
 	Reference func() any
 }
 
-// Spec is a model.Spec, whatever the type of its state.
-type Spec struct {
-	judge      linear.Judge // nil if the spec has no Step
-	ops, waits []string
+// Operation is a function that takes the subject first.
+type Operation struct {
+	Name     string
+	Function any
 }
 
-// SpecOf returns spec for a Config.
-func SpecOf[S any](spec model.Spec[S]) *Spec {
-	s := &Spec{ops: spec.Ops, waits: spec.Waits}
-	if spec.Step != nil {
-		s.judge = linear.BySpec(spec)
-	}
-	return s
-}
+// Unchecked is the error of an object in which nothing could be compared.
+type Unchecked struct{ Reason string }
+
+func (e Unchecked) Error() string { return e.Reason }
 
 // New returns the subject.
 func New(cfg Config) (*linear.Subject, error) {
-	methods, err := cfg.methods()
+	u := &universe{bySpec: cfg.Spec != nil}
+	methods, leftOut, err := cfg.methods(u)
 	if err != nil {
 		return nil, err
 	}
-	scheduler := new(sched.Scheduler)
-	subject := &linear.Subject{Least: 1, New: func(s sched.Scheduler, _ int) any {
-		*scheduler = s
+	subject := &linear.Subject{Least: 1, Test: cfg.test, New: func(s sched.Scheduler, _ int) any {
+		u.scheduler = s
 		return cfg.New(s)
 	}}
 	for _, m := range methods {
-		op := m.op(scheduler)
+		m.atomic = slices.Contains(cfg.Atomic, m.name)
+		op := m.op()
 		op.MayWait = cfg.Spec != nil && slices.Contains(cfg.Spec.waits, op.Name)
 		subject.Ops = append(subject.Ops, op)
 	}
-	for _, name := range cfg.MayWait {
-		op, err := subject.Find(name)
-		if err != nil {
-			return nil, fmt.Errorf("checks.MayWait: %w", err)
-		}
-		op.MayWait = true
+	if err := subject.Each(cfg.MayWait, func(op *linear.Op) { op.MayWait = true }); err != nil {
+		return nil, fmt.Errorf("checks.MayWait: %w", err)
 	}
-	if !subject.MayWait() && !slices.ContainsFunc(subject.Ops, func(op linear.Op) bool { return op.Returns != 0 }) {
-		return nil, fmt.Errorf("no operation of %T returns anything or waits, so no result could be wrong; give it one that reads", cfg.Sample)
+	if err := subject.Each(cfg.Atomic, func(*linear.Op) {}); err != nil {
+		return nil, fmt.Errorf("checks.Atomic: %w", err)
 	}
-	subject.Test = cfg.test
-	subject.Judge, err = cfg.judge(methods)
-	return subject, err
+	if subject.Judge, err = cfg.judge(subject, methods); err != nil {
+		return nil, err
+	}
+
+	found := cfg.survey(subject, methods)
+	u.live = found.live
+	subject.Caveats = cfg.apply(found, subject, methods, leftOut)
+	compares := func(op linear.Op) bool {
+		return !op.Omitted && (op.Returns != 0 || op.MayWait || cfg.Invariant)
+	}
+	if !slices.ContainsFunc(subject.Ops, compares) {
+		reason := fmt.Sprintf("no operation of %T returns anything or waits, so no result could be wrong; give it one that reads, or a checks.Invariant.", cfg.Sample)
+		return nil, Unchecked{strings.Join(append([]string{reason}, subject.Caveats...), " ")}
+	}
+	return subject, nil
 }
 
 // test returns the start of a regression test.
@@ -87,68 +106,181 @@ func (cfg *Config) test(int) string {
 	if cfg.MayWait != nil {
 		text += `, checks.MayWait("` + strings.Join(cfg.MayWait, `", "`) + `")`
 	}
+	if cfg.Atomic != nil {
+		text += `, checks.Atomic("` + strings.Join(cfg.Atomic, `", "`) + `")`
+	}
 	return text
 }
 
-func (cfg *Config) methods() ([]*method, error) {
+// functions returns the operations that the user has asked for, in the order that
+// stored seeds and fuzz inputs rely on: the methods by name, and then the rest.
+func (cfg *Config) functions() ([]Operation, error) {
 	owner, listed := reflect.TypeOf(cfg.Sample), cfg.Listed
 	if listed.Kind() != reflect.Interface || listed.NumMethod() == 0 {
 		listed = owner
 	}
-	var names []string
-	for m := range listed.Methods() {
-		names = append(names, m.Name)
-	}
 	if hint := pointerHint(listed); hint != "" {
 		return nil, fmt.Errorf("not every method of %v can be called%s", listed, hint)
 	}
+	var all []Operation
+	for m := range listed.Methods() {
+		all = append(all, Operation{Name: m.Name})
+	}
+	for _, op := range cfg.Operations {
+		if err := op.validate(owner); err != nil {
+			return nil, fmt.Errorf("checks.Operation: %w", err)
+		}
+		if i := indexOf(all, op.Name); i >= 0 {
+			all[i] = op
+		} else {
+			all = append(all, op)
+		}
+	}
 	for _, name := range cfg.Without {
-		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("checks.Without: %v has no method %.40q; it has %s", listed, name, strings.Join(names, ", "))
+		if indexOf(all, name) < 0 {
+			return nil, fmt.Errorf("checks.Without: %v has no method %.40q; it has %s", listed, name, namesOf(all))
 		}
 	}
-	var methods []*method
-	for _, name := range slices.DeleteFunc(names, func(name string) bool { return slices.Contains(cfg.Without, name) }) {
-		m, err := methodOf(owner, name)
-		if err != nil {
-			return nil, err
-		}
-		methods = append(methods, m)
-	}
-	if methods == nil {
+	all = slices.DeleteFunc(all, func(op Operation) bool { return slices.Contains(cfg.Without, op.Name) })
+	if len(all) == 0 {
 		return nil, fmt.Errorf("%v has no exported method to check", listed)
 	}
-	return methods, nil
+	for i, op := range all {
+		if op.Function != nil {
+			continue
+		}
+		m, ok := owner.MethodByName(op.Name)
+		if !ok {
+			return nil, fmt.Errorf("%v has no exported method %s", owner, op.Name)
+		}
+		all[i].Function = m.Func
+	}
+	return all, nil
 }
 
-func (cfg *Config) judge(methods []*method) (linear.Judge, error) {
+func (op Operation) validate(owner reflect.Type) error {
+	f := reflect.ValueOf(op.Function)
+	switch {
+	case !token.IsIdentifier(op.Name):
+		return fmt.Errorf("%.40q is not a name", op.Name)
+	case f.Kind() != reflect.Func || f.IsNil():
+		return fmt.Errorf("%s needs a function, and was given %T", op.Name, op.Function)
+	case !op.takes(owner):
+		return fmt.Errorf("the function for %s must take the object, a %v, first; it is a %T", op.Name, owner, op.Function)
+	}
+	return nil
+}
+
+func (op Operation) takes(owner reflect.Type) bool {
+	t := op.value().Type()
+	return t.NumIn() > 0 && owner.AssignableTo(t.In(0))
+}
+
+// value returns the function, which for a method is a reflect.Value already.
+func (op Operation) value() reflect.Value {
+	if v, ok := op.Function.(reflect.Value); ok {
+		return v
+	}
+	return reflect.ValueOf(op.Function)
+}
+
+func indexOf(all []Operation, name string) int {
+	return slices.IndexFunc(all, func(op Operation) bool { return op.Name == name })
+}
+
+func namesOf(all []Operation) string {
+	names := make([]string, len(all))
+	for i, op := range all {
+		names[i] = op.Name
+	}
+	return strings.Join(names, ", ")
+}
+
+// methods returns the operations that can be called, and those that cannot.
+func (cfg *Config) methods(u *universe) (methods []*method, leftOut []unfit, err error) {
+	functions, err := cfg.functions()
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := u.addPools(cfg.Generators, functions); err != nil {
+		return nil, nil, err
+	}
+	for _, op := range functions {
+		m, err := u.method(op.Name, op.value())
+		if why, ok := errors.AsType[unfit](err); !ok {
+			methods = append(methods, m)
+		} else if indexOf(cfg.Operations, op.Name) >= 0 {
+			return nil, nil, fmt.Errorf("checks.Operation: %w", err)
+		} else {
+			leftOut = append(leftOut, why)
+		}
+	}
+	for _, g := range cfg.Generators {
+		if !g.ForParameter && !u.pools[g.t].used {
+			return nil, nil, fmt.Errorf("checks.Generator: no operation takes a %s, or anything that holds one; the operations are %s", typeName(g.t), namesOf(functions))
+		}
+	}
+	if u.bySpec {
+		u.numbered = numberingOf(methods)
+		for _, m := range methods {
+			m.findFields()
+		}
+	}
+	return methods, leftOut, nil
+}
+
+func (u *universe) addPools(generators []Generator, functions []Operation) error {
+	u.pools, u.arguments = map[reflect.Type]*pool{}, map[argument]*pool{}
+	for _, g := range generators {
+		p, err := newPool(g)
+		switch {
+		case !g.ForParameter && err != nil:
+			return fmt.Errorf("checks.Generator: %w", err)
+		case !g.ForParameter:
+			u.pools[g.t] = p
+		default:
+			if err := cmp.Or(g.fits(functions), err); err != nil {
+				return fmt.Errorf("checks.Argument: %w", err)
+			}
+			u.arguments[argument{g.Method, g.Parameter}] = p
+		}
+	}
+	return nil
+}
+
+// fits returns an error unless the parameter that g names can take its values.
+func (g Generator) fits(functions []Operation) error {
+	i := indexOf(functions, g.Method)
+	if i < 0 {
+		return fmt.Errorf("the subject has no operation %.40q; it has %s", g.Method, namesOf(functions))
+	}
+	f := functions[i].value().Type()
+	if g.Parameter < 0 || g.Parameter >= f.NumIn()-1 {
+		return fmt.Errorf("%s has no parameter %d: it has %d, which count from 0", g.Method, g.Parameter, f.NumIn()-1)
+	}
+	if t, _ := parameterType(f, g.Parameter); !g.t.AssignableTo(t) {
+		return fmt.Errorf("parameter %d of %s is a %s, and the generator gives a %s", g.Parameter, g.Method, typeName(t), typeName(g.t))
+	}
+	return nil
+}
+
+func (cfg *Config) judge(subject *linear.Subject, methods []*method) (linear.Judge, error) {
 	switch {
 	case cfg.Spec != nil && cfg.Reference != nil:
 		return nil, errors.New("give checks.Spec or checks.Reference, not both")
 	case cfg.Reference != nil:
-		return byReference(cfg.Reference, methods)
+		return cfg.byReference(subject, methods)
 	case cfg.Spec == nil:
 		return nil, nil
 	case cfg.Spec.judge == nil:
 		return nil, errors.New("checks.Spec: the spec has no Step")
 	}
+	var misfits []error
 	for _, m := range methods {
-		if err := cfg.Spec.admit(m); err != nil {
-			return nil, err
-		}
+		misfits = append(misfits, cfg.Spec.admit(m))
 	}
-	return cfg.Spec.judge, nil
-}
-
-// admit returns an error unless the spec has the operation m, with the same signature.
-func (s *Spec) admit(m *method) error {
-	i := slices.IndexFunc(s.ops, func(op string) bool { return strings.HasPrefix(op+"(", m.Name+"(") })
-	switch {
-	case s.ops == nil:
-	case i < 0:
-		return fmt.Errorf("the spec has no operation %s; %s. The spec has: %s", m.signature(), remedy(m.Name), strings.Join(s.ops, "; "))
-	case s.ops[i] != m.Name && s.ops[i] != m.signature():
-		return fmt.Errorf("the subject has %s where the spec has %s; %s", m.signature(), s.ops[i], remedy(m.Name))
+	if slices.ContainsFunc(methods, func(m *method) bool { return m.takes(invented) }) {
+		return translator{cfg.Spec.judge, methods}, errors.Join(misfits...)
 	}
-	return nil
+	return cfg.Spec.judge, errors.Join(misfits...)
 }

@@ -22,7 +22,8 @@ var module = strings.TrimSuffix(reflect.TypeFor[Frame]().PkgPath(), "internal/en
 var plumbing = strings.Fields(`sched checks history model internal/catalog internal/search
 	internal/engine internal/engine/stack internal/harness internal/harness/gotest
 	internal/machine/coro internal/machine/native internal/machine/watchdog
-	internal/check/linear internal/check/mapcheck internal/check/object internal/check/fuzz internal/check/body`)
+	internal/check/linear internal/check/mapcheck internal/check/object internal/check/fuzz internal/check/body
+	internal/check/command`)
 
 // User reports whether f is neither the standard library's nor Heddle's
 // plumbing. A test file is always the user's.

@@ -25,6 +25,14 @@ type Call struct {
 	Args []int
 }
 
+// Cancelled ends the name of a call whose context is cancelled while it runs. The
+// same call without it is simpler.
+const Cancelled = "/cancelled"
+
+// Refined is set in the seed of a scenario that a search draws. A printed seed
+// that lacks it stands for a scenario without the refinements of package linear.
+const Refined = 1 << 32
+
 // String returns the call as it would be written in Go.
 func (c Call) String() string {
 	args := make([]string, len(c.Args))
