@@ -17,13 +17,12 @@ const fairSteps = 64
 
 // checkpoint does all that falls due with the count of steps, and sets when it is next due.
 func (r *Run) checkpoint() {
+	if r.cutIfExpired() {
+		return
+	}
 	f := &r.fairness
 	if r.Steps >= f.until {
 		switch {
-		case r.cfg.Expired != nil && r.cfg.Expired(r.progress.changed <= f.since):
-			r.Cut = true
-			r.end()
-			return
 		case !f.active && r.starved(f.since):
 			r.openWindow(true, min(r.cfg.Patience, fairSteps*r.enabled()))
 		default:
@@ -34,7 +33,7 @@ func (r *Run) checkpoint() {
 		r.judgeOverdue()
 	}
 	nextAlarm := r.ringDueAlarms()
-	r.checkAt = min(f.until, nextAlarm, r.deadline())
+	r.checkAt = min(f.until, nextAlarm, r.deadline(), r.expiry.due)
 	r.planIntervention()
 }
 

@@ -52,10 +52,11 @@ type Config struct {
 	// Limit is how many steps without progress make a livelock. A run that
 	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
 	Limit int
-	// Expired, if not nil, is asked every Patience steps whether to cut the run
+	// Expired, if not nil, is asked every AskEvery steps whether to cut the run
 	// short. Quiet says that nothing has changed since it was last asked, so the
-	// run may be on its way to a livelock.
-	Expired func(quiet bool) bool
+	// run may be on its way to a livelock. Zero for AskEvery means Patience.
+	Expired  func(quiet bool) bool
+	AskEvery int
 
 	// Watch has the machine look for plain accesses that may race. It changes no step.
 	Watch bool
@@ -107,6 +108,7 @@ type Run struct {
 	script      cursor
 	fairness    fairness
 	progress    progress
+	expiry      expiry
 	solo        *G // a spinner inside a wait-free call, which now runs alone
 	data, salt  rng.Stream
 	pinned      []pin
@@ -131,7 +133,7 @@ type Outcome struct {
 	// to run: the goroutines that remain are stuck for good.
 	Settled bool
 
-	Cut        bool // Config.Expired ended the run, which therefore shows nothing
+	Cut        bool // Config.Expired ended the run, which shows nothing but a failure reported before
 	Diverged   bool // the script named a goroutine or a choice that was not to be had
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool
@@ -185,7 +187,8 @@ func (r *Run) Begin(cfg Config) {
 	r.fairness = fairness{until: cfg.Patience}
 	r.progress = progress{}
 	r.data, r.salt = rng.Stream(cfg.Script.Data), rng.Stream(^cfg.Script.Data)
-	r.checkAt = min(cfg.Patience, cfg.Limit)
+	r.planExpiry()
+	r.checkAt = min(cfg.Patience, cfg.Limit, r.expiry.due)
 	r.planIntervention()
 
 	r.current = r.newG()

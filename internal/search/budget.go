@@ -33,6 +33,7 @@ const (
 
 func (s *searcher) startBudget(runs int64, limit time.Duration) {
 	s.budget = budget{runs: runs, time: limit, start: time.Now(), progressed: -s.warm.took}
+	s.allow(limit)
 	s.reportProgress(0)
 }
 

@@ -2,7 +2,6 @@ package search
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -77,7 +76,8 @@ func (s *searcher) replay(c Case, cfg engine.Config) *engine.Run {
 	r := s.execute(cfg)
 	// In code that has changed, the goroutine may be one that always stays behind.
 	if c.Fits(r) {
-		s.failIfStuck(func(g *engine.G) bool { return slices.Contains(c.Leaked, g.ID) })
+		leaked := setOf(c.Leaked)
+		s.failIfStuck(func(g *engine.G) bool { return leaked[g.ID] })
 	}
 	return r
 }
@@ -86,7 +86,7 @@ func (s *searcher) replay(c Case, cfg engine.Config) *engine.Run {
 func (s *searcher) fails(c Case, cfg engine.Config) bool {
 	for range tries {
 		r := s.replay(c, cfg)
-		if r.Failure() != nil || r.Abandoned() != nil || r.Steps > longRun {
+		if r.Failure() != nil || r.Abandoned() != nil || r.Cut || r.Steps > longRun {
 			return r.Failure() != nil
 		}
 	}
@@ -155,6 +155,9 @@ func (s *searcher) find(c Case, token string) {
 	} else {
 		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
 	}
+	if r.Cut {
+		c.Steps = 0 // a replay will go on for longer
+	}
 	c.Schedule.Edition = max(r.Schedule.Edition, engine.First)
 	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace()}
 	s.result.Seed = token
@@ -178,7 +181,8 @@ func (s *searcher) token(c Case, origin string) string {
 
 // trim returns c without the end of its schedule that engine.Serial would choose anyway.
 func (s *searcher) trim(c Case) Case {
-	if c.Kind == engine.Livelock || c.Steps > longRun {
+	s.allow(trimTime)
+	if c.Kind == engine.Livelock || c.Steps > longRun || s.late() {
 		return c
 	}
 	whole := c.Schedule
@@ -187,7 +191,7 @@ func (s *searcher) trim(c Case) Case {
 		c.Schedule.Choices = whole.Choices[:n-1]
 	}
 	low, high := 0, len(whole.Segments)
-	for low < high {
+	for low < high && !s.late() {
 		middle := (low + high) / 2
 		c.Schedule.Segments = whole.Segments[:middle]
 		if s.replay(c, engine.Config{}).Fingerprint == want {

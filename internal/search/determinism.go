@@ -51,7 +51,7 @@ func (s *searcher) repeat(ref *reference, trace bool) bool {
 // recheck repeats the last run, which passed. With keep, audit repeats it again later.
 func (s *searcher) recheck(keep bool) {
 	whole := !s.run.Cut && s.run.Failure() == nil && s.run.Abandoned() == nil // the proof of a race may not be
-	if !whole || s.Diverged || len(s.unconfirmed) > 0 || s.run.Steps > longRun || s.slow() {
+	if !whole || s.Diverged || len(s.unconfirmed) > 0 || s.run.Steps > longRun || s.slow() || s.late() {
 		return
 	}
 	ref := s.lastRun()

@@ -77,8 +77,8 @@ func (s *searcher) prove(pairs [][2]engine.Site) bool {
 	finer, unordered := s.run.Schedule.Clone(), slices.Clone(s.run.Watched.Unordered)
 	hasTimers := slices.ContainsFunc(s.run.Goroutines(), (*engine.G).Daemon)
 	unordered = slices.DeleteFunc(unordered, func(u engine.Unordered) bool { return !slices.Contains(pairs, u.Sites) })
-	for _, u := range unordered[:min(len(unordered), provedPairs)] {
-		if s.memory.race != nil || s.exhausted() {
+	for i, u := range unordered[:min(len(unordered), provedPairs)] {
+		if s.memory.race != nil || s.exhausted() || s.late() && i > 0 {
 			break
 		}
 		cfg := holdBack(finer, u.Steps[0])
@@ -98,6 +98,7 @@ func (s *searcher) prove(pairs [][2]engine.Site) bool {
 // runProof runs a schedule of at most about so many steps, and keeps its race.
 func (s *searcher) runProof(cfg engine.Config, steps int) {
 	cfg.Expired = func(quiet bool) bool { return s.run.Steps > steps || s.overdue(quiet) }
+	cfg.AskEvery = askInSearch
 	s.execute(cfg)
 	s.keepRace(nil)
 }

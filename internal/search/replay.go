@@ -67,6 +67,7 @@ func (s *searcher) runToken(t seed.Token, trace bool) *engine.Run {
 			cfg.Script.Rules = t.Schedule.Rules
 		}
 		cfg.Trace, cfg.TraceTail = trace, max(t.Steps-traceTail, 0)
+		cfg.Expired = never
 		t.Schedule = cfg.Script
 		if trace {
 			heddleReplay()

@@ -26,6 +26,8 @@ type searcher struct {
 	warm    warmUp
 	memory  plainMemory
 
+	allowance allowance
+
 	Tally
 	result      Result
 	points      bool // some run has taken a step on an object
@@ -112,18 +114,30 @@ func (s *searcher) use(sc *scenario.Scenario) error {
 // execute runs one schedule.
 func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	cfg.Limit = cmp.Or(cfg.Limit, s.cfg.Limit)
+	cfg.AskEvery = cmp.Or(cfg.AskEvery, askOften)
+	if cfg.Expired == nil && !s.allowance.end.IsZero() {
+		cfg.Expired = s.strayed
+	}
 	s.run.Begin(cfg)
 	s.program.Run(&s.run)
+	if !s.run.Cut {
+		s.allowance.longest = max(s.allowance.longest, s.run.Steps)
+	}
 	s.points = s.points || s.run.Points > 0
 	return &s.run
 }
 
-// attempt runs one schedule of the search itself, and reports false if the budget cut it off.
+// attempt runs one schedule of the search itself, and reports false if the budget
+// cut it off before it had failed.
 func (s *searcher) attempt(cfg engine.Config) bool {
-	cfg.Expired = s.expired
+	cfg.Expired, cfg.AskEvery = s.expired, askInSearch
 	cfg.Script.Sites = s.Sites
 	cfg.Watch = cfg.Watch && s.cfg.Memory == MemoryOn
 	r := s.execute(cfg)
+	if r.Cut && !s.budget.stopped && r.Failure() != nil {
+		s.allowance.longest = max(s.allowance.longest, r.Steps)
+		return true
+	}
 	if r.Cut && !s.budget.stopped {
 		s.note(fmt.Sprintf("The time ran out in the middle of a schedule, after %d steps. If that may be a livelock, raise the setting time.", r.Steps))
 	}
@@ -191,6 +205,8 @@ func (s *searcher) conclude() Result {
 	res.Effort, res.Elapsed = s.Effort, s.budget.elapsed()
 	res.Sequential = s.warm.sequential
 	if s.Found != nil {
+		s.allowance.longest = max(s.allowance.longest, s.Found.Steps) // a worker may have run it
+		s.allow(shrinkTime)
 		s.report(*s.Found, s.Origin)
 	}
 	if f := res.Finding; f != nil && len(res.Seed) > maxToken {

@@ -26,10 +26,9 @@ type shrinker struct {
 	best     Case
 	size     size
 	failure  engine.Failure
-	leakKeys []uint64
+	leakKeys map[uint64]bool
 	limit    int
 	steps    int
-	deadline time.Time
 }
 
 // size orders failing runs: smaller is easier to read.
@@ -67,21 +66,22 @@ func measure(sc *scenario.Scenario, r *engine.Run) size {
 
 // shrink returns the smallest case like c that it finds within its budget.
 func (s *searcher) shrink(c Case) (Case, bool) {
-	k := &shrinker{searcher: s, best: c, steps: shrinkSteps, deadline: time.Now().Add(shrinkTime)}
-	if d := s.cfg.Deadline; !d.IsZero() && d.Before(k.deadline) {
-		k.deadline = d
-	}
-	if !k.begin() {
+	s.allow(shrinkTime)
+	k := &shrinker{searcher: s, best: c, steps: shrinkSteps}
+	if s.late() || !k.begin() {
 		return c, false
 	}
+	first := k.best
 	k.schedule()
 	if s.varied() {
 		k.scenarios()
 	}
 	k.fewerPreemptions()
 	if k.best.Kind == engine.Livelock {
+		if !k.leadUp() && k.late() {
+			k.best = first
+		}
 		k.best.Steps = 0
-		k.leadUp()
 	}
 	return k.best, true
 }
@@ -99,9 +99,10 @@ func (k *shrinker) begin() bool {
 	r := &k.run
 	k.failure, k.size = *r.Failure(), measure(k.scenario, r)
 	k.limit = min(max(shrinkLimit, 2*r.Steps), cmp.Or(k.cfg.Limit, engine.DefaultLimit))
+	k.leakKeys = map[uint64]bool{}
 	for _, id := range k.best.Leaked {
 		if int(id) < len(r.Goroutines()) {
-			k.leakKeys = append(k.leakKeys, r.Goroutines()[id].Key())
+			k.leakKeys[r.Goroutines()[id].Key()] = true
 		}
 	}
 	return true
@@ -117,12 +118,12 @@ func (k *shrinker) leadUp() bool {
 		prefix := whole
 		prefix.Segments = whole.Segments[:min(n, len(whole.Segments))]
 		prefix.Choices = whole.Choices[:min(n, len(whole.Choices))]
-		r := k.execute(engine.Config{Script: prefix, Limit: k.limit})
+		r := k.vary(engine.Config{Script: prefix})
 		if r.Failure() != nil && r.Failure().Kind == engine.Livelock {
 			k.best.Schedule, k.size = prefix, measure(k.scenario, r)
 			return true
 		}
-		if n > shrinkLimit {
+		if n > shrinkLimit || k.late() {
 			break
 		}
 	}
@@ -140,20 +141,21 @@ func (k *shrinker) try(cfg engine.Config) (same, better bool) {
 	return k.consider(k.vary(cfg))
 }
 
-// vary runs a schedule by the rules of the case.
+// vary runs a schedule by the rules of the case, for as long as there is time.
 func (k *shrinker) vary(cfg engine.Config) *engine.Run {
 	cfg.Limit = k.limit
+	cfg.Expired = func(bool) bool { return k.late() }
 	cfg.Script.Rules = k.best.Schedule.Rules
 	return k.execute(cfg)
 }
 
 func (k *shrinker) consider(r *engine.Run) (same, better bool) {
 	k.steps -= runSteps + r.Steps
-	if r.Abandoned() != nil && r.Steps < k.limit || time.Now().After(k.deadline) {
+	if r.Abandoned() != nil && r.Steps < k.limit || k.late() {
 		k.steps = 0
 	}
-	leaked := k.failIfStuck(func(g *engine.G) bool { return slices.Contains(k.leakKeys, g.Key()) })
-	if r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
+	leaked := k.failIfStuck(func(g *engine.G) bool { return k.leakKeys[g.Key()] })
+	if r.Cut || r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
 		return false, false
 	}
 	z := measure(k.scenario, r)

@@ -30,7 +30,7 @@ func (k *shrinker) callSchedule() callSchedule {
 	if k.use(k.best.Scenario) != nil {
 		return cs
 	}
-	r := k.execute(engine.Config{Script: k.best.Schedule, Limit: k.limit, Record: true})
+	r := k.vary(engine.Config{Script: k.best.Schedule, Record: true})
 	at := make([]turn, len(r.Goroutines()))
 	last := int32(0)
 	for _, e := range r.Events {

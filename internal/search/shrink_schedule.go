@@ -59,7 +59,7 @@ func (k *shrinker) simplerChoices() {
 
 // cutShort leaves the end of the schedule to engine.Serial.
 func (k *shrinker) cutShort() {
-	for n := 0; n < len(k.best.Schedule.Segments); n += 1 + n/8 {
+	for n := 0; n < len(k.best.Schedule.Segments) && !k.spent(); n += 1 + n/8 {
 		if k.trySegments(k.best.Schedule.Segments[:n]) {
 			return
 		}
@@ -127,7 +127,7 @@ func (k *shrinker) fewerPreemptions() {
 			k.consider(&k.run)
 		}
 	}
-	for seed := uint64(0); seed < freshRuns && !covered && k.size.preemptions > 1; seed++ {
+	for seed := uint64(0); seed < freshRuns && !k.spent() && !covered && k.size.preemptions > 1; seed++ {
 		k.try(k.plans.Config(strategy.Choose("pct", seed, k.run.Branches)))
 	}
 	if k.size != before {
