@@ -61,14 +61,21 @@ type Access struct {
 	Value ValueType
 }
 
-// ValueType is the size of a word in bytes: 1, 2, 4 or 8. Float is added for a floating-point one.
+// ValueType is the size of a word in bytes, 1, 2, 4 or 8, with at most one mark added.
 type ValueType uint8
 
-// Float marks a ValueType.
-const Float ValueType = 16
+// The marks of a ValueType.
+const (
+	Float   ValueType = 16 << iota
+	Address           // it is known to be a pointer
+	Head              // it is only the first word of what may be an interface, a string or a slice
+)
+
+// Size returns v without its mark.
+func (v ValueType) Size() int { return int(v % Float) }
 
 func (v ValueType) read(addr unsafe.Pointer) uint64 {
-	switch v &^ Float {
+	switch v.Size() {
 	case 1:
 		return uint64(*(*uint8)(addr))
 	case 2:

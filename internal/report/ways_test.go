@@ -19,7 +19,7 @@ var goldenTests = map[way][]string{
 		"Linearizability", "Assertion", "AssertionInMap", "AssertionAfterTimeout", "AssertionInSubtests", "AssertionHalfDone",
 		"AssertionHostile", "Panic", "PanicClosedTwice", "Deadlock", "DeadlockOnChannels", "DeadlockInPipe", "Livelock",
 		"DeadlockBesideTicker", "DeadlockOnPoller", "DeadlockInBubble", "DeadlockAsleepInBubble", "LivelockWithSleep",
-		"Blocking", "Leak", "LeakAfterCancel", "Race",
+		"Blocking", "Leak", "LeakAfterCancel", "Race", "RaceOnMap", "AssertionOnPlainMemory", "AssertionOnAppend",
 	},
 }
 

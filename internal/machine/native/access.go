@@ -1,6 +1,7 @@
 package native
 
 import (
+	"runtime"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -98,8 +99,8 @@ func onAccess(g *goroutine, f *frame, pc, at uintptr, shared unsafe.Pointer, siz
 	}
 	a.Site, a.Tolerated = p.sites.siteOf(code, f, write)
 	if a.Site != 0 && m.run.Schedule.Has(a.Site) {
-		if size == 0 && m.run.Tracing() {
-			a.Value = memory.ValueAccessedAt(pc, shared)
+		if m.run.Tracing() {
+			a.Value = valueType(f, pc, shared, size)
 		}
 		p.pending = a
 		return true
@@ -112,6 +113,24 @@ func onAccess(g *goroutine, f *frame, pc, at uintptr, shared unsafe.Pointer, siz
 		g.ignore(pc)
 	}
 	return false
+}
+
+// valueType returns what a trace can show of the access at pc. F is a frame below that code's.
+func valueType(f *frame, pc uintptr, addr unsafe.Pointer, size uintptr) engine.ValueType {
+	if (size == 16 || size == 24) && uintptr(addr)%8 == 0 {
+		return 8 | engine.Head
+	}
+	for f != nil && f.pc != pc {
+		f = f.caller
+	}
+	if size != 0 || f == nil {
+		return 0
+	}
+	sp := unsafe.Add(unsafe.Pointer(f), unsafe.Sizeof(*f))
+	if runtime.GOARCH == "arm64" { // a frame pointer is saved just below its own frame
+		sp = unsafe.Add(unsafe.Pointer(f.caller), 8)
+	}
+	return memory.ValueAccessedAt(pc, sp, addr)
 }
 
 // watch shows a to the watcher, unless its code has had its turn, and reports whether it did.

@@ -1,8 +1,11 @@
 package timeline
 
 import (
+	"cmp"
+
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
+	"github.com/heddle-go/heddle/internal/report/source"
 	"github.com/heddle-go/heddle/internal/text"
 )
 
@@ -42,9 +45,9 @@ func (t *Timeline) findConflicts() []conflict {
 	return found
 }
 
-// explainable reports whether e is an atomic step of code that the report shows.
+// explainable reports whether e is a step on memory, of code that the report shows.
 func explainable(e *event) bool {
-	return !e.Beside && op.Word(e.Op) != 0 && (!e.site.standard || !e.site.library())
+	return !e.Beside && e.onMemory() && (!e.site.standard || !e.site.library())
 }
 
 // findLostUpdate finds a goroutine that loads, and then stores over another's write.
@@ -58,25 +61,47 @@ func (t *Timeline) findLostUpdate() []conflict {
 		if e.gap > 0 {
 			clear(loads)
 		}
+		if e.idle || e.plain() && e.usesMap() { // its two steps may well be for different keys
+			continue
+		}
 		switch kind := op.Kind(e.Op); kind {
 		case op.Invoke, op.Join, op.GroupWait, op.CondWait, op.Park, op.Receive, op.Select:
 			loads[e.Goroutine] = nil
-		case op.Load:
+		case op.Load, op.Read:
 			if loads[e.Goroutine] == nil {
 				loads[e.Goroutine] = map[int32]*event{}
 			}
 			loads[e.Goroutine][e.Object] = e
-		case op.Store, op.Swap, op.CAS, op.Add, op.And, op.Or:
+		case op.Store, op.Write, op.Swap, op.CAS, op.Add, op.And, op.Or:
 			read, write := loads[e.Goroutine][e.Object], writes[e.Object]
 			// Storing the same flag or pointer twice loses nothing. Storing the same count twice does.
-			harmless := !e.Changed && (op.Word(e.Op) == op.Bool || op.Word(e.Op) == op.Pointer)
-			if kind == op.Store && read != nil && write != nil && write.Step > read.Step && !harmless && explainable(e) {
+			harmless := !e.Changed && (op.Word(e.Op) == op.Bool || op.Word(e.Op) == op.Pointer) || t.rewritesFlag(e)
+			if (kind == op.Store || kind == op.Write) && read != nil && write != nil && write.Step > read.Step && !harmless && explainable(e) {
 				return []conflict{{lostUpdate, read, write, e}}
 			}
 			delete(loads[e.Goroutine], e.Object)
 			if e.Changed {
 				writes[e.Object] = e
 			}
+		}
+	}
+	return nil
+}
+
+// rewritesFlag reports whether e writes to a plain bool or pointer what it holds already.
+func (t *Timeline) rewritesFlag(e *event) bool {
+	kind := t.names.variables[e.Object].kind
+	return e.plain() && e.Value != 0 && e.Before == e.After && (kind == source.Bool || kind == source.Pointer)
+}
+
+// readBehind returns the read on which the write e was based, if it is of the same object.
+func readBehind(e *event) *event {
+	for read := e.prior; read != nil && !separatesWork(read); read = read.prior {
+		if read.Object == e.Object && onlyReads(read) {
+			return read
+		}
+		if read.Object == e.Object {
+			break
 		}
 	}
 	return nil
@@ -95,12 +120,20 @@ func (t *Timeline) explainConflict(c conflict) {
 		}
 		t.list(t.Name(e.Goroutine)+" "+did, place)
 	}
-	read := func(e *event) string { return t.names.value(e.Op, e.Before) }
-	written := func(e *event) string { return t.names.value(e.Op, e.After) }
+	read := func(e *event) string {
+		if value := t.names.valueOf(e, e.Before); value != "" {
+			return "read " + value + " from " + name(e.Object)
+		}
+		return "read " + name(e.Object)
+	}
+	written := func(e *event) string { return cmp.Or(t.names.valueOf(e, e.After), "a value") }
 	switch {
 	case c.pattern == lostUpdate:
 		t.sentence("Lost update: " + one + " overwrote a value that it never read.")
-		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.first, read(c.first))
+		if also := readBehind(c.between); also != nil {
+			list(also, read(also))
+		}
 		list(c.between, "wrote "+written(c.between))
 		list(c.last, "overwrote that with "+written(c.last))
 		t.blame(c.last.site.user.Place)
@@ -119,13 +152,13 @@ func (t *Timeline) explainConflict(c conflict) {
 		t.sentence("Stale read: the answer that " + one + " got was out of date before it went on.")
 		list(c.first, "called "+t.libraryCallText(c.first.site))
 		list(c.between, "called "+t.libraryCallText(c.between.site))
-	case op.Word(c.first.Op) == 0:
+	case !c.first.onMemory():
 		t.sentence("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
 		list(c.first, "looked at "+name(c.between.Object))
 		list(c.between, map[op.Op]string{op.Close: "closed it", op.Send: "sent on it", op.Receive: "received from it"}[c.between.Op])
 	default:
 		t.sentence("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
-		list(c.first, "read "+read(c.first)+" from "+name(c.first.Object))
+		list(c.first, read(c.first))
 		list(c.between, "wrote "+written(c.between))
 	}
 	t.blame(c.first.site.user.Place)

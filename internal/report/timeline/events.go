@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -22,6 +23,31 @@ type event struct {
 	gap         int           // how many steps before it were not traced
 	libraryCall int           // which call into a library it is part of, counted from 1; 0 if none
 	key         bool          // it is part of a conflict, and so is highlighted
+	idle        bool          // it is a plain access that bears on nothing
+}
+
+// touches returns the objects that e uses.
+func (e *event) touches() []int32 {
+	if e.Op == op.TimerFire && e.chosen != nil {
+		return []int32{e.chosen.Object}
+	}
+	return e.objects
+}
+
+// eventsAndEnds yields the events, and then the step that each goroutine had yet to take.
+func (t *Timeline) eventsAndEnds() iter.Seq[*event] {
+	return func(yield func(*event) bool) {
+		for i := range t.events {
+			if !yield(&t.events[i]) {
+				return
+			}
+		}
+		for id := range t.ends {
+			if !t.goroutines[id].Done && !yield(&t.ends[id]) {
+				return
+			}
+		}
+	}
 }
 
 // timerDeadlock reports whether the failure is a deadlock that no running goroutine
@@ -134,7 +160,7 @@ func (t *Timeline) linkEvents() {
 	for i := range slices.Backward(t.events) {
 		e := &t.events[i]
 		e.next = next[e.Goroutine]
-		if !e.Beside || e.Op == op.Invoke {
+		if !e.Beside && !e.idle || e.Op == op.Invoke {
 			next[e.Goroutine] = e
 		}
 		if e.gap > 0 {
@@ -149,7 +175,7 @@ func (t *Timeline) numberLibraryCalls() {
 	entries, count := make([]*event, len(t.ends)), 0 // by goroutine: the first step of its call
 	number := func(e *event) {
 		switch entry := entries[e.Goroutine]; {
-		case e.Beside && e.Op != op.Invoke:
+		case e.Beside && e.Op != op.Invoke, e.idle && !e.site.library():
 		case e.Beside, e.Op == op.Start, !e.site.library():
 			entries[e.Goroutine] = nil
 		case entry != nil && entry.site.callers == e.site.callers && (entry.site != e.site || e.Op == op.Resume || entry.Blocked && e.Step == 0):

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +24,9 @@ type names struct {
 	numbered map[string]int   // how many objects have been numbered under each name
 	pointers map[uint64]int   // the number of each pointer value
 	members  map[int32]member
+	// variables has the plain memory. It is numbered apart, since a channel and the
+	// field that holds it have one name.
+	variables map[int32]variable
 }
 
 // sourceNames is what the source calls one object.
@@ -40,7 +44,7 @@ func (t *Timeline) collectNames() {
 	}
 	operands, inSource := map[use][]string{}, map[int32]*sourceNames{}
 	for _, e := range slices.Concat(t.events, t.ends) {
-		if e.site.framework {
+		if e.site.framework || e.plain() {
 			continue
 		}
 		u := use{e.site, op.Kind(e.Op), len(e.objects)}
@@ -63,7 +67,7 @@ func (t *Timeline) collectNames() {
 			}
 		}
 	}
-	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}, nil}
+	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}, nil, t.findVariables()}
 	own := map[string]bool{}
 	for _, s := range inSource {
 		own[s.baseName()] = own[s.baseName()] || s.shown
@@ -74,7 +78,13 @@ func (t *Timeline) collectNames() {
 			baseName = "inner " + baseName
 		}
 		t.names.baseName[object] = baseName
-		t.names.sharing[baseName]++
+		t.names.sharing[t.names.group(object)]++
+	}
+	for object, v := range t.names.variables {
+		if inSource[object] == nil {
+			t.names.baseName[object] = text.Cut(cmp.Or(v.name, "memory"), nameWidth)
+			t.names.sharing[t.names.group(object)]++
+		}
 	}
 	t.names.members = t.findMembers(inSource)
 }
@@ -198,21 +208,33 @@ func (n *names) object(object int32) string {
 		return name
 	}
 	name := n.baseName[object]
-	if name == "" {
+	switch {
+	case object == 0:
 		return "a nil channel" // the only operand that is not an object
+	case name == "":
+		return "memory"
 	}
-	if n.sharing[name] > 1 {
+	if group := n.group(object); n.sharing[group] > 1 {
 		m, owned := n.members[object]
 		if owned {
 			name = n.value(op.Pointer, m.owner) + "." + m.field
+			group = name
 		}
-		n.numbered[name]++
-		if !owned || n.numbered[name] > 1 {
-			name += "#" + strconv.Itoa(n.numbered[name])
+		n.numbered[group]++
+		if !owned || n.numbered[group] > 1 {
+			name += "#" + strconv.Itoa(n.numbered[group])
 		}
 	}
 	n.given[object] = name
 	return name
+}
+
+// group returns what the objects have in common that are told apart by numbers.
+func (n *names) group(object int32) string {
+	if _, plain := n.variables[object]; plain {
+		return "plain " + n.baseName[object]
+	}
+	return n.baseName[object]
 }
 
 func (n *names) objects(objects []int32) string {

@@ -25,6 +25,8 @@ func (t *Timeline) action(e *event) string {
 		if id, ended := t.joined[e.Object]; ended {
 			return "join " + t.Name(id)
 		}
+	case op.IO:
+		return "call " + t.libraryCallText(e.site)
 	case op.Now:
 		return "read the clock"
 	case op.TimerSet, op.TimerStop, op.TimerFire:
@@ -47,7 +49,7 @@ func (t *Timeline) action(e *event) string {
 // outcome says what a step did, as in "load n -> 1".
 func (t *Timeline) outcome(e *event) string {
 	action := t.action(e)
-	value := func(word uint64) string { return t.names.value(e.Op, word) }
+	value := func(word uint64) string { return t.names.valueOf(e, word) }
 	switch kind := op.Kind(e.Op); {
 	case kind == op.Resume && e.cause != nil && e.prior != nil:
 		return t.wakeReason(e)
@@ -63,6 +65,10 @@ func (t *Timeline) outcome(e *event) string {
 		return action + " fails"
 	case kind == op.Lock && e.next != nil && e.next.Op == op.Drain:
 		return "claim " + t.names.object(e.Object)
+	case kind == op.Read:
+		return action + prefixed(" -> ", value(e.Before))
+	case kind == op.Write:
+		return action + prefixed(" <- ", value(e.After))
 	case op.Word(e.Op) == 0:
 		return action
 	case kind == op.Load:
@@ -73,6 +79,14 @@ func (t *Timeline) outcome(e *event) string {
 		return action + ": stays " + value(e.Before)
 	}
 	return action + ": " + value(e.Before) + " => " + value(e.After)
+}
+
+// prefixed returns s after prefix, or nothing if s is empty.
+func prefixed(prefix, s string) string {
+	if s == "" {
+		return ""
+	}
+	return prefix + s
 }
 
 // communication says what came of a step on channels.

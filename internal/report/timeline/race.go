@@ -42,10 +42,28 @@ func parseRace(failure engine.Failure) []access {
 	return accesses
 }
 
+// racing returns the two goroutines that stand at the accesses of a race that the engine saw.
+func (t *Timeline) racing() []int32 {
+	if len(t.ends) == 0 {
+		return nil
+	}
+	return t.failure.Racing
+}
+
 func (t *Timeline) explainRace() {
+	if racing := t.racing(); racing != nil {
+		t.sentence("Data race: nothing orders these accesses to the same memory.")
+		for _, id := range racing {
+			end := &t.ends[id]
+			t.list(t.Name(id)+" is about to "+t.action(end), end.site.user.Place)
+			t.listFrames(end.site.frames, "  ")
+		}
+		t.blame(t.ends[racing[1]].site.user.Place)
+		return
+	}
 	accesses := parseRace(t.failure)
 	if len(accesses) == 0 {
-		t.sentence("The race detector reported:")
+		t.sentence("Two goroutines race:")
 		t.quote(t.failure.Message)
 		return
 	}

@@ -102,7 +102,7 @@ func (w *writer) add(role Role, e *event, label string, place source.Place) *Row
 func (w *writer) write(i int) int {
 	e := &w.events[i]
 	switch {
-	case w.hidden(e.Goroutine), e.Beside && e.Op == op.Unlock: // the end of a Once
+	case w.hidden(e.Goroutine), e.idle && !w.full, e.Beside && e.Op == op.Unlock: // the end of a Once
 	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start, !w.full && groupGoCount(e):
 	case w.Scenario != nil && !e.Beside && e.call == 0 && len(e.site.frames) == 0 && e.Op != op.Start && e.Op != op.TimerFire: // what runs the scenario
 	case e.Op == op.Yield && e.Switch != engine.NoSwitch && !w.full && w.yielded[e.Goroutine]:
@@ -191,6 +191,9 @@ func (w *writer) libraryCall(i int) int {
 	w.add(CallRow, e, label, e.site.user.Place)
 	for j := i; j < end; j++ {
 		step := &w.events[j]
+		if step.idle && !w.full {
+			continue
+		}
 		row := w.add(StepRow, step, w.outcome(step)+w.wakes(j, j+1), step.site.actor.Place)
 		row.Depth, row.Key = row.Depth+1, step.key
 	}
@@ -237,7 +240,7 @@ func (w *writer) explainSwitch(why engine.Switch) {
 		label = "waits"
 	case why == engine.Waiting:
 		label, at = "waits "+w.pendingWait(next), next
-	case next == nil, next.Op == op.Invoke, next.site.framework:
+	case next == nil, next.idle, next.Op == op.Invoke, next.site.framework:
 		label = "preempted"
 	case next.libraryCall != 0 && next.libraryCall == last.libraryCall && next.site.standard && !w.full:
 		label, at = "preempted inside it", next
@@ -275,6 +278,9 @@ func (w *writer) finish() {
 	labels := map[engine.Kind]string{engine.Panic: "panics", engine.Assertion: "fails the test", engine.Race: "a data race is detected"}
 	if label := labels[w.failure.Kind]; label != "" && w.failure.Goroutine >= 0 && int(w.failure.Goroutine) < len(w.goroutines) {
 		e := &event{Event: engine.Event{Goroutine: w.failure.Goroutine, Step: w.finding.Trace.Steps}, site: w.failureSite()}
+		if racing := w.racing(); racing != nil {
+			label = "is about to " + w.action(&w.ends[racing[1]])
+		}
 		w.add(FailureRow, e, label, e.site.user.Place).Key = true
 		return
 	}

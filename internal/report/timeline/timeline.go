@@ -49,6 +49,7 @@ func New(finding *search.Finding, calls []Call) *Timeline {
 	t := &Timeline{finding: finding, calls: calls, sites: newSites(), joined: map[int32]int32{}, unstarted: map[int32]int32{}}
 	t.failure, t.goroutines = finding.Failure, finding.Trace.Goroutines
 	t.readEvents()
+	t.markIdleAccesses()
 	t.linkEvents()
 	t.numberLibraryCalls()
 	t.findCauses()

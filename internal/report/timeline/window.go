@@ -82,9 +82,9 @@ func separatesWork(e *event) bool {
 	return slices.Contains([]op.Op{op.Invoke, op.Return, op.Join, op.GroupWait, op.CondWait, op.Park, op.Resume}, e.Op)
 }
 
-// onlyReads reports whether e reads an atomic or polls a channel, without changing it.
+// onlyReads reports whether e reads memory or polls a channel, without changing it.
 func onlyReads(e *event) bool {
-	return op.Kind(e.Op) == op.Load || e.Op >= op.Send && e.Op <= op.Select && !e.Changed && !e.Blocked
+	return op.Kind(e.Op) == op.Load || e.Op == op.Read || e.Op >= op.Send && e.Op <= op.Select && !e.Changed && !e.Blocked
 }
 
 // staleRead finds the last thing that the goroutine had read and that changed
@@ -93,7 +93,7 @@ func onlyReads(e *event) bool {
 func (w *window) staleRead(reloaded bool) []conflict {
 	changes, seen := map[int32]*event{}, map[int32]bool{}
 	for _, e := range w.inside {
-		if e.Changed && (op.Word(e.Op) != 0 || e.Op >= op.Send && e.Op <= op.Close) {
+		if e.Changed && (e.onMemory() || e.Op >= op.Send && e.Op <= op.Close) {
 			changes[e.Object] = e
 		}
 	}
@@ -104,14 +104,14 @@ func (w *window) staleRead(reloaded bool) []conflict {
 		for _, object := range read.objects {
 			change, last := changes[object], !seen[object]
 			seen[object] = true
-			if !last || !onlyReads(read) || change == nil || change.site.standard != read.site.standard || op.Word(read.Op) != 0 && change.After == read.Before {
+			if !last || !onlyReads(read) || change == nil || change.site.standard != read.site.standard || read.hasValue() && change.hasValue() && change.After == read.Before {
 				continue
 			}
 			again := op.Start // its next operation on the object; Start stands for none
 			if i := slices.IndexFunc(w.after, func(e *event) bool { return e.Object == object }); i >= 0 && !read.site.standard {
 				again = op.Kind(w.after[i].Op)
 			}
-			if again != op.CAS && (again != op.Load || reloaded) {
+			if again != op.CAS && (again != op.Load && again != op.Read || reloaded) {
 				return []conflict{{staleRead, read, change, nil}}
 			}
 		}
