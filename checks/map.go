@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/check/mapcheck"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -33,12 +34,19 @@ import (
 //	ContainsValue(V) bool             Clear()
 //	StoreAll(iter.Seq2[K, V])
 //
+// The usual other names serve too, such as Get, Set, Remove, GetOrSet, Has and Size,
+// and so do the usual other shapes, such as a Delete that returns a bool. Each
+// method is first tried on a tiny map, and is left out if it means something other
+// than its name says. [MethodAs] gives a method its meaning.
+//
 // A pass is followed by notes on the methods that were not checked, and on those
 // that were seen not to be linearizable.
 func Map[M any](t testing.TB, newMap func(s sched.Scheduler) M, options ...Option) {
 	t.Helper()
 	c := begin(t, "Map", forMaps, options)
 	c.maps.Sample = sample(c, newMap)
+	c.maps.New = func(s sched.Scheduler) any { return newMap(s) }
+	c.maps.Machine = harness.NewMachine
 	c.maps.TryAtomic = true
 	subject, err := mapcheck.New(c.maps)
 	c.refuseIf(err)
@@ -53,6 +61,21 @@ func Map[M any](t testing.TB, newMap func(s sched.Scheduler) M, options ...Optio
 // statistics that must be right even while other calls are under way.
 func Atomic(methods ...string) Option {
 	return Option{"Atomic", forSubjects, func(c *config) { c.maps.Atomic = append(c.maps.Atomic, methods...) }}
+}
+
+// MethodAs says which of the operations that [Map] lists a method stands for:
+//
+//	checks.MethodAs("Fetch", "Load")
+//
+// The method may have any of the usual shapes. If it does not behave as the
+// operation does, that is a bug.
+func MethodAs(method, operation string) Option {
+	return Option{"MethodAs", forMaps, func(c *config) {
+		if c.maps.Meanings == nil {
+			c.maps.Meanings = make(map[string]string)
+		}
+		c.maps.Meanings[method] = operation
+	}}
 }
 
 // Without leaves methods of a map or an object unchecked.

@@ -27,12 +27,31 @@ func TestVersion1Scenario(t *testing.T) {
 		Parallel: [][]scenario.Call{{call("Get", 1)}, {call("Put", 2, 3), call("PutAll", 1, 1)}},
 		After:    []scenario.Call{call("Get", 1), call("Get", 2), call("Len")},
 	}
-	rest, err := open([]byte(text))
-	if got := readScenario(subject, rest); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+	err := checkVersion(subject, []byte(text))
+	if got := readScenario(subject, []byte(text)); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
-	if got := readScenario(subject, encodeScenario(subject, want)[1:]); fmt.Sprint(got) != fmt.Sprint(want) {
+	if got := readScenario(subject, encodeScenario(subject, want)); fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("spelt and read, it is %+v", got)
+	}
+}
+
+func TestVersion1CountsThroughTheFirstEdition(t *testing.T) {
+	const text = "\xf7\xe1\x84\x00\xe2\x85\x00"
+	grown := *subject
+	grown.First = subject
+	grown.Variants = 100
+	grown.Ops = append(slices.Clip(subject.Ops), linear.Op{Name: "Pop", Arity: 1}, linear.Op{Name: "Odd", Arity: 1, Omitted: true})
+
+	if got, want := readScenario(&grown, []byte("1"+text)), readScenario(subject, []byte("1"+text)); fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Errorf("version 1 is %+v, and was %+v", got, want)
+	}
+	got := readScenario(&grown, []byte("2"+text))
+	if got.Variant != 7 || fmt.Sprint(got.Parallel) != fmt.Sprint([][]scenario.Call{{call("Pop", 1)}}) {
+		t.Errorf("version 2 is %+v", got)
+	}
+	if written := encodeScenario(&grown, got); written[0] != '2' || checkVersion(&grown, written) != nil || checkVersion(subject, written) == nil {
+		t.Errorf("%q is not an input of version 2 for that subject alone", written)
 	}
 }
 
@@ -63,8 +82,7 @@ func FuzzAnyBytesCanBeRun(f *testing.F) {
 		if picks := follow(schedule, 5, 100); slices.Min(picks) < 0 || slices.Max(picks) >= 5 {
 			t.Errorf("picks %v", picks)
 		}
-		text, err := open(text)
-		if err != nil {
+		if checkVersion(subject, text) != nil {
 			return
 		}
 		sc := readScenario(subject, text)

@@ -43,13 +43,21 @@ func newRunner(c *harness.Check) *runner {
 	return x
 }
 
-// try runs an input, less its version, and returns what went wrong.
+// checkVersion returns an error unless try can read a scenario.
+func (x *runner) checkVersion(text []byte) error {
+	if x.varied == nil {
+		return checkVersion(nil, text)
+	}
+	return checkVersion(x.varied.Subject(), text)
+}
+
+// try runs an input, and returns what went wrong.
 func (x *runner) try(text, schedule []byte) error {
 	sc, data := x.check.Config.Fixed, dataOf(text)
 	if x.varied != nil {
 		sc = new(readScenario(x.varied.Subject(), text))
-	} else if len(text) > 0 {
-		data = rng.Text(string(text))
+	} else if len(text) > 1 {
+		data = rng.Text(string(text[1:]))
 	}
 	var err error
 	if stalled := x.check.Machine.Supervise(func() { err = x.runAll(sc, schedule, data) }); stalled != nil {

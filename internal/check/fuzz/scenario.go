@@ -14,7 +14,18 @@ import (
 // An input is two strings of bytes, the scenario and the schedule. Users keep them
 // for good, so what a version means never changes, and owes nothing to the
 // generators or strategies. docs/formats.md states the format.
+//
+// The versions differ in what they count through. Version 1 has the operations and
+// variants of a subject's first edition, and version 2 all that it has now.
 const version = '1'
+
+// versionOf returns the latest version that a subject needs. The subject may be nil.
+func versionOf(subject *linear.Subject) byte {
+	if subject != nil && subject.First != nil {
+		return version + 1
+	}
+	return version
+}
 
 // After the version, each byte of a scenario stands alone, so that a mutation
 // changes only what it touches.
@@ -34,15 +45,16 @@ const (
 	maxArgs     = 10 // of an operation that takes any number
 )
 
-// open returns what follows the version of a scenario.
-func open(text []byte) ([]byte, error) {
-	switch {
+// checkVersion returns an error unless a scenario starts with a version that subject can read.
+func checkVersion(subject *linear.Subject, text []byte) error {
+	switch latest := versionOf(subject); {
 	case len(text) == 0 || text[0] < version || text[0] > '9':
-		return nil, errors.New("this is not an input of Heddle's: its first line must start with the digit of a version")
-	case text[0] > version:
-		return nil, fmt.Errorf("this input is of version %c, and this release reads up to %c: upgrade Heddle", text[0], version)
+		return errors.New("this is not an input of Heddle's: its first line must start with the digit of a version")
+	case text[0] > latest:
+		return fmt.Errorf("this input is of version %c, and this target reads up to %c: "+
+			"upgrade Heddle, or if the subject has lost methods since, delete the input", text[0], latest)
 	}
-	return text[1:], nil
+	return nil
 }
 
 // dataOf returns the seed of a run's random values.
@@ -65,6 +77,10 @@ type reader struct {
 }
 
 func readScenario(subject *linear.Subject, text []byte) scenario.Scenario {
+	if text[0] < versionOf(subject) {
+		subject = subject.First
+	}
+	text = text[1:]
 	r, variant := reader{subject: subject}, 0
 	for i, b := range text {
 		switch {
@@ -122,6 +138,9 @@ func (r *reader) full() bool {
 }
 
 func (r *reader) add(op *linear.Op, args []int) {
+	if op.Omitted {
+		return
+	}
 	if admit := r.subject.Admit; admit == nil || admit(history.Call{Op: op.Name, Args: args}) == nil {
 		r.lists[r.list] = append(r.lists[r.list], scenario.Call{Op: op.Name, Args: args})
 	}
@@ -171,5 +190,5 @@ func encodeScenario(subject *linear.Subject, sc scenario.Scenario) []byte {
 			}
 		}
 	}
-	return slices.Insert(text, 0, version)
+	return slices.Insert(text, 0, versionOf(subject))
 }

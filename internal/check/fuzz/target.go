@@ -26,6 +26,7 @@ import (
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 	"github.com/heddle-go/heddle/internal/text"
 )
 
@@ -93,9 +94,9 @@ func (t target) runCorpus() *harness.Outcome {
 		if searching || t.stalled || s.Seed.IsToken() || s.Replay != "" {
 			entry.SkipNow()
 		}
-		text, err := open(scenario)
+		err := t.checkVersion(scenario)
 		if err == nil {
-			err = t.tryIn(entry, text, schedule)
+			err = t.tryIn(entry, scenario, schedule)
 		}
 		fail(entry, err)
 	})
@@ -145,9 +146,9 @@ func (t target) work() {
 	t.f.Fuzz(func(entry *testing.T, scenario, schedule []byte) {
 		// A mutation may break the version. After a stall, the input that caused it is
 		// the one to keep, and the minimiser gives up if it passes.
-		if s, err := open(scenario); err == nil && !t.stalled {
+		if t.checkVersion(scenario) == nil && !t.stalled {
 			t.seed = bytes.Equal(schedule, seedSchedule(scenario))
-			if err := t.tryIn(entry, s, schedule); err != nil {
+			if err := t.tryIn(entry, scenario, schedule); err != nil {
 				leave()
 				fail(entry, err)
 			}
@@ -189,7 +190,7 @@ func (t target) addSeeds() *engine.Abandoned {
 	stream := rng.Stream(rng.Text(t.check.Settings.Seed.String()))
 	if stalled := t.check.Machine.Supervise(func() { // a generator may run the subject
 		for range seeds {
-			texts = append(texts, encodeScenario(t.varied.Subject(), t.varied.Generate(1+stream.Uint64()>>32)))
+			texts = append(texts, encodeScenario(t.varied.Subject(), t.varied.Generate(stream.Uint64()>>32|scenario.Refined)))
 		}
 	}); stalled != nil {
 		return stalled

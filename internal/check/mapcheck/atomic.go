@@ -18,15 +18,15 @@ func (c *contracts) checkAtomic(h history.History, atomic atomicOps, limit time.
 	needed := false
 	for i := range h {
 		switch o := &h[i]; {
-		case !named(o.Call.Op).manyKeys():
-			c.split = append(c.split, *o)
-		case atomic.include(o) && !anyOverlaps(h, o, atomic.weakClear):
-			c.split = append(c.split, *o)
+		case !c.operation(o.Call.Op).manyKeys():
+			c.split = append(c.split, c.standard(*o))
+		case atomic.include(o) && !c.overlapsWeakClear(h, o, atomic):
+			c.split = append(c.split, c.standard(*o))
 			// If no call overlaps it, its weak contract is already linearizability.
 			needed = needed || anyOverlaps(h, o, func(*history.Operation) bool { return true })
-		case o.Call.Op == "StoreAll":
+		case c.meaning(o) == "StoreAll":
 			c.takeApartStoreAll(o)
-		case o.Call.Op == "Clear":
+		case c.meaning(o) == "Clear":
 			c.takeApartClear(h, o)
 		}
 	}
@@ -46,10 +46,10 @@ func (atomic atomicOps) include(o *history.Operation) bool {
 	})
 }
 
-// weakClear reports whether o is a Clear that acts key by key. A call that overlaps
-// one may see the map half cleared, and so cannot be held to a single moment.
-func (atomic atomicOps) weakClear(o *history.Operation) bool {
-	return o.Call.Op == "Clear" && !atomic.include(o)
+// overlapsWeakClear reports whether o overlaps a Clear that acts key by key. It may
+// then see the map half cleared, and so cannot be held to a single moment.
+func (c *contracts) overlapsWeakClear(h history.History, o *history.Operation, atomic atomicOps) bool {
+	return anyOverlaps(h, o, func(other *history.Operation) bool { return c.meaning(other) == "Clear" && !atomic.include(other) })
 }
 
 // takeApartClear gives a Delete to each key that an overlapping call names, and one
@@ -58,7 +58,7 @@ func (c *contracts) takeApartClear(h history.History, o *history.Operation) {
 	rest := *o
 	rest.Call = history.Call{Op: "DeleteAll"}
 	for _, key := range c.keys {
-		if anyOverlaps(h, o, func(other *history.Operation) bool { return isOn(other.Call, key) }) {
+		if anyOverlaps(h, o, func(other *history.Operation) bool { return c.isOn(other.Call, key) }) {
 			c.split = append(c.split, c.during(o, "Delete", key, 0, result{}))
 		} else {
 			rest.Call.Args = append(rest.Call.Args, key)
@@ -68,8 +68,8 @@ func (c *contracts) takeApartClear(h history.History, o *history.Operation) {
 }
 
 // isOn reports whether key is among the arguments of call.
-func isOn(call history.Call, key int) bool {
-	op := named(call.Op)
+func (c *contracts) isOn(call history.Call, key int) bool {
+	op := c.operation(call.Op)
 	for i, arg := range call.Args {
 		if arg == key && op.arg(i) == 'k' {
 			return true

@@ -25,7 +25,9 @@ import (
 type contracts struct {
 	atomic     atomicOps
 	trials     []trial
+	negative   string // a method that has given a negative size
 	dictionary *dictionary
+	methods    map[string]*operation // those that are not standard
 	perKey     model.Spec[model.Entry]
 	whole      model.Spec[contents]
 
@@ -44,6 +46,9 @@ func newContracts(d *dictionary, atomic []string) *contracts {
 	c.perKey.Step = func(e model.Entry, call history.Call, r result) (model.Entry, bool) {
 		if call.Op == "Lacks" {
 			return e, e != model.Entry{Value: call.Args[1], Present: true}
+		}
+		if r.Text != "" {
+			return stepInPart(step, e, call, r)
 		}
 		return step(e, call, r)
 	}
@@ -67,7 +72,7 @@ func overlap(a, b *history.Operation) bool { return a.Start <= b.End && b.Start 
 func (c *contracts) findKeys(h history.History) {
 	c.keys = c.keys[:0]
 	for i := range h {
-		switch o := &h[i]; o.Call.Op {
+		switch o := &h[i]; c.meaning(o) {
 		case "Len", "IsEmpty", "ContainsValue", "Clear", "Values":
 		case "StoreAll":
 			for j := 0; j < len(o.Call.Args); j += 2 {
@@ -94,7 +99,7 @@ func (c *contracts) takeApart(h history.History) {
 	c.split, c.args = c.split[:0], c.args[:0]
 	for i := range h {
 		o := &h[i]
-		switch args := o.Call.Args; o.Call.Op {
+		switch args := o.Call.Args; c.meaning(o) {
 		case "Len", "IsEmpty", "Values":
 		case "StoreAll":
 			c.takeApartStoreAll(o)
@@ -109,7 +114,7 @@ func (c *contracts) takeApart(h history.History) {
 		case "Range", "All", "Keys":
 			c.takeApartIteration(o)
 		default:
-			c.split = append(c.split, *o)
+			c.split = append(c.split, c.standard(*o))
 		}
 	}
 }
@@ -125,7 +130,7 @@ func (c *contracts) takeApartIteration(o *history.Operation) {
 	for key, value := range entriesOf(o.Result.Text) {
 		i, _ := slices.BinarySearch(c.keys, key)
 		yields[i]++
-		if o.Call.Op == "Keys" {
+		if c.meaning(o) == "Keys" {
 			c.split = append(c.split, c.during(o, "Contains", key, 0, result{OK: true}))
 		} else {
 			c.split = append(c.split, c.during(o, "Load", key, 0, result{Value: value, OK: true}))
@@ -161,16 +166,17 @@ func (c *contracts) checkWeak(h history.History, limit time.Duration) model.Verd
 		verdict = max(verdict, c.perKey.Check(c.parts[i], limit))
 	}
 	for i := 0; i < len(h) && verdict == model.Linearizable; i++ {
-		switch o := &h[i]; {
-		case o.Call.Op == "ContainsValue" && o.Result.OK:
+		o := &h[i]
+		switch meaning := c.meaning(o); {
+		case meaning == "ContainsValue" && o.Result.OK:
 			verdict = c.atLeast(1, o, "Load", result{Value: o.Call.Args[0], OK: true}, limit)
-		case o.Call.Op == "Values":
+		case meaning == "Values":
 			verdict = c.checkValues(o, limit)
-		case o.Call.Op == "Len":
+		case meaning == "Len":
 			verdict = c.sizeWithin(o.Result.Value, o.Result.Value, o, limit)
-		case o.Call.Op == "IsEmpty" && o.Result.OK:
+		case meaning == "IsEmpty" && o.Result.OK:
 			verdict = c.sizeWithin(0, 0, o, limit)
-		case o.Call.Op == "IsEmpty":
+		case meaning == "IsEmpty":
 			verdict = c.sizeWithin(1, len(c.keys), o, limit)
 		}
 	}
@@ -214,9 +220,10 @@ func (c *contracts) could(i int, o *history.Operation, op string, r result, limi
 	return c.perKey.Check(c.probe, limit)
 }
 
-// sizeWithin decides whether o may have found a size from low to high.
+// sizeWithin decides whether o may have found a size from low to high. Only the standard Len
+// promises never to be negative: elsewhere a removal is often counted before its insertion.
 func (c *contracts) sizeWithin(low, high int, o *history.Operation, limit time.Duration) model.Verdict {
-	if low < 0 {
+	if low < 0 && c.methods[o.Call.Op] == nil {
 		return model.NotLinearizable
 	}
 	slack := 0

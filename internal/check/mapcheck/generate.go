@@ -23,6 +23,7 @@ type generator struct {
 	subject  *linear.Subject
 	maxFill  int
 	distinct int // how many different values there are
+	capacity int // how many keys a scenario may have, or 0 for any number
 	// The operations, each repeated as many times as its weight.
 	all, readers, writers, inserters []*operation
 	filler                           *operation
@@ -36,11 +37,13 @@ func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, 
 	g.maxFill = min(cmp.Or(fill, defaultFill), d.keys.distinct()-spareKeys)
 	weights := map[string]int{"Load": 6, "Store": 5, "Delete": 3, "LoadAndDelete": 2, "LoadOrStore": 2, "Len": 2, "Compute": 2}
 	for _, op := range present {
-		g.has[op.name] = op
+		if other := g.has[op.meaning()]; other == nil || other.returns < op.returns {
+			g.has[op.meaning()] = op
+		}
 		if op.inserts() && g.filler == nil {
 			g.filler = op
 		}
-		for range max(weights[op.name], 1) {
+		for range max(weights[op.meaning()], 1) {
 			g.all = append(g.all, op)
 			if op.effect&writes == 0 {
 				g.readers = append(g.readers, op)
@@ -54,6 +57,14 @@ func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, 
 	}
 	if g.readers == nil {
 		g.readers = g.all
+	}
+	return g
+}
+
+// boundedBy keeps the scenarios of g to so many keys, unless that is 0.
+func (g *generator) boundedBy(capacity int) *generator {
+	if capacity > 0 {
+		g.capacity, g.maxFill = capacity, min(g.maxFill, capacity)
 	}
 	return g
 }
@@ -77,7 +88,25 @@ func (g *generator) draw(p *linear.Program, from linear.Source) scenario.Scenari
 	shape := linear.Pick(from, d.random, d.random, d.random, d.random, d.random, d.readerAndWriter, d.readerAndWriter, d.readerAndWriter, d.sameKey, d.sameKey)
 	sc.Before, sc.Parallel = shape(d.fill(p, sc.Variant))
 	sc.After = d.after(sc.Parallel)
+	if g.capacity > 0 {
+		for _, calls := range slices.Concat([][]scenario.Call{sc.Before, sc.After}, sc.Parallel) {
+			g.wrapKeys(calls)
+		}
+	}
 	return sc
+}
+
+// wrapKeys wraps the keys of calls round to those that the map has room for.
+func (g *generator) wrapKeys(calls []scenario.Call) {
+	for i, c := range calls {
+		op := g.all[slices.IndexFunc(g.all, func(op *operation) bool { return op.name == c.Op })]
+		if op.args == "*" {
+			calls[i].Args = c.Args[:2] // two keys might become one
+		}
+		if op.args != "" && op.arg(0) == 'k' {
+			c.Args[0] %= g.capacity
+		}
+	}
 }
 
 // filling returns the calls that give an empty map n entries.
@@ -253,11 +282,7 @@ func (d *drawing) newKey() int {
 // insertion returns a call of op that is sure to leave key present, with a known
 // value if it was absent.
 func (d *drawing) insertion(op *operation, key int) scenario.Call {
-	args := []int{key, d.value(key)}
-	if op.args == "kvf" {
-		args = append(args, args[1])
-	}
-	return scenario.Call{Op: op.name, Args: args}
+	return scenario.Call{Op: op.name, Args: op.argsFor(key, d.value(key))}
 }
 
 func (d *drawing) call(op *operation, key int) scenario.Call {

@@ -34,11 +34,11 @@ func (c *contracts) atInstants(h history.History, limit time.Duration) bool {
 		if !c.atomic.include(o) {
 			continue
 		}
-		q, ok := questionOf(o, len(c.keys))
+		q, ok := questionOf(c.standard(*o), len(c.keys))
 		if !ok {
 			return false
 		}
-		if anyOverlaps(h, o, c.atomic.weakClear) {
+		if c.overlapsWeakClear(h, o, c.atomic) {
 			continue
 		}
 		at := o.Start
@@ -59,7 +59,7 @@ type question struct {
 	least, most int
 }
 
-func questionOf(o *history.Operation, keys int) (q question, ok bool) {
+func questionOf(o history.Operation, keys int) (q question, ok bool) {
 	q.yes = history.Operation{Call: history.Call{Op: "Contains", Args: []int{0, 0}}, Result: result{OK: true}}
 	q.no.Call = q.yes.Call
 	some := !o.Result.OK

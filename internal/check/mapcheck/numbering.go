@@ -15,6 +15,9 @@ type translator interface {
 	// distinct returns how many numbers from 1 on stand for different things, up to maxDistinct.
 	distinct() int
 	comparable() bool
+	// valueOf returns what a number stands for, as a t, and numberOf is its inverse.
+	valueOf(number int, t reflect.Type) reflect.Value
+	numberOf(reflect.Value) int
 }
 
 // maxDistinct is more keys, and more values, than a generated scenario has.
@@ -85,6 +88,15 @@ func (n *numbering[T]) number(of T) int {
 		}
 	}
 	return neverStored
+}
+
+func (n *numbering[T]) valueOf(number int, t reflect.Type) reflect.Value {
+	return convert(reflect.ValueOf(n.all[number]), t)
+}
+
+func (n *numbering[T]) numberOf(v reflect.Value) int {
+	of, _ := v.Interface().(T) // nil is the zero T
+	return n.number(of)
 }
 
 func (n *numbering[T]) show(number int) string {

@@ -1,6 +1,7 @@
 package mapcheck
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/check/linear"
@@ -14,6 +15,11 @@ type operation struct {
 	effect  effect
 	ofSync  bool   // sync.Map has it
 	weaker  string // the contract of an operation on many keys, after its name
+
+	// The rest is set in a copy that stands for a method of one map, and has that method's name.
+	like  string // the operation that it is, unless it is standard
+	shape *shape // nil for the standard signature
+	do    func(instance any, args []int) result
 }
 
 type effect uint8
@@ -38,29 +44,29 @@ const (
 
 // operations is in an order that seeds and stored fuzz inputs rely on: add at its end.
 var operations = []operation{
-	{"Load", "k", found, reads, true, ""},
-	{"Store", "kv", 0, inserts | changes, true, ""},
-	{"Delete", "k", 0, removes, true, ""},
-	{"LoadOrStore", "kv", found, inserts, true, ""},
-	{"LoadAndDelete", "k", found, removes, true, ""},
-	{"Swap", "kv", found, inserts | changes, true, ""},
-	{"CompareAndSwap", "kov", linear.OK, changes, true, ""},
-	{"CompareAndDelete", "ko", linear.OK, removes, true, ""},
-	{"Range", "", linear.Text, readsAll, true, iterates},
-	{"Clear", "", 0, removes, true, keyByKey},
-	{"Len", "", linear.Value, readsAll, false, counts},
-	{"Contains", "k", linear.OK, reads, false, ""},
-	{"Replace", "kv", found, changes, false, ""},
-	{"IsEmpty", "", linear.OK, readsAll, false, counts},
-	{"ContainsValue", "o", linear.OK, readsAll, false, keyByKey},
-	{"StoreAll", "*", 0, inserts | changes, false, keyByKey},
-	{"All", "", linear.Text, readsAll, false, iterates},
-	{"Keys", "", linear.Text, readsAll, false, iterates},
-	{"Compute", "kf", found, writes, false, ""},
-	{"LoadOrCompute", "kv", found, inserts, false, ""},
-	{"ComputeIfPresent", "kf", found, changes | removes, false, ""},
-	{"Merge", "kvf", found, writes, false, ""},
-	{"Values", "", linear.Text, readsAll, false, iterates},
+	{name: "Load", args: "k", returns: found, effect: reads, ofSync: true},
+	{name: "Store", args: "kv", effect: inserts | changes, ofSync: true},
+	{name: "Delete", args: "k", effect: removes, ofSync: true},
+	{name: "LoadOrStore", args: "kv", returns: found, effect: inserts, ofSync: true},
+	{name: "LoadAndDelete", args: "k", returns: found, effect: removes, ofSync: true},
+	{name: "Swap", args: "kv", returns: found, effect: inserts | changes, ofSync: true},
+	{name: "CompareAndSwap", args: "kov", returns: linear.OK, effect: changes, ofSync: true},
+	{name: "CompareAndDelete", args: "ko", returns: linear.OK, effect: removes, ofSync: true},
+	{name: "Range", returns: linear.Text, effect: readsAll, ofSync: true, weaker: iterates},
+	{name: "Clear", effect: removes, ofSync: true, weaker: keyByKey},
+	{name: "Len", returns: linear.Value, effect: readsAll, weaker: counts},
+	{name: "Contains", args: "k", returns: linear.OK, effect: reads},
+	{name: "Replace", args: "kv", returns: found, effect: changes},
+	{name: "IsEmpty", returns: linear.OK, effect: readsAll, weaker: counts},
+	{name: "ContainsValue", args: "o", returns: linear.OK, effect: readsAll, weaker: keyByKey},
+	{name: "StoreAll", args: "*", effect: inserts | changes, weaker: keyByKey},
+	{name: "All", returns: linear.Text, effect: readsAll, weaker: iterates},
+	{name: "Keys", returns: linear.Text, effect: readsAll, weaker: iterates},
+	{name: "Compute", args: "kf", returns: found, effect: writes},
+	{name: "LoadOrCompute", args: "kv", returns: found, effect: inserts},
+	{name: "ComputeIfPresent", args: "kf", returns: found, effect: changes | removes},
+	{name: "Merge", args: "kvf", returns: found, effect: writes},
+	{name: "Values", returns: linear.Text, effect: readsAll, weaker: iterates},
 }
 
 func named(name string) *operation {
@@ -72,14 +78,27 @@ func named(name string) *operation {
 	return nil
 }
 
-func names(keep func(*operation) bool) string {
+func operationNames() string {
 	var all []string
 	for i := range operations {
-		if keep(&operations[i]) {
-			all = append(all, operations[i].name)
-		}
+		all = append(all, operations[i].name)
 	}
 	return strings.Join(all, ", ")
+}
+
+// meaning returns the name that op has in operations.
+func (op *operation) meaning() string { return cmp.Or(op.like, op.name) }
+
+// argsFor returns the arguments of a call on key in which every value is this one.
+func (op *operation) argsFor(key, value int) []int {
+	args := make([]int, len(strings.Replace(op.args, "*", "kv", 1)))
+	for i := range args {
+		args[i] = value
+		if op.arg(i) == 'k' {
+			args[i] = key
+		}
+	}
+	return args
 }
 
 func (op *operation) manyKeys() bool { return op.weaker != "" }

@@ -35,7 +35,7 @@ func (op *operation) showResult(d *dictionary, r history.Result) string {
 	case op.returns == linear.Text:
 		var shown []string
 		for key, value := range entriesOf(r.Text) {
-			switch op.name {
+			switch op.meaning() {
 			case "Keys":
 				shown = append(shown, d.keys.show(key))
 			case "Values":
@@ -47,17 +47,44 @@ func (op *operation) showResult(d *dictionary, r history.Result) string {
 		return "{" + strings.Join(shown, ", ") + "}"
 	case r.Text != "":
 		return r.Text
-	case op.name == "Len":
+	case op.meaning() == "Len":
 		return strconv.Itoa(r.Value)
 	}
 	value := d.values.show(r.Value)
 	if !r.OK && r.Value == 0 {
 		value = "_"
 	}
-	if strings.HasSuffix(op.args, "f") {
+	switch {
+	case strings.HasSuffix(named(op.meaning()).args, "f"):
 		value = "saw " + value
+	case op.shape != nil:
+		return op.shape.showResult(value, r.OK)
 	}
 	return op.returns.Show(value, r.OK)
+}
+
+// showResult writes the results that s reads, as the method gave them.
+func (s *shape) showResult(value string, ok bool) string {
+	var shown []string
+	set := ok != s.inverted
+	for i := range s.signature.NumOut() {
+		switch t := s.signature.Out(i); {
+		case i == s.value && (ok || s.actual):
+			shown = append(shown, value)
+		case i != s.flag:
+			shown = append(shown, "_")
+		case t == boolType:
+			shown = append(shown, strconv.FormatBool(set))
+		case set == (t == errorType):
+			shown = append(shown, "nil")
+		default:
+			shown = append(shown, "not nil")
+		}
+	}
+	if s.shows() == 0 {
+		return ""
+	}
+	return strings.Join(shown, ", ")
 }
 
 func (d *dictionary) showEntry(key, value int) string {

@@ -3,19 +3,30 @@
 package mapcheck
 
 import (
+	"cmp"
 	"fmt"
-	"reflect"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/history"
 	"github.com/heddle-go/heddle/internal/check/linear"
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/sched"
 )
 
 // Config says how to check a map.
 type Config struct {
 	// Sample is an instance, or a nil pointer of its type.
 	Sample any
+	// New makes an instance, and Machine a machine for one run, to probe what the methods mean.
+	// Without them only the standard methods are checked, and are taken at their word.
+	New     func(sched.Scheduler) any
+	Machine func() engine.Machine
+	// Meanings gives the operation that a method stands for, by their names.
+	Meanings map[string]string
+	// Variants is that of linear.Subject. FirstVariants, if it is not 0, is that of its First.
+	Variants, FirstVariants int
 	// Key and Value return what a number stands for. If nil, something is invented.
 	Key, Value func(int) any
 	// Without lists the methods to leave alone.
@@ -33,23 +44,27 @@ type Config struct {
 
 // New returns the subject, for the caller to set its New.
 func New(cfg Config) (*linear.Subject, error) {
-	for _, name := range cfg.Without {
-		if _, ok := reflect.TypeOf(cfg.Sample).MethodByName(name); !ok {
-			return nil, fmt.Errorf("checks.Without: %T has no method %.40q", cfg.Sample, name)
-		}
+	if err := cfg.validate(); err != nil {
+		return nil, err
 	}
 	d, err := newDictionary(&cfg)
 	if err != nil {
 		return nil, err
 	}
-	present, notes, err := cfg.choose(d)
+	chosen, err := cfg.choose(d)
 	if err != nil {
 		return nil, err
 	}
-	subject := &linear.Subject{Admit: d.admit}
-	for _, op := range present {
-		subject.Ops = append(subject.Ops, op.bind(d))
+	all := chosen.callable()
+	judge := newContracts(d, cfg.Atomic)
+	subject := &linear.Subject{Variants: cfg.Variants, Judge: judge}
+	for _, op := range all {
+		bound := op.bind(d)
+		bound.Omitted = !slices.Contains(chosen.checked, op)
+		subject.Ops = append(subject.Ops, bound)
+		judge.know(op)
 	}
+	subject.Admit = func(call history.Call) error { return d.admit(judge.operation(call.Op), call, chosen.capacity) }
 	for _, name := range cfg.Atomic {
 		name, onlyTrue := strings.CutSuffix(name, "=true")
 		op, err := subject.Find(name)
@@ -61,14 +76,39 @@ func New(cfg Config) (*linear.Subject, error) {
 		}
 		op.Contract = ""
 	}
-	judge := newContracts(d, cfg.Atomic)
 	if cfg.TryAtomic {
-		judge.tryAtomic(present)
+		judge.tryAtomic(chosen.checked)
 	}
-	subject.Judge = judge
-	subject.Draw = newGenerator(subject, present, d, cfg.Fill).draw
-	subject.Notes = func() []string { return slices.Concat(notes, judge.notes()) }
+	subject.Draw = newGenerator(subject, chosen.checked, d, cfg.Fill).boundedBy(chosen.capacity).draw
+	subject.Notes = func() []string { return slices.Concat(chosen.notes, judge.notes()) }
+	subject.First = cfg.firstEdition(subject, chosen, d)
 	return subject, nil
+}
+
+// callable returns the methods that a scenario may name. A standard method keeps its
+// place even if it is left out, since stored seeds count by places.
+func (c *choice) callable() []*operation {
+	all := slices.Clone(c.standard)
+	for _, op := range c.checked {
+		if i := slices.IndexFunc(all, func(other *operation) bool { return other.name == op.name }); i >= 0 {
+			all[i] = op
+		} else {
+			all = append(all, op)
+		}
+	}
+	return all
+}
+
+// firstEdition returns linear.Subject.First: the standard methods and the first variants alone.
+func (cfg *Config) firstEdition(subject *linear.Subject, chosen *choice, d *dictionary) *linear.Subject {
+	variants := cmp.Or(cfg.FirstVariants, cfg.Variants)
+	same := slices.Equal(chosen.standard, chosen.checked) && variants == cfg.Variants
+	if same || !slices.ContainsFunc(chosen.standard, (*operation).inserts) {
+		return nil
+	}
+	first := &linear.Subject{Variants: variants, Ops: subject.Ops[:len(chosen.standard)], Admit: subject.Admit}
+	first.Draw = newGenerator(first, chosen.standard, d, cfg.Fill).draw
+	return first
 }
 
 // Options returns as Go, each after a comma, the options of checks.Map that
@@ -79,53 +119,17 @@ func (cfg *Config) Options(neverWaits []string) (source string) {
 			source += fmt.Sprintf(",\n\tchecks.%s(\"%s\")", option, strings.Join(methods, `", "`))
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(cfg.Meanings)) {
+		add("MethodAs", []string{name, cfg.Meanings[name]})
+	}
 	add("Without", cfg.Without)
 	add("Atomic", cfg.Atomic)
 	add("NeverWaits", neverWaits)
 	return source
 }
 
-// choose returns the operations to check, and notes on the methods that are left out.
-func (cfg *Config) choose(d *dictionary) (present []*operation, notes []string, err error) {
-	m := reflect.ValueOf(cfg.Sample)
-	var unknown []string
-	for method := range m.Type().Methods() {
-		if named(method.Name) == nil && !slices.Contains(cfg.Without, method.Name) {
-			unknown = append(unknown, method.Name)
-		}
-	}
-	for i := range operations {
-		op := &operations[i]
-		actual := m.MethodByName(op.name)
-		switch {
-		case !actual.IsValid() || slices.Contains(cfg.Without, op.name):
-		case d.keys == nil && new(binding).fit(patterns()[op.name].signature, actual.Type()):
-		case !d.methods[op.name].fits(cfg.Sample) && op.ofSync:
-			return nil, nil, fmt.Errorf("the method %s of %T is a %v, and the check needs a %s: wrap it, or leave it out with checks.Without(%[1]q)",
-				op.name, cfg.Sample, actual.Type(), pattern(op.name))
-		case !d.methods[op.name].fits(cfg.Sample):
-			notes = append(notes, fmt.Sprintf("%s was not checked: it is not a %s.", op.name, pattern(op.name)))
-		case strings.Contains(op.args, "o") && !d.values.comparable():
-			notes = append(notes, op.name+" was not checked: these values cannot be compared.")
-		default:
-			present = append(present, op)
-		}
-	}
-	if len(unknown) > 0 {
-		notes = append(notes, "These methods are none that checks.Map knows, and were not checked: "+strings.Join(unknown, ", ")+".")
-	}
-	switch {
-	case !slices.ContainsFunc(present, (*operation).inserts):
-		err = fmt.Errorf("%T has no method that adds an entry (%s): return a pointer if that has them, or wrap the map to give its methods the names of sync.Map's",
-			cfg.Sample, names((*operation).inserts))
-	case !slices.ContainsFunc(present, func(op *operation) bool { return op.returns != 0 }):
-		err = fmt.Errorf("%T has no method that returns anything, such as Load, so no result could be wrong", cfg.Sample)
-	}
-	return present, notes, err
-}
-
 func (op *operation) bind(d *dictionary) linear.Op {
-	bound := linear.Op{Name: op.name, Arity: len(op.args), Returns: op.returns, Do: d.methods[op.name].do}
+	bound := linear.Op{Name: op.name, Arity: len(op.args), Returns: op.returns, Do: op.do}
 	if op.args == "*" {
 		bound.Arity = -1
 	}
@@ -137,9 +141,8 @@ func (op *operation) bind(d *dictionary) linear.Op {
 	return bound
 }
 
-// admit makes the keys and values of a call.
-func (d *dictionary) admit(c history.Call) error {
-	op := named(c.Op)
+// admit makes the keys and values of a call of op, on a map that holds so many entries, or with 0 any number.
+func (d *dictionary) admit(op *operation, c history.Call, capacity int) error {
 	if op.args == "*" && len(c.Args)%2 != 0 {
 		return fmt.Errorf("%v: %s takes keys and values in turn", c, c.Op)
 	}
@@ -149,6 +152,9 @@ func (d *dictionary) admit(c history.Call) error {
 			if c.Args[j] == number {
 				return fmt.Errorf("%v: key %d is given twice", c, number)
 			}
+		}
+		if letter == 'k' && capacity > 0 && number >= capacity {
+			return fmt.Errorf("%v: the map holds %d entries, so keys go from 0 to %d", c, capacity, capacity-1)
 		}
 		if letter == 'f' && number == 0 {
 			continue

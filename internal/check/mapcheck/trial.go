@@ -33,6 +33,11 @@ func (c *contracts) tryAtomic(present []*operation) {
 
 // Passed implements linear.Observer. It follows the Check of h.
 func (c *contracts) Passed(h history.History) {
+	for i := range h {
+		if o := &h[i]; o.Result.Value < 0 && c.meaning(o) == "Len" {
+			c.negative = o.Call.Op
+		}
+	}
 	for i := range c.trials {
 		t := &c.trials[i]
 		if t.left == 0 || !slices.ContainsFunc(h, func(o history.Operation) bool { return o.Call.Op == t.name && o.Goroutine != 0 }) {
@@ -45,7 +50,10 @@ func (c *contracts) Passed(h history.History) {
 	}
 }
 
-func (c *contracts) notes() []string {
+func (c *contracts) notes() (notes []string) {
+	if c.negative != "" {
+		notes = append(notes, c.negative+" was negative while writes overlapped it.")
+	}
 	var refuted []string
 	for _, t := range c.trials {
 		if t.refuted {
@@ -53,7 +61,7 @@ func (c *contracts) notes() []string {
 		}
 	}
 	if refuted == nil {
-		return nil
+		return notes
 	}
-	return []string{"Not linearizable, and held only to the weaker contract: " + strings.Join(refuted, ", ") + ". checks.Atomic shows how."}
+	return append(notes, "Not linearizable, and held only to the weaker contract: "+strings.Join(refuted, ", ")+". checks.Atomic shows how.")
 }

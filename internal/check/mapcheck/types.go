@@ -9,6 +9,7 @@ import (
 // Scenarios and histories have numbers in place of keys and values. A dictionary
 // translates them for one map, and calls its methods.
 type dictionary struct {
+	types        binding
 	keys, values translator
 	methods      map[string]method
 }
@@ -26,12 +27,12 @@ const (
 	fewestKeys = spareKeys + 16
 )
 
-// newDictionary finds the types of the keys and values of cfg.Sample.
+// newDictionary finds the types of the keys and values of cfg.Sample. If no method
+// shows them, the dictionary is empty.
 func newDictionary(cfg *Config) (*dictionary, error) {
-	m := reflect.ValueOf(cfg.Sample)
-	b, fitting := bindingOf(m, cfg.Without)
-	if fitting == nil {
-		return &dictionary{methods: patterns()}, nil
+	b, fitting := cfg.binding()
+	if b.value == nil {
+		return new(dictionary), nil
 	}
 	key, err := maker("Keys", b.key, cfg.Key, letters)
 	if err != nil {
@@ -50,6 +51,7 @@ func newDictionary(cfg *Config) (*dictionary, error) {
 	if d == nil {
 		d = reflected(fitting, key, value)
 	}
+	d.types = b
 	if n := d.keys.distinct(); n < fewestKeys {
 		return nil, fmt.Errorf("the check needs %d different keys of type %v, and has %d: give checks.Keys a function that makes them", fewestKeys, b.key, n)
 	}
@@ -65,6 +67,8 @@ func direct(b binding, key, value func(int) any) *dictionary {
 	switch b {
 	case bindingFor[int, int]():
 		return typed[int, int](key, value)
+	case bindingFor[int, string]():
+		return typed[int, string](key, value)
 	case bindingFor[string, int]():
 		return typed[string, int](key, value)
 	case bindingFor[string, string]():

@@ -94,6 +94,10 @@ func wholeMap(perKey model.Spec[model.Entry]) model.Spec[contents] {
 // takes them all as atomic: what breaks a weak contract breaks that too.
 func (c *contracts) Picture(describe func(history.Operation) string) porcupine.Model {
 	spec := c.whole
+	spec.Step = func(state contents, call history.Call, r result) (contents, bool) {
+		o := c.standard(history.Operation{Call: call, Result: r})
+		return c.whole.Step(state, o.Call, o.Result)
+	}
 	spec.Describe = func(state contents) string {
 		shown := make([]string, len(state))
 		for i, p := range state {

@@ -18,6 +18,7 @@ import (
 	"github.com/heddle-go/heddle/internal/catalog"
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/machine/coro"
+	"github.com/heddle-go/heddle/internal/search/scenario"
 )
 
 const (
@@ -49,9 +50,9 @@ func main() {
 func stress(subject catalog.Subject, seed uint64, limit time.Duration, runs *atomic.Int64) error {
 	program, seeds := subject.Start(coro.New()), rng.Stream(seed)
 	for start := time.Now(); time.Since(start) < limit; {
-		scenario := program.Generate(seeds.Uint64() | 1)
+		sc := program.Generate(seeds.Uint64() | scenario.Refined)
 		for range scenarioRuns {
-			if err := program.Stress(scenario); err != nil {
+			if err := program.Stress(sc); err != nil {
 				return err
 			}
 			runs.Add(1)

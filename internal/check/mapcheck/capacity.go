@@ -1,0 +1,51 @@
+package mapcheck
+
+import (
+	"fmt"
+
+	"github.com/heddle-go/heddle/sched"
+)
+
+// manyKeys is how many keys show whether a map that drops entries has stopped growing.
+const manyKeys = 4096
+
+// capacity returns how many entries the map holds at most, if it is a cache that a scenario
+// could fill, and otherwise 0. A cache stops growing. A map that drops entries and
+// goes on growing has a bug, for the search to report.
+func (p *prober) capacity() (int, error) {
+	most := min(defaultFill+spareKeys, p.dictionary.keys.distinct())
+	if p.reader.manyKeys() || p.reader.effect != reads || p.holds(most) == most {
+		return 0, nil
+	}
+	for most < manyKeys && p.dictionary.keys.prepare(most) == nil {
+		most++
+	}
+	full := p.holds(most)
+	switch {
+	case full == most || full > p.holds(most/2):
+		return 0, nil
+	case full == 0 || p.holds(full) != full:
+		return 0, fmt.Errorf("the map drops entries before it is full, at %d, so it cannot be told which it should hold: use checks.Object", full)
+	}
+	return full, nil
+}
+
+// holds gives a new map n entries, and returns how many it then has. If it fails, that is n.
+func (p *prober) holds(n int) int {
+	held := 0
+	returned := p.run(0, func(s sched.Scheduler) {
+		instance := p.newMap(s)
+		for key := range n {
+			p.writer.do(instance, p.writer.argsFor(key, 1))
+		}
+		for key := range n {
+			if p.reader.do(instance, p.reader.argsFor(key, 1)).OK {
+				held++
+			}
+		}
+	})
+	if !returned {
+		return n
+	}
+	return held
+}

@@ -1,0 +1,44 @@
+// Package realtypes checks published types with nothing but a constructor. Run it with
+// scripts/real-types. Each TestBuggy must find a bug, and each TestCorrect none.
+package realtypes
+
+import (
+	"testing"
+
+	"github.com/alphadose/haxmap"
+	"github.com/bytedance/gopkg/collection/skipmap"
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/jellydator/ttlcache/v3"
+	"github.com/patrickmn/go-cache"
+	xsync2 "github.com/puzpuzpuz/xsync/v2"
+	"github.com/puzpuzpuz/xsync/v4"
+
+	"github.com/heddle-go/heddle/checks"
+	"github.com/heddle-go/heddle/sched"
+)
+
+func newHaxmap(sched.Scheduler) any   { return haxmap.New[int, int]() }
+func newSkipmap(sched.Scheduler) any  { return skipmap.NewInt() }
+func newXsync2(sched.Scheduler) any   { return xsync2.NewIntegerMapOf[int, int]() }
+func newXsync4(sched.Scheduler) any   { return xsync.NewMap[int, int]() }
+func newGoCache(sched.Scheduler) any  { return cache.New(cache.NoExpiration, 0) }
+func newTTLCache(sched.Scheduler) any { return ttlcache.New[int, int]() }
+func newLRU(sched.Scheduler) any      { return must(lru.New[int, int](4)) }
+func new2Q(sched.Scheduler) any       { return must(lru.New2Q[int, int](4)) }
+
+func must[T any](made T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return made
+}
+
+func TestBuggyHaxmap(t *testing.T)  { checks.Map(t, newHaxmap) }
+func TestBuggySkipmap(t *testing.T) { checks.Map(t, newSkipmap) }
+func TestBuggyXsync2(t *testing.T)  { checks.Map(t, newXsync2) }
+
+func TestCorrectXsync4(t *testing.T)   { checks.Map(t, newXsync4) }
+func TestCorrectGoCache(t *testing.T)  { checks.Map(t, newGoCache) }
+func TestCorrectTTLCache(t *testing.T) { checks.Map(t, newTTLCache) }
+func TestCorrectLRU(t *testing.T)      { checks.Map(t, newLRU) }
+func TestCorrect2Q(t *testing.T)       { checks.Map(t, new2Q) }
