@@ -62,8 +62,8 @@ func (m stepwise) Range(f func(int, int) bool) {
 	})
 }
 
-func (m stepwise) Size() int         { return len(m.entries) }
-func (m stepwise) Keys() []int       { return nil }
+func (m stepwise) Weight() int       { return len(m.entries) }
+func (m stepwise) Keys() []string    { return nil }
 func (m stepwise) ContainsValue(int) {}
 
 // stopsEarly gives up at a key that has gone.
@@ -81,8 +81,8 @@ func (m stopsEarly) Values() iter.Seq[int] {
 func TestMapHoldsManyKeysToTheWeakerContractUnlessAtomic(t *testing.T) {
 	passes(t, "10000", func(t testing.TB) { checks.Map(t, newStepwise) },
 		"Not linearizable, and held only to the weaker contract: Range.",
-		"Keys was not checked: it is not a func() iter.Seq[K].",
-		"were not checked: Size.")
+		"Keys was not checked: it is not a func() iter.Seq[K], nor of another usual shape.",
+		"were not checked: Weight.")
 	expect.Failure(t, func(t testing.TB) { checks.Map(t, newStepwise, checks.Atomic("Range")) }, "Range() in goroutine", "cannot give")
 	if said := passes(t, "3000", func(t testing.TB) { checks.Map(t, newTable[int, int], checks.Atomic("Range")) }); strings.Contains(said, "Note") {
 		t.Error("there is a note on a map that was checked in full")
@@ -183,12 +183,8 @@ func TestSubjectThatBlocksOutsideTheSchedulerGetsItsLine(t *testing.T) {
 	}
 }
 
-type (
-	oddDelete struct{ *intTable }
-	writeOnly struct{ m *intTable }
-)
+type writeOnly struct{ m *intTable }
 
-func (oddDelete) Delete(int) error       { return nil }
 func (w writeOnly) Store(key, value int) { w.m.Store(key, value) }
 
 func TestMapRefusesBadInput(t *testing.T) {
@@ -200,20 +196,17 @@ func TestMapRefusesBadInput(t *testing.T) {
 	}
 	shared := newTable[int, int](nil)
 	for wanted, check := range map[string]func(testing.TB){
-		"the constructor is nil":           of(nil),
-		"the constructor returned nil":     of(func(sched.Scheduler) any { return (*intTable)(nil) }),
-		"the constructor failed: panic":    of(func(sched.Scheduler) any { panic("no") }),
-		"the same object twice":            of(func(sched.Scheduler) any { return shared }),
-		"has no method that adds an entry": of(func(sched.Scheduler) any { return map[int]int{} }),
-		"no result could be wrong":         of(func(s sched.Scheduler) any { return writeOnly{newTable[int, int](s)} }),
-		`needs a func(K): wrap it, or leave it out with checks.Without("Delete")`: of(func(s sched.Scheduler) any {
-			return oddDelete{newTable[int, int](s)}
-		}),
+		"the constructor is nil":             of(nil),
+		"the constructor returned nil":       of(func(sched.Scheduler) any { return (*intTable)(nil) }),
+		"the constructor failed: panic":      of(func(sched.Scheduler) any { panic("no") }),
+		"the same object twice":              of(func(sched.Scheduler) any { return shared }),
+		"has no method that adds an entry":   of(func(sched.Scheduler) any { return map[int]int{} }),
+		"no result could be wrong":           of(func(s sched.Scheduler) any { return writeOnly{newTable[int, int](s)} }),
 		"different keys of type bool":        of(func(s sched.Scheduler) any { return newTable[bool, int](s) }),
 		"different values of type error":     of(func(s sched.Scheduler) any { return newTable[int, error](s) }),
 		"checks.Keys makes a string":         with(checks.Keys(strconv.Itoa)),
 		"keys of type int, and has 4":        with(checks.Keys(func(n int) int { return n % 5 })),
-		`has no method "Lod"`:                with(checks.Without("Lod")),
+		`no method "Lod"; it has Delete,`:    with(checks.Without("Lod")),
 		`no operation "Len"; it has Load,`:   with(checks.Atomic("Len")),
 		"leave out =true":                    with(checks.Atomic("Range=true")),
 		`checks.NeverWaits: the subject has`: with(checks.NeverWaits("Get")),

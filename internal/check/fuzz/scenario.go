@@ -21,10 +21,13 @@ const version = '1'
 
 // versionOf returns the latest version that a subject needs. The subject may be nil.
 func versionOf(subject *linear.Subject) byte {
-	if subject != nil && subject.First != nil {
-		return version + 1
+	if subject == nil || subject.First == nil {
+		return version
 	}
-	return version
+	if first := subject.First; len(first.Ops) == len(subject.Ops) && first.Variants == subject.Variants {
+		return version
+	}
+	return version + 1
 }
 
 // After the version, each byte of a scenario stands alone, so that a mutation
@@ -138,9 +141,6 @@ func (r *reader) full() bool {
 }
 
 func (r *reader) add(op *linear.Op, args []int) {
-	if op.Omitted {
-		return
-	}
 	if admit := r.subject.Admit; admit == nil || admit(history.Call{Op: op.Name, Args: args}) == nil {
 		r.lists[r.list] = append(r.lists[r.list], scenario.Call{Op: op.Name, Args: args})
 	}

@@ -29,7 +29,7 @@ func (p *Program) Generate(seed uint64) scenario.Scenario {
 func (p *Program) draw(seed uint64) scenario.Scenario {
 	if first := p.subject.First; first != nil && seed != 0 && seed&scenario.Refined == 0 {
 		scenarios := rapid.Custom(func(t *rapid.T) scenario.Scenario { return first.Draw(p, rapidSource{t}) })
-		return p.subject.Conform(scenarios.Example(int(seed)))
+		return scenarios.Example(int(seed))
 	}
 	if p.scenarios == nil {
 		p.scenarios = rapid.Custom(func(t *rapid.T) scenario.Scenario { return p.drawPlain(rapidSource{t}) })

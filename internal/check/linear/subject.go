@@ -54,9 +54,9 @@ type Subject struct {
 	// Mend returns a scenario less the calls for which Bind would refuse it.
 	Mend func(scenario.Scenario) scenario.Scenario
 
-	// First is the subject as its first edition had it, if it has since gained operations or
-	// variants, which come after the old. Seeds and fuzz inputs of that edition are read by
-	// its Ops, Variants, Admit and Draw.
+	// First is the subject as its first edition had it, if that differs. Operations and
+	// variants that it has gained come after the old. Seeds and fuzz inputs of that
+	// edition are read by its Ops, Variants, Admit and Draw.
 	First *Subject
 
 	forms    []Op // see forms.go

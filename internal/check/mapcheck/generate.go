@@ -29,11 +29,23 @@ type generator struct {
 	filler                           *operation
 	has                              map[string]*operation
 
-	thresholds map[int][]int // by variant
+	// refined adds the scenarios that the first edition did not have.
+	refined    bool
+	thresholds map[int]*thresholds // by variant
+}
+
+// thresholds are sizes at which an insertion takes many steps.
+type thresholds struct {
+	// steep has those at which it takes many more than the one before, as it does when
+	// it makes or grows a table, or builds a tree.
+	steep []int
+	// records has those at which it takes several times as many as any before. A map's
+	// own table grows there, whatever the noise of collisions.
+	records []int
 }
 
 func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, fill int) *generator {
-	g := &generator{subject: subject, distinct: d.values.distinct(), has: map[string]*operation{}, thresholds: map[int][]int{}}
+	g := &generator{subject: subject, distinct: d.values.distinct(), has: map[string]*operation{}, thresholds: map[int]*thresholds{}}
 	g.maxFill = min(cmp.Or(fill, defaultFill), d.keys.distinct()-spareKeys)
 	weights := map[string]int{"Load": 6, "Store": 5, "Delete": 3, "LoadAndDelete": 2, "LoadOrStore": 2, "Len": 2, "Compute": 2}
 	for _, op := range present {
@@ -61,8 +73,9 @@ func newGenerator(subject *linear.Subject, present []*operation, d *dictionary, 
 	return g
 }
 
-// boundedBy keeps the scenarios of g to so many keys, unless that is 0.
-func (g *generator) boundedBy(capacity int) *generator {
+// refine turns g into the generator of today, which keeps to so many keys unless that is 0.
+func (g *generator) refine(capacity int) *generator {
+	g.refined = true
 	if capacity > 0 {
 		g.capacity, g.maxFill = capacity, min(g.maxFill, capacity)
 	}
@@ -86,6 +99,9 @@ func (g *generator) draw(p *linear.Program, from linear.Source) scenario.Scenari
 	d := &drawing{generator: g, from: from, pool: linear.Pick(from, 0, 0, 0, 0, 2, 3), stray: linear.Pick(from, 2, 3, 5, 16)}
 	sc := scenario.Scenario{Variant: from.Intn(max(g.subject.Variants, 1))}
 	shape := linear.Pick(from, d.random, d.random, d.random, d.random, d.random, d.readerAndWriter, d.readerAndWriter, d.readerAndWriter, d.sameKey, d.sameKey)
+	if g.refined && linear.OneIn(from, 8) {
+		shape = d.crowd
+	}
 	sc.Before, sc.Parallel = shape(d.fill(p, sc.Variant))
 	sc.After = d.after(sc.Parallel)
 	if g.capacity > 0 {
@@ -154,25 +170,44 @@ func (d *drawing) sameKey(fill int) (before []scenario.Call, parallel [][]scenar
 	return before, parallel
 }
 
+// crowd returns the calls before and the parallel calls of a scenario in which each goroutine
+// inserts keys of its own, so that they meet only on what all keys share, such as the count.
+func (d *drawing) crowd(fill int) (before []scenario.Call, parallel [][]scenario.Call) {
+	before = d.filling(fill)
+	parallel = make([][]scenario.Call, linear.Pick(d.from, 2, 3, 3, 4))
+	for i := range parallel {
+		for range linear.Pick(d.from, 1, 2, 2) {
+			d.hot = append(d.hot, d.newKey())
+			parallel[i] = append(parallel[i], d.insertion(d.filler, d.used-1))
+		}
+	}
+	if size := d.has["Len"]; size != nil && linear.OneIn(d.from, 3) {
+		parallel[0] = append(parallel[0], d.call(size, 0))
+	}
+	return before, parallel
+}
+
 // fill returns how many entries the map starts with: mostly a few, or just too
 // few for some threshold, so that the parallel calls cross it.
 func (d *drawing) fill(p *linear.Program, variant int) int {
 	if linear.OneIn(d.from, 2) {
-		thresholds := d.thresholdsOf(p, variant)
+		known := d.thresholdsOf(p, variant)
+		sizes := known.steep
+		if d.refined && known.records != nil && linear.OneIn(d.from, 2) {
+			sizes = known.records
+		}
 		i := 0
-		for i+1 < len(thresholds) && linear.OneIn(d.from, 2) {
+		for i+1 < len(sizes) && linear.OneIn(d.from, 2) {
 			i++
 		}
-		if linear.OneIn(d.from, 1+thresholds[i]/cheapFill) {
-			return max(thresholds[i]+linear.Pick(d.from, 0, 0, 0, 0, -1, -1, 1, 2), 0)
+		if linear.OneIn(d.from, 1+sizes[i]/cheapFill) {
+			return max(sizes[i]+linear.Pick(d.from, 0, 0, 0, 0, -1, -1, 1, 2), 0)
 		}
 	}
 	return min(linear.Pick(d.from, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4, 5, 5, 6, 8), d.maxFill)
 }
 
-// thresholdsOf returns the sizes at which an insertion takes many more steps than
-// the one before, as it does when it makes or grows a table, or builds a tree.
-func (g *generator) thresholdsOf(p *linear.Program, variant int) []int {
+func (g *generator) thresholdsOf(p *linear.Program, variant int) *thresholds {
 	if known := g.thresholds[variant]; known != nil {
 		return known
 	}
@@ -181,11 +216,14 @@ func (g *generator) thresholdsOf(p *linear.Program, variant int) []int {
 		calls[key] = d.insertion(g.filler, key)
 	}
 	costs := p.Costs(variant, calls)
-	var sizes []int
+	var sizes, records []int
 	for size := 1; size < len(costs); size++ {
 		usual := slices.Min(costs[max(size-3, 0):size])
 		if costs[size] >= 2*usual+2 {
 			sizes = append(sizes, size)
+		}
+		if costs[size] > 3*slices.Max(costs[:size]) {
+			records = append(records, size)
 		}
 	}
 	// Of many, the costliest are the likeliest to be more than a collision.
@@ -196,8 +234,8 @@ func (g *generator) thresholdsOf(p *linear.Program, variant int) []int {
 	if sizes == nil {
 		sizes = []int{1}
 	}
-	g.thresholds[variant] = sizes
-	return sizes
+	g.thresholds[variant] = &thresholds{steep: sizes, records: records}
+	return g.thresholds[variant]
 }
 
 func (d *drawing) parallel() [][]scenario.Call {

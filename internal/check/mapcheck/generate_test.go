@@ -36,10 +36,10 @@ func eachDrawing(t *testing.T, test func(d *drawing, fill int)) {
 }
 
 func TestEveryShapeKeepsToTheOperationsAndKeysOfTheMap(t *testing.T) {
-	for i := range 3 {
+	for i := range 4 {
 		eachDrawing(t, func(d *drawing, fill int) {
 			var sc scenario.Scenario
-			sc.Before, sc.Parallel = []func(int) ([]scenario.Call, [][]scenario.Call){d.random, d.readerAndWriter, d.sameKey}[i](fill)
+			sc.Before, sc.Parallel = []func(int) ([]scenario.Call, [][]scenario.Call){d.random, d.readerAndWriter, d.sameKey, d.crowd}[i](fill)
 			sc.After = d.after(sc.Parallel)
 			if len(sc.Parallel) < 2 || d.used > fill+spareKeys {
 				t.Fatalf("%v has %d keys", sc, d.used)

@@ -79,7 +79,7 @@ func New(cfg Config) (*linear.Subject, error) {
 	if cfg.TryAtomic {
 		judge.tryAtomic(chosen.checked)
 	}
-	subject.Draw = newGenerator(subject, chosen.checked, d, cfg.Fill).boundedBy(chosen.capacity).draw
+	subject.Draw = newGenerator(subject, chosen.checked, d, cfg.Fill).refine(chosen.capacity).draw
 	subject.Notes = func() []string { return slices.Concat(chosen.notes, judge.notes()) }
 	subject.First = cfg.firstEdition(subject, chosen, d)
 	return subject, nil
@@ -101,12 +101,10 @@ func (c *choice) callable() []*operation {
 
 // firstEdition returns linear.Subject.First: the standard methods and the first variants alone.
 func (cfg *Config) firstEdition(subject *linear.Subject, chosen *choice, d *dictionary) *linear.Subject {
-	variants := cmp.Or(cfg.FirstVariants, cfg.Variants)
-	same := slices.Equal(chosen.standard, chosen.checked) && variants == cfg.Variants
-	if same || !slices.ContainsFunc(chosen.standard, (*operation).inserts) {
+	if !slices.ContainsFunc(chosen.standard, (*operation).inserts) {
 		return nil
 	}
-	first := &linear.Subject{Variants: variants, Ops: subject.Ops[:len(chosen.standard)], Admit: subject.Admit}
+	first := &linear.Subject{Variants: cmp.Or(cfg.FirstVariants, cfg.Variants), Ops: subject.Ops[:len(chosen.standard)], Admit: subject.Admit}
 	first.Draw = newGenerator(first, chosen.standard, d, cfg.Fill).draw
 	return first
 }
