@@ -11,7 +11,8 @@ import (
 // A counter is one word until two goroutines collide on it. From then on each
 // adds to a cell that its probe chooses, and the count is the sum of them all.
 type counter struct {
-	maxCells int // the table stops growing here: one cell for each CPU is enough
+	maxCells int  // the table stops growing here: one cell for each CPU is enough
+	eager    bool // it grows at the first collision in a cell, not the second: a short cut for checks
 	events   *mapconfig.Counts
 
 	base  sched.Int64
@@ -76,12 +77,16 @@ func (c *counter) addToCell(s sched.Scheduler, table *cellTable, delta int64, p 
 			return old + delta
 		}
 		collisions++
-		if collisions > 1 && table != nil && len(table.slots) < c.maxCells {
+		if (collisions > 1 || c.eager) && table != nil && len(table.slots) < c.maxCells {
 			c.grow(s, table)
 			collisions = 0
 		}
 		p.move()
 	}
+}
+
+func newCellTable(slots int) *cellTable {
+	return &cellTable{slots: make([]sched.Pointer[cell], slots), probes: &sync.Pool{New: newProbe}}
 }
 
 func (t *cellTable) slot(p probe) *sched.Pointer[cell] {
@@ -96,7 +101,7 @@ func (c *counter) makeCell(s sched.Scheduler, p probe) *cell {
 	}
 	table := c.cells.Load(s)
 	if table == nil {
-		table = &cellTable{slots: make([]sched.Pointer[cell], 2), probes: &sync.Pool{New: newProbe}}
+		table = newCellTable(2)
 		c.cells.Store(s, table)
 	}
 	made := table.slot(p).Load(s)
@@ -123,6 +128,7 @@ func (c *counter) grow(s sched.Scheduler, table *cellTable) {
 			doubled.slots[i].Init(table.slots[i].Load(s))
 		}
 		c.cells.Store(s, doubled)
+		c.events.Add(mapconfig.CellsDoubled)
 	}
 	c.busy.Store(s, false)
 }

@@ -10,10 +10,11 @@
 //
 // To learn the algorithm, read node.go, table.go, read.go and write.go, then
 // resize.go, treebin.go and counter.go. Leave batch.go, compiler.go and value.go
-// for last: they are there for speed alone.
+// for last: they are there for speed alone. invariant.go is for checking.
 package jdk8
 
 import (
+	"cmp"
 	"iter"
 
 	"github.com/heddle-go/heddle/impl"
@@ -25,10 +26,11 @@ import (
 // Map is a map that any number of goroutines may use at once. Make one with
 // [New] or [Collect], and do not copy it.
 type Map[K comparable, V any] struct {
-	sched   sched.Scheduler
-	table   sched.Pointer[table[K, V]] // nil until the first write
-	hasher  hasher.Hasher[K]
-	storage storage
+	sched      sched.Scheduler
+	table      sched.Pointer[table[K, V]] // nil until the first write
+	hasher     hasher.Hasher[K]
+	storage    storage
+	cachedBins int32
 
 	order      func(a, b K) int // nil if keys have no order
 	loadFactor float64
@@ -51,11 +53,16 @@ func New[K comparable, V any](opts ...impl.Option) *Map[K, V] {
 		sched:      config.Scheduler,
 		hasher:     hasher.New[K](&config),
 		storage:    storageFor[V](),
+		cachedBins: int32(cmp.Or(config.Shortcuts.CachedBins, cachedBins)),
 		order:      mapconfig.OrderOf[K](&config),
 		loadFactor: min(config.LoadFactor, maxLoadFactor),
 		sizes:      config.Sizes,
 		events:     config.Counts,
 		count:      counter{maxCells: config.Sizes.CPUs, events: config.Counts},
+	}
+	if config.Shortcuts.Cells > 0 {
+		m.count.eager = true
+		m.count.cells.Init(newCellTable(config.Shortcuts.Cells))
 	}
 	bins := config.Sizes.Table
 	if bins == 0 {

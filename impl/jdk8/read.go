@@ -9,6 +9,7 @@ import (
 // There a lookup's greatest cost is a mispredicted branch on whether its key is first
 // in the chain, so Load chooses between the first two nodes without one. In a larger
 // table the branch is better: predicting it starts the next cache miss early.
+// A map has its own copy, which a check may lower.
 const cachedBins = 1 << 14
 
 // Load returns the value of key, and whether there is one.
@@ -38,7 +39,7 @@ func (m *Map[K, V]) Load(key K) (value V, ok bool) {
 		if n.hash < 0 {
 			return m.loadFromMarker(n, hash, key)
 		}
-		if len(t.bins) <= cachedBins {
+		if len(t.bins) <= int(m.cachedBins) {
 			firstTwo := [2]*node[K, V]{n, n.next.Load(s)}
 			n = firstTwo[oneIf(n.hash != hash)]
 		}

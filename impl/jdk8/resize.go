@@ -136,7 +136,7 @@ func (m *Map[K, V]) sweep(t *table[K, V], forward *forwarding[K, V]) {
 func (m *Map[K, V]) moveBins(t *table[K, V], low, high int, forward *forwarding[K, V]) {
 	s, bins := m.sched, len(t.bins)
 	for i := high - 1; i >= low; {
-		if bins > cachedBins && i%batchBins == batchBins-1 {
+		if bins > int(m.cachedBins) && i%batchBins == batchBins-1 {
 			m.fetch(t.bins[max(i+1-batchBins, low) : i+1])
 		}
 		b := &t.bins[i]

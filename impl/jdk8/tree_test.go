@@ -2,7 +2,6 @@ package jdk8
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math/bits"
 	"math/rand/v2"
@@ -12,90 +11,6 @@ import (
 
 	"github.com/heddle-go/heddle/impl"
 )
-
-// checkInvariants returns what is wrong with the structure of a map at rest.
-func (m *Map[K, V]) checkInvariants() error {
-	t := m.table.Load(nil)
-	if t == nil {
-		return nil
-	}
-	if control := m.control.Load(nil); control != m.threshold(len(t.bins)) || m.forward.Load(nil) != nil {
-		return fmt.Errorf("a resize of %d bins is unfinished: control is %#x", len(t.bins), control)
-	}
-	entries := 0
-	for i := range t.bins {
-		first := t.bins[i].Load(nil)
-		if first != nil && first.hash == hashTreeBin {
-			if err := first.asTreeBin().checkInvariants(m.order); err != nil {
-				return fmt.Errorf("bin %d: %w", i, err)
-			}
-			first = first.asTreeBin().first.Load(nil)
-		}
-		for n := first; n != nil; n = n.next.Load(nil) {
-			if n.hash < 0 || t.binOf(n.hash) != &t.bins[i] {
-				return fmt.Errorf("bin %d holds a node of hash %d", i, n.hash)
-			}
-			entries++
-		}
-	}
-	if sum := m.count.sum(nil); sum != int64(entries) {
-		return fmt.Errorf("the count is %d, with %d entries", sum, entries)
-	}
-	return nil
-}
-
-func (tb *treeBin[K, V]) checkInvariants(order func(a, b K) int) error {
-	root := tb.tree.root.Load(nil)
-	if state := tb.treeLock.state.Load(nil); state != 0 || root == nil || root.red {
-		return fmt.Errorf("the lock's state is %d, or the root is missing or red", state)
-	}
-	if _, err := root.blackHeight(nil); err != nil {
-		return err
-	}
-	var sorted []*node[K, V]
-	root.inOrder(nil, func(n *node[K, V]) { sorted = append(sorted, n) })
-	inTree := make(map[*node[K, V]]bool, len(sorted))
-	for i, n := range sorted {
-		if i > 0 && n.asTreeNode().compare(order, sorted[i-1].hash, sorted[i-1].key) > 0 {
-			return fmt.Errorf("key %v is out of order", n.key)
-		}
-		inTree[n] = true
-	}
-	var previous *treeNode[K, V]
-	listed := 0
-	for n := tb.first.Load(nil); n != nil; n = n.next.Load(nil) {
-		if !inTree[n] || n.asTreeNode().previous != previous {
-			return fmt.Errorf("key %v is listed, but not in the tree or not linked back", n.key)
-		}
-		previous = n.asTreeNode()
-		listed++
-	}
-	if listed != len(sorted) || listed != tb.size {
-		return fmt.Errorf("size is %d, with %d nodes listed and %d in the tree", tb.size, listed, len(sorted))
-	}
-	return nil
-}
-
-func (n *treeNode[K, V]) blackHeight(parent *treeNode[K, V]) (int, error) {
-	if n == nil {
-		return 0, nil
-	}
-	if n.parent != parent || n.red && parent.isRed() {
-		return 0, fmt.Errorf("key %v has the wrong parent, or is red under red", n.key)
-	}
-	before, errLeft := n.child[left].Load(nil).blackHeight(n)
-	after, errRight := n.child[right].Load(nil).blackHeight(n)
-	if err := cmp.Or(errLeft, errRight); err != nil {
-		return 0, err
-	}
-	if before != after {
-		return 0, fmt.Errorf("key %v has black heights %d and %d", n.key, before, after)
-	}
-	if !n.red {
-		before++
-	}
-	return before, nil
-}
 
 func TestInvariantsHoldAfterEveryWrite(t *testing.T) {
 	orders := []func(a, b int) int{nil, cmp.Compare[int], func(a, b int) int { return a/8 - b/8 }}

@@ -1,4 +1,5 @@
-// Package mapconfig holds a map's resolved options, and counts of its rare paths.
+// Package mapconfig holds a map's resolved options, and what a check of the shipped maps
+// needs beyond their API: counts of rare paths, short cuts to them, and invariants.
 package mapconfig
 
 import (
@@ -29,6 +30,7 @@ type Config struct {
 	LoadFactor  float64
 	Concurrency int
 	Sizes       Sizes
+	Shortcuts   Shortcuts
 	Scheduler   sched.Scheduler
 	Counts      *Counts // nil unless a check is counting
 
@@ -46,6 +48,23 @@ type Sizes struct {
 	CPUs         int
 	LockTries    int
 	LenRetries   int
+}
+
+// Shortcuts lead a jdk8 map in a few calls to code that otherwise needs a huge table,
+// or long contention. The zero value takes none.
+type Shortcuts struct {
+	CachedBins int // the largest table that counts as small
+	// Cells has the counter start with so many slots, a power of two, and double them at
+	// each collision.
+	Cells int
+}
+
+// Taking returns an impl.Option that makes the map take these short cuts.
+func Taking(shortcuts Shortcuts) func(Config) Config {
+	return func(c Config) Config {
+		c.Shortcuts = shortcuts
+		return c
+	}
 }
 
 // Counting returns an impl.Option that makes the map count its events in counts.

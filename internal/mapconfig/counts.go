@@ -14,6 +14,7 @@ const (
 	ListRead                  // a reader of a tree bin took the list path
 	ParkedWriter              // a writer of a tree bin parked for its readers
 	CounterCell               // a counter cell was made
+	CellsDoubled              // the counter's table of cells doubled
 	Rehash                    // a segment doubled
 	LazySegment               // a segment was made on first use
 	LockRetry                 // a writer failed to get its segment's lock, and tried again
@@ -29,6 +30,7 @@ var names = [events]string{
 	ListRead:     "readers on the list path",
 	ParkedWriter: "parked tree writers",
 	CounterCell:  "counter cells",
+	CellsDoubled: "doublings of the cells",
 	Rehash:       "rehashes",
 	LazySegment:  "lazy segments",
 	LockRetry:    "lock retries",

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/catalog"
 	"github.com/heddle-go/heddle/internal/dev/mutants/mutant"
 )
 
@@ -45,7 +46,9 @@ const constructor = `package %s
 
 import "` + module + `/impl"
 
-func NewMutant(opts ...impl.Option) any { return New[int, int](opts...) }
+func newMutant[K comparable, V any](opts ...impl.Option) any { return Collect(func(func(K, V) bool) {}, opts...) }
+
+var NewMutant = []func(...impl.Option) any{newMutant[%s]}
 `
 
 // registry is added to package catalog. A mutant differs from its map in name
@@ -55,12 +58,11 @@ const registry = `package catalog
 import (
 	"slices"
 
-	"` + module + `/impl"
 %s)
 
 func Generations() []Generation {
 	all := shippedGenerations()
-	add := func(name, of string, build func(...impl.Option) any) {
+	add := func(name, of string, build []Constructor) {
 		g := all[slices.IndexFunc(all, func(g Generation) bool { return g.Name == of })]
 		g.Name, g.About, g.New = name, "a mutant of "+of, build
 		all = append(all, g)
@@ -76,6 +78,10 @@ func withMutants(root string, mutants []mutant.Mutant) (overlay, error) {
 	if len(mutants) == 0 {
 		return files, nil
 	}
+	types := map[string][]string{}
+	for _, g := range catalog.Generations() {
+		types[g.Name] = g.TypeArguments()
+	}
 	var imports, additions strings.Builder
 	for i, m := range mutants {
 		sources, err := m.Sources(root)
@@ -86,7 +92,7 @@ func withMutants(root string, mutants []mutant.Mutant) (overlay, error) {
 		for name, source := range sources {
 			files[dir+"/"+name] = source
 		}
-		files[dir+"/mutant.go"] = fmt.Sprintf(constructor, m.Map)
+		files[dir+"/mutant.go"] = fmt.Sprintf(constructor, m.Map, strings.Join(types[m.Map], "], newMutant["))
 		fmt.Fprintf(&imports, "\tmutant%d %q\n", i, module+"/"+dir)
 		fmt.Fprintf(&additions, "\tadd(%q, %q, mutant%d.NewMutant)\n", m.Name, m.Map, i)
 	}
