@@ -102,7 +102,7 @@ func laterBinVariants() (all []variant) {
 	}
 	// Such tables again, of a whole batch of bins. They double at a few entries.
 	for _, h := range []hash{goodHash, highHash} {
-		all = append(all, variant{hash: h, sizes: impl.Sizes{Table: 64}, loadFactor: 0.1, shortcuts: mapconfig.Shortcuts{CachedBins: 1}})
+		all = append(all, variant{hash: h, sizes: impl.Sizes{Table: 64, Stride: 64}, loadFactor: 0.1, shortcuts: mapconfig.Shortcuts{CachedBins: 1}})
 	}
 	// Counters that have cells from the start, and room for more. Little else happens in
 	// these maps, so most preemptions fall on the count.

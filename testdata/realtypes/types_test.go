@@ -4,9 +4,11 @@ package realtypes
 
 import (
 	"testing"
+	"time"
 
 	"github.com/alphadose/haxmap"
 	"github.com/bytedance/gopkg/collection/skipmap"
+	mapset "github.com/deckarep/golang-set/v2"
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/jellydator/ttlcache/v3"
 	"github.com/patrickmn/go-cache"
@@ -21,8 +23,9 @@ func newHaxmap(sched.Scheduler) any   { return haxmap.New[int, int]() }
 func newSkipmap(sched.Scheduler) any  { return skipmap.NewInt() }
 func newXsync2(sched.Scheduler) any   { return xsync2.NewIntegerMapOf[int, int]() }
 func newXsync4(sched.Scheduler) any   { return xsync.NewMap[int, int]() }
-func newGoCache(sched.Scheduler) any  { return cache.New(cache.NoExpiration, 0) }
+func newGoCache(sched.Scheduler) any  { return cache.New(5*time.Minute, 10*time.Minute) }
 func newTTLCache(sched.Scheduler) any { return ttlcache.New[int, int]() }
+func newSet(sched.Scheduler) any      { return mapset.NewSet[int]() }
 func newLRU(sched.Scheduler) any      { return must(lru.New[int, int](4)) }
 func new2Q(sched.Scheduler) any       { return must(lru.New2Q[int, int](4)) }
 
@@ -42,3 +45,10 @@ func TestCorrectGoCache(t *testing.T)  { checks.Map(t, newGoCache) }
 func TestCorrectTTLCache(t *testing.T) { checks.Map(t, newTTLCache) }
 func TestCorrectLRU(t *testing.T)      { checks.Map(t, newLRU) }
 func TestCorrect2Q(t *testing.T)       { checks.Map(t, new2Q) }
+
+func TestCorrectXsync4AsObject(t *testing.T)   { checks.Object(t, newXsync4) }
+func TestCorrectGoCacheAsObject(t *testing.T)  { checks.Object(t, newGoCache) }
+func TestCorrectTTLCacheAsObject(t *testing.T) { checks.Object(t, newTTLCache) }
+func TestCorrectSetAsObject(t *testing.T)      { checks.Object(t, newSet) }
+func TestCorrectLRUAsObject(t *testing.T)      { checks.Object(t, newLRU) }
+func TestCorrect2QAsObject(t *testing.T)       { checks.Object(t, new2Q) }
