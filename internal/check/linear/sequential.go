@@ -47,7 +47,8 @@ func (p *Program) sequential() (shortest scenario.Scenario, failed bool) {
 			return true
 		}
 		commands.Prop(commandsOf(choices, fails)).Check(parameters)
-		if failed {
+		// In the order in which they were drawn, the calls fill the subject and then read it back.
+		if failed || fails(choices) {
 			break
 		}
 	}
