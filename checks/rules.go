@@ -13,8 +13,11 @@ import (
 // Invariant gives a map or an object a function that must return nil once all the
 // calls of a scenario have returned. It is called once, last of all, so it may look
 // inside the subject or take it apart.
+//
+//go:noinline
 func Invariant[T any](holds func(subject T) error) Option {
 	return Option{"Invariant", forSubjects, func(c *config) {
+		// Were Invariant inlined, a stack would show this function as the user's.
 		inv := invariant{of: reflect.TypeFor[T]()}
 		if holds != nil {
 			inv.holds = func(instance any) error { return holds(instance.(T)) }

@@ -127,7 +127,7 @@ func (j cancelJudge) Check(h history.History, limit time.Duration) model.Verdict
 
 // otherResults returns what a call of op might have returned, had it not given up.
 func (j cancelJudge) otherResults(op *Op, h history.History) (results []history.Result) {
-	if j.subject.replayed {
+	if j.subject.Judge == nil || j.subject.reference != nil {
 		return []history.Result{{Text: Overlapped + Anything}}
 	}
 	for _, ok := range op.oks() {

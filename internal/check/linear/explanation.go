@@ -53,7 +53,11 @@ func (p *Program) Explanation() report.Explanation {
 		sentences = append(sentences, "In no order of the calls that returned would the others have to wait.")
 	}
 	explanation.Picture = p.picture(slices.DeleteFunc(slices.Clone(h), isWaiting))
-	if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
+	if op := p.choiceAgainstReference(); op != nil {
+		p.blamesChoice = true
+		sentences = append(sentences, fmt.Sprintf("%s differs from itself in one goroutine, which the reference does not. "+
+			"If it may, give checks.Spec a spec that allows each right result, or leave it out with checks.Without(%[1]q).", op.Name))
+	} else if len(p.scenario.Parallel) < 2 && len(p.run.Goroutines()) <= 1+len(p.scenario.Parallel) {
 		sentences = append(sentences, "This is a plain logic bug: no two calls overlap.")
 		i := slices.IndexFunc(p.calls, func(c call) bool { return c.state == running && !c.op.MayWait })
 		if i >= 0 && p.subject.Draw == nil && stuck(failure) {
@@ -65,6 +69,15 @@ func (p *Program) Explanation() report.Explanation {
 	}
 	explanation.Reason = strings.Join(sentences, " ")
 	return explanation
+}
+
+// choiceAgainstReference returns an operation that differs from itself, if the last
+// run, in one goroutine, gave another result than a reference.
+func (p *Program) choiceAgainstReference() *Op {
+	if p.subject.reference == nil || len(p.scenario.Parallel) > 1 || p.run.Failure().Kind != engine.Linearizability {
+		return nil
+	}
+	return p.subject.reference.own.firstChoice(p.scenario.Calls())
 }
 
 // panickedOnRepeat returns the name of an operation without arguments that the

@@ -19,10 +19,12 @@ type Program struct {
 	self  *replayJudge // of a subject that is compared with itself
 	memo  memo
 
-	steps     bool    // some call has taken a step
-	compares  bool    // some result is known to be compared
-	solo      *runner // for runs that are no part of the search
-	scenarios *rapid.Generator[scenario.Scenario]
+	steps    bool // some call has taken a step
+	compares bool // some result is known to be compared
+	// blamesChoice is true if the failure is a result that differs from itself.
+	blamesChoice bool
+	solo         *runner // for runs that are no part of the search
+	scenarios    *rapid.Generator[scenario.Scenario]
 }
 
 // New returns the program that runs subject on machine.
@@ -35,6 +37,9 @@ func New(subject *Subject, machine engine.Machine) *Program {
 	if p.judge == nil && subject.Bind == nil {
 		p.self = p.bySelf()
 		p.judge = p.self
+	}
+	if subject.reference != nil {
+		subject.reference.own = p.bySelf()
 	}
 	if slices.ContainsFunc(subject.Ops, func(op Op) bool { return op.Forms&Cancelled != 0 }) {
 		p.judge = cancelJudge{p.judge, subject}
@@ -136,7 +141,7 @@ func (p *Program) Caveats() []string {
 	if unordered != nil {
 		caveats = append(caveats, "These results come in no fixed order, and were compared without it: "+strings.Join(unordered, ", ")+".")
 	}
-	if varying != nil {
+	if varying != nil && !p.blamesChoice {
 		caveats = append(caveats, "Where a result differs from itself in one goroutine, that part of it is not compared: "+strings.Join(varying, ", ")+
 			". To check it, give checks.Spec a spec whose Step allows each result that is right.")
 	}

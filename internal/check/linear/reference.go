@@ -27,6 +27,8 @@ type replayJudge struct {
 	specJudge[*replayed]
 	subject *Subject
 	replay  replay
+	// own, for the judge of a reference, replays the subject.
+	own     *replayJudge
 	root    *replayed
 	size    int
 	trials  int  // how many a series may have, in the check under way
@@ -86,6 +88,9 @@ func newReplayJudge(subject *Subject, replay replay) *replayJudge {
 func (j *replayJudge) Check(h history.History, limit time.Duration) model.Verdict {
 	if j.size > maxReplayed {
 		j.root, j.size = new(replayed), 0
+		if j.own != nil {
+			j.own.root = new(replayed)
+		}
 	}
 	h = loosen(h)
 	defer func() { j.trials = 0 }()
@@ -125,11 +130,55 @@ func (j *replayJudge) step(state *replayed, call history.Call, result history.Re
 		j.try(next)
 		ok = next.allows(result)
 	}
+	ok = ok || j.differsOnlyInOrder(next, result)
 	j.wanting = j.wanting || !ok && next.trials < next.share(maxTrials)
 	if result.Waiting {
 		return state, ok
 	}
 	return next, ok
+}
+
+// differsOnlyInOrder reports whether result is the reference's in another order, from
+// a subject that keeps to no order. The reference has the last word on all else.
+func (j *replayJudge) differsOnlyInOrder(series *replayed, result history.Result) bool {
+	if j.own == nil || !series.returns || result.Waiting || result.Text == "" || strings.HasPrefix(result.Text, Overlapped) {
+		return false
+	}
+	shown := series.op.showResult(result)
+	if series.shape().merge(parseShape(shown)).isOpen() {
+		return false
+	}
+	own := j.own.series(series.calls)
+	for own.common == nil && own.trials < j.trials {
+		j.own.try(own)
+	}
+	j.wanting = j.wanting || own.common == nil
+	return own.common != nil
+}
+
+// series returns the series of these calls.
+func (j *replayJudge) series(calls []scenario.Call) *replayed {
+	series := j.root
+	for _, c := range calls {
+		c.Op = strings.TrimSuffix(c.Op, scenario.Cancelled)
+		series = j.after(series, history.Call(c))
+	}
+	return series
+}
+
+// firstChoice returns the operation of the first of calls whose result differs from
+// itself by more than its order, or nil.
+func (j *replayJudge) firstChoice(calls []scenario.Call) (op *Op) {
+	series := j.series(calls)
+	for series.parent != nil && series.trials < maxTrials {
+		j.try(series)
+	}
+	for s := series; s.parent != nil; s = s.parent {
+		if s.common != nil && s.common.isOpen() {
+			op = s.op
+		}
+	}
+	return op
 }
 
 // after returns the series of state and then call, which has had a trial.
@@ -208,10 +257,8 @@ func (s *replayed) share(trials int) int {
 // settles reports whether any of calls, made in this order, gives something to compare.
 func (j *replayJudge) settles(calls []scenario.Call) bool {
 	const trials = 4
-	series := j.root
-	for _, c := range calls {
-		c.Op = strings.TrimSuffix(c.Op, scenario.Cancelled)
-		series = j.after(series, history.Call(c))
+	for i := range calls {
+		series := j.series(calls[:i+1])
 		if !series.returns {
 			return true // the search will find a panic or a hang
 		}
@@ -231,9 +278,8 @@ func (j *replayJudge) settles(calls []scenario.Call) bool {
 // ByReference returns the judge that expects of subject what reference, a plain Go
 // type for one goroutine, returns.
 func ByReference(subject, reference *Subject) Judge {
-	subject.replayed = true
 	reference.deriveForms()
-	return newReplayJudge(subject, func(calls []scenario.Call, _ int) (results []history.Result, instance any) {
+	subject.reference = newReplayJudge(subject, func(calls []scenario.Call, _ int) (results []history.Result, instance any) {
 		instance = reference.New(nil, 0)
 		for _, c := range calls {
 			op, err := reference.resolve(history.Call(c))
@@ -247,13 +293,13 @@ func ByReference(subject, reference *Subject) Judge {
 		}
 		return results, instance
 	})
+	return subject.reference
 }
 
 // bySelf returns the judge that expects what the subject returns in one
 // goroutine. That runs on the machine too, which sees whether a call would wait.
 // Such a subject has no variants.
 func (p *Program) bySelf() *replayJudge {
-	p.subject.replayed = true
 	var results []history.Result
 	return newReplayJudge(p.subject, func(calls []scenario.Call, trial int) ([]history.Result, any) {
 		p.solo.trial = trial

@@ -59,9 +59,9 @@ type Subject struct {
 	// edition are read by its Ops, Variants, Admit and Draw.
 	First *Subject
 
-	forms    []Op // see forms.go
-	replayed bool // its judge is a replayJudge
-	callers  int  // how many groups of operations have a single caller
+	forms     []Op         // see forms.go
+	reference *replayJudge // behind Judge, if ByReference made it
+	callers   int          // how many groups of operations have a single caller
 }
 
 // Judge decides whether histories are allowed.

@@ -17,6 +17,7 @@ type universe struct {
 	pools     map[reflect.Type]*pool
 	arguments map[argument]*pool
 	bySpec    bool
+	local     scope
 	numbered  numbering      // only with a spec
 	live      map[field]bool // see survey.findLiveFields
 }
@@ -241,7 +242,7 @@ func (m *method) showCall(args []int, form linear.Form) string {
 		case visitor:
 			shown = append(shown, "collect")
 		default:
-			shown = append(shown, p.source(args[:len(p.spread)], form&linear.Minutes != 0))
+			shown = append(shown, p.source(m.local, args[:len(p.spread)], form&linear.Minutes != 0))
 			args = args[len(p.spread):]
 		}
 	}

@@ -103,10 +103,10 @@ func (p *param) value(numbers []int, minutes bool) reflect.Value {
 }
 
 // source writes that argument as Go.
-func (p *param) source(numbers []int, minutes bool) string {
+func (p *param) source(local scope, numbers []int, minutes bool) string {
 	v := p.value(numbers, minutes)
 	if p.t.Kind() == reflect.Func && p.pools[p.t] == nil {
-		return functionSource(v)
+		return local.functionSource(v)
 	}
-	return source(v, false, sourceDepth)
+	return local.source(v, false, sourceDepth)
 }

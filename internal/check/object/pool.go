@@ -60,7 +60,7 @@ func newPool(g Generator) (*pool, error) {
 		key := fmt.Sprintf("%T %s", v.Interface(), new(encoder).encode(v))
 		if !known[key] || g.t.Kind() == reflect.Func { // functions cannot be told apart
 			known[key] = true
-			sources[seed] = source(v, false, sourceDepth)
+			sources[seed] = scope("").source(v, false, sourceDepth)
 			p.seeds = append(p.seeds, seed)
 		}
 	}

@@ -22,9 +22,29 @@ func typeName(t reflect.Type) string {
 	return strings.ReplaceAll(importPath.ReplaceAllString(t.String(), ""), "interface {}", "any")
 }
 
+// A scope is the name of the package whose types need none before theirs.
+type scope string
+
+// scopeOf returns the scope of the package that declares t, or what t points to.
+func scopeOf(t reflect.Type) scope {
+	name, _, _ := strings.Cut(strings.TrimLeft(t.String(), "*"), ".")
+	return scope(name)
+}
+
+var qualifier = regexp.MustCompile(`\w+\.`)
+
+func (local scope) typeName(t reflect.Type) string {
+	return qualifier.ReplaceAllStringFunc(typeName(t), func(name string) string {
+		if name == string(local)+"." {
+			return ""
+		}
+		return name
+	})
+}
+
 // source writes an argument as Go, less its fields that are zero. Implied says that
 // the context gives its type, as it does for the elements of a slice.
-func source(v reflect.Value, implied bool, depth int) string {
+func (local scope) source(v reflect.Value, implied bool, depth int) string {
 	t := v.Type()
 	switch kind := t.Kind(); {
 	case t == durationType:
@@ -43,21 +63,21 @@ func source(v reflect.Value, implied bool, depth int) string {
 	case t == errorType && v.CanInterface():
 		return fmt.Sprintf("errors.New(%q)", v.Interface())
 	case kind == reflect.Interface:
-		return source(v.Elem(), false, depth)
+		return local.source(v.Elem(), false, depth)
 	case kind == reflect.Pointer && t.Elem().Kind() != reflect.Struct:
-		return "new(" + source(v.Elem(), false, depth-1) + ")"
+		return "new(" + local.source(v.Elem(), false, depth-1) + ")"
 	case kind == reflect.Pointer && implied:
-		return source(v.Elem(), true, depth-1)
+		return local.source(v.Elem(), true, depth-1)
 	case kind == reflect.Pointer:
-		return "&" + source(v.Elem(), false, depth-1)
+		return "&" + local.source(v.Elem(), false, depth-1)
 	case kind == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
 		return fmt.Sprintf("[]byte(%.40q)", v.Bytes())
 	case kind == reflect.Chan:
-		return "make(" + typeName(t) + ")"
+		return "make(" + local.typeName(t) + ")"
 	case kind == reflect.Func, kind == reflect.UnsafePointer:
-		return typeName(t) + "(...)"
+		return local.typeName(t) + "(...)"
 	}
-	items := itemSources(v, depth-1)
+	items := local.itemSources(v, depth-1)
 	if len(items) > sourceItems {
 		items = append(items[:sourceItems], "...")
 	}
@@ -65,25 +85,25 @@ func source(v reflect.Value, implied bool, depth int) string {
 	if implied {
 		return literal
 	}
-	return typeName(t) + literal
+	return local.typeName(t) + literal
 }
 
-func itemSources(v reflect.Value, depth int) (items []string) {
+func (local scope) itemSources(v reflect.Value, depth int) (items []string) {
 	switch v.Kind() {
 	case reflect.Struct:
 		for about, field := range v.Fields() {
 			if !field.IsZero() {
-				items = append(items, about.Name+": "+source(field, false, depth))
+				items = append(items, about.Name+": "+local.source(field, false, depth))
 			}
 		}
 	case reflect.Map:
 		for key, value := range v.Seq2() {
-			items = append(items, source(key, true, depth)+": "+source(value, v.Type().Elem().Kind() != reflect.Interface, depth))
+			items = append(items, local.source(key, true, depth)+": "+local.source(value, v.Type().Elem().Kind() != reflect.Interface, depth))
 		}
 		slices.Sort(items)
 	default:
 		for i := range min(usedLength(v), sourceItems+1) {
-			items = append(items, source(v.Index(i), true, depth))
+			items = append(items, local.source(v.Index(i), true, depth))
 		}
 	}
 	return items
@@ -112,7 +132,7 @@ func durationSource(d time.Duration) string {
 }
 
 // functionSource writes a function that an inventor has made.
-func functionSource(f reflect.Value) string {
+func (local scope) functionSource(f reflect.Value) string {
 	t := f.Type()
 	if isIterator(t) {
 		return "each of " + new(encoder).collect(f).String()
@@ -120,7 +140,7 @@ func functionSource(f reflect.Value) string {
 	var params, types, results []string
 	var zeros []reflect.Value
 	for param := range t.Ins() {
-		params = append(params, "_ "+typeName(param))
+		params = append(params, "_ "+local.typeName(param))
 		zeros = append(zeros, reflect.Zero(param))
 	}
 	call := f.Call
@@ -128,8 +148,8 @@ func functionSource(f reflect.Value) string {
 		call = f.CallSlice
 	}
 	for _, result := range call(zeros) {
-		types = append(types, typeName(result.Type()))
-		results = append(results, source(result, false, sourceDepth))
+		types = append(types, local.typeName(result.Type()))
+		results = append(results, local.source(result, false, sourceDepth))
 	}
 	if adds(t) {
 		params[0], results[0] = "n "+types[0], "n + "+results[0]

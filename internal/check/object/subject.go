@@ -56,7 +56,7 @@ func (e Unchecked) Error() string { return e.Reason }
 
 // New returns the subject.
 func New(cfg Config) (*linear.Subject, error) {
-	u := &universe{bySpec: cfg.Spec != nil}
+	u := &universe{bySpec: cfg.Spec != nil, local: scopeOf(reflect.TypeOf(cfg.Sample))}
 	methods, leftOut, err := cfg.methods(u)
 	if err != nil {
 		return nil, err

@@ -37,7 +37,7 @@ type findings struct {
 
 const (
 	// surveyLimit is the livelock limit of a survey's runs.
-	surveyLimit = 5000
+	surveyLimit = 50_000
 	// repeats is how many calls may be needed to fill a queue or use up its permits.
 	repeats = 20
 	// The size of the search for live fields.
@@ -152,10 +152,10 @@ func (s *survey) whyNotAlone(m *method) string {
 	for n := 1; n <= maxLength+1; n++ {
 		r := s.try(func(instance any) { s.call(instance, m, n) })
 		switch f := r.Failure(); {
-		case r.Abandoned() != nil:
-			return "cannot be controlled: " + r.Abandoned().String()
-		case hangs(r) && serviceName.MatchString(m.name):
+		case (hangs(r) || r.Steps > surveyLimit) && serviceName.MatchString(m.name):
 			return "runs until it is stopped"
+		case r.Abandoned() != nil && r.Steps < surveyLimit:
+			return "cannot be controlled: " + r.Abandoned().String()
 		case f != nil && f.Kind == engine.Panic && m.takesGuess():
 			return "panics on an invented argument: " + f.Message
 		case !m.takesGuess():
