@@ -59,6 +59,31 @@ func TestUnmodifiedSubjects(t *testing.T) {
 	})
 }
 
+func TestUnmodifiedObjects(t *testing.T) {
+	if !long() {
+		t.Skip("builds the standard library: set HEDDLE_LONG=1")
+	}
+	heddle, dir := filepath.Join(t.TempDir(), "heddle.exe"), filepath.Join("testdata", "unmodified", "objects")
+	if out, err := exec.Command("go", "build", "-o", heddle, "../cmd/heddle").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	output, records := command(t, dir, []string{"HEDDLE_SEED=1", "HEDDLE_RUNS=10000"}, heddle, "test")
+	if len(records) != 12 {
+		t.Errorf("%d verdicts, want 12:\n%s", len(records), output)
+	}
+	for _, r := range records {
+		test, twin, _ := strings.Cut(r.Test, "/")
+		if want := map[string]search.Verdict{"correct": search.Incomplete, "racy": search.Bug}[twin]; r.Verdict != want {
+			t.Errorf("%s is %s:\n%s", r.Test, r.Verdict, output)
+		} else if want == search.Bug {
+			replayed, again := command(t, dir, nil, heddle, "test", "-run", "^"+test+"$/^racy$", "-heddle.seed="+r.Seed)
+			if again[0].Verdict != search.Bug || again[0].Schedules != 1 {
+				t.Errorf("%s replays as:\n%s", r.Test, replayed)
+			}
+		}
+	}
+}
+
 // withModule returns a copy of dir's go.mod that requires another version of a module.
 func withModule(t *testing.T, dir, version string) string {
 	t.Helper()

@@ -99,27 +99,44 @@ func mayHaveGivenUp(o history.Operation) bool {
 type cancelJudge struct {
 	Judge
 	subject *Subject
+	replays *replayJudge // behind Judge, unless that is a spec
 }
 
 // Check implements Judge.
 func (j cancelJudge) Check(h history.History, limit time.Duration) model.Verdict {
+	if j.replays != nil && slices.ContainsFunc(h, mayHaveGivenUp) {
+		// Trials are wasted on each possibility but the right one, so all first get none, then a few.
+		defer func() { j.replays.ceiling = maxTrialsAfterChoice }()
+		for _, ceiling := range []int{0, fewTrials} {
+			j.replays.ceiling = ceiling
+			if j.anyWay(h, limit) == model.Linearizable {
+				return model.Linearizable
+			}
+		}
+		j.replays.ceiling = maxTrialsAfterChoice
+	}
+	return j.anyWay(h, limit)
+}
+
+// anyWay returns the best verdict that any of the possibilities gives.
+func (j cancelJudge) anyWay(h history.History, limit time.Duration) model.Verdict {
 	i := slices.IndexFunc(h, mayHaveGivenUp)
 	if i < 0 {
 		return j.Judge.Check(h, limit)
 	}
-	verdict := j.Check(slices.Delete(slices.Clone(h), i, i+1), limit)
+	verdict := j.anyWay(slices.Delete(slices.Clone(h), i, i+1), limit)
 	h = slices.Clone(h)
 	o := &h[i]
 	o.Call.Op = strings.TrimSuffix(o.Call.Op, scenario.Cancelled)
 	if verdict != model.Linearizable {
-		verdict = min(verdict, j.Check(h, limit))
+		verdict = min(verdict, j.anyWay(h, limit))
 	}
 	if op := j.subject.opOf(scenario.Call(o.Call)); verdict != model.Linearizable && !op.MayWait {
 		results := j.otherResults(op, h)
 		o.End = math.MaxInt32
 		for k := 0; k < len(results) && verdict != model.Linearizable; k++ {
 			o.Result = results[k]
-			verdict = min(verdict, j.Check(h, limit))
+			verdict = min(verdict, j.anyWay(h, limit))
 		}
 	}
 	return verdict
@@ -127,7 +144,7 @@ func (j cancelJudge) Check(h history.History, limit time.Duration) model.Verdict
 
 // otherResults returns what a call of op might have returned, had it not given up.
 func (j cancelJudge) otherResults(op *Op, h history.History) (results []history.Result) {
-	if j.subject.Judge == nil || j.subject.reference != nil {
+	if j.replays != nil {
 		return []history.Result{{Text: Overlapped + Anything}}
 	}
 	for _, ok := range op.oks() {

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -42,7 +43,7 @@ func New(subject *Subject, machine engine.Machine) *Program {
 		subject.reference.own = p.bySelf()
 	}
 	if slices.ContainsFunc(subject.Ops, func(op Op) bool { return op.Forms&Cancelled != 0 }) {
-		p.judge = cancelJudge{p.judge, subject}
+		p.judge = cancelJudge{p.judge, subject, cmp.Or(p.self, subject.reference)}
 	}
 	return p
 }

@@ -32,6 +32,7 @@ type replayJudge struct {
 	root    *replayed
 	size    int
 	trials  int  // how many a series may have, in the check under way
+	ceiling int  // of trials
 	wanting bool // that check has rejected a result that more trials might allow
 }
 
@@ -57,16 +58,18 @@ type replayed struct {
 const (
 	// maxReplayed is the size at which the tree is started afresh.
 	maxReplayed = 1 << 14
+	// fewTrials show most results that differ from themselves.
+	fewTrials = 8
 	// maxTrials would miss a result that comes one time in eight, as the rarer order
 	// of a small map does, one time in 25 million.
 	maxTrials = 128
 	// Once a call has made a choice, the results after it may hang on a rare one, so
-	// they get this many times the trials.
-	afterChoice = 8
+	// they get more.
+	maxTrialsAfterChoice = 8 * maxTrials
 )
 
 func newReplayJudge(subject *Subject, replay replay) *replayJudge {
-	j := &replayJudge{subject: subject, replay: replay, root: new(replayed)}
+	j := &replayJudge{subject: subject, replay: replay, root: new(replayed), ceiling: maxTrialsAfterChoice}
 	j.Spec = model.Spec[*replayed]{
 		Init: func() *replayed { return j.root },
 		Step: j.step,
@@ -94,10 +97,10 @@ func (j *replayJudge) Check(h history.History, limit time.Duration) model.Verdic
 	}
 	h = loosen(h)
 	defer func() { j.trials = 0 }()
-	for j.trials = 0; ; j.trials = max(2, 4*j.trials) {
+	for j.trials = 0; ; j.trials = min(max(2, 4*j.trials), j.ceiling) {
 		j.wanting = false
 		verdict := j.Spec.Check(h, limit)
-		if verdict != model.NotLinearizable || !j.wanting || j.trials >= maxTrials {
+		if verdict != model.NotLinearizable || !j.wanting || j.trials >= j.ceiling {
 			return verdict
 		}
 	}
@@ -126,12 +129,12 @@ func loosen(h history.History) history.History {
 func (j *replayJudge) step(state *replayed, call history.Call, result history.Result) (*replayed, bool) {
 	next := j.after(state, call)
 	ok := next.allows(result)
-	for !ok && next.trials < next.share(j.trials) {
+	for !ok && next.trials < min(j.trials, next.mostTrials()) {
 		j.try(next)
 		ok = next.allows(result)
 	}
 	ok = ok || j.differsOnlyInOrder(next, result)
-	j.wanting = j.wanting || !ok && next.trials < next.share(maxTrials)
+	j.wanting = j.wanting || !ok && next.trials < next.mostTrials()
 	if result.Waiting {
 		return state, ok
 	}
@@ -149,10 +152,10 @@ func (j *replayJudge) differsOnlyInOrder(series *replayed, result history.Result
 		return false
 	}
 	own := j.own.series(series.calls)
-	for own.common == nil && own.trials < j.trials {
+	for own.common == nil && own.trials < min(j.trials, maxTrials) {
 		j.own.try(own)
 	}
-	j.wanting = j.wanting || own.common == nil
+	j.wanting = j.wanting || own.common == nil && own.trials < maxTrials
 	return own.common != nil
 }
 
@@ -241,22 +244,21 @@ func (s *replayed) allows(r history.Result) bool {
 	return r == s.result || s.common != nil && s.common.covers(parseShape(s.op.showResult(r)))
 }
 
-// share returns how many trials s may have where an ordinary series may have so many.
-func (s *replayed) share(trials int) int {
+// mostTrials returns how many trials s may have.
+func (s *replayed) mostTrials() int {
 	for before := s.parent; before.parent != nil; before = before.parent {
 		if before.common != nil && before.common.isOpen() {
-			return afterChoice * trials
+			return maxTrialsAfterChoice
 		}
 	}
 	if !s.returns {
-		return min(trials, 8) // a wait can take long to recognise
+		return fewTrials // a wait can take long to recognise
 	}
-	return trials
+	return maxTrials
 }
 
 // settles reports whether any of calls, made in this order, gives something to compare.
 func (j *replayJudge) settles(calls []scenario.Call) bool {
-	const trials = 4
 	for i := range calls {
 		series := j.series(calls[:i+1])
 		if !series.returns {
@@ -265,7 +267,7 @@ func (j *replayJudge) settles(calls []scenario.Call) bool {
 		if series.op.Returns == 0 {
 			continue
 		}
-		for series.trials < trials {
+		for series.trials < fewTrials {
 			j.try(series)
 		}
 		if !series.shape().saysNothing() {
