@@ -135,25 +135,25 @@ func TestIterationIsComparedInFullIfAtomic(t *testing.T) {
 	}, "Prices() = [")
 }
 
-// A tally has one number, which only callbacks reach.
-type tally struct {
+// An abacus has one number, which only callbacks reach.
+type abacus struct {
 	locked
 	n int
 }
 
-func (c *tally) Visit(f func(int)) { defer c.lock()(); f(c.n) }
+func (c *abacus) Visit(f func(int)) { defer c.lock()(); f(c.n) }
 
-func (c *tally) Update(f func(int) int) {
+func (c *abacus) Update(f func(int) int) {
 	defer c.lock()()
 	n := f(c.n)
 	c.pause()
 	c.n = n
 }
 
-func newTally(s sched.Scheduler, gap bool) *tally { return &tally{locked: locked{s: s, gap: gap}} }
+func newAbacus(s sched.Scheduler, gap bool) *abacus { return &abacus{locked: locked{s: s, gap: gap}} }
 
 func TestFunctionsAsArguments(t *testing.T) {
-	gapped(t, newTally, "Update(func(n int) int { return n + 1 })")
+	gapped(t, newAbacus, "Update(func(n int) int { return n + 1 })")
 }
 
 // A bag gives up any one of its elements.

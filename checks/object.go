@@ -38,6 +38,7 @@ func Object[T any](t testing.TB, newObject func(s sched.Scheduler) T, options ..
 	cfg.Without = c.maps.Without
 	cfg.Atomic = c.maps.Atomic
 	cfg.Invariant = c.invariants != nil
+	cfg.Once = c.once
 	cfg.Fixed = c.fixed
 	cfg.Machine = harness.NewMachine()
 	subject, err := object.New(cfg)

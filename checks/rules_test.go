@@ -214,16 +214,29 @@ func TestLimitsOnCallers(t *testing.T) {
 	}
 	pop, closes := checks.Goroutine(checks.Call("Pop")), checks.Goroutine(checks.Call("Close"))
 	for want, check := range map[string]func(testing.TB){
-		"not linearizable":                 with(producer, once),
-		`say so with checks.Once("Close")`: with(producer, consumer),
-		"leaves it to goroutine 1":         with(consumer, pop, pop),
-		"Close is called twice":            with(once, closes, closes),
-		"Pop is in two groups":             with(consumer, consumer),
+		"not linearizable":               with(producer, once),
+		`say so with checks.Once("End")`: with(producer, consumer, checks.Operation("End", (*ring).Close)),
+		"leaves it to goroutine 1":       with(consumer, pop, pop),
+		"Close is called twice":          with(once, closes, closes),
+		"Pop is in two groups":           with(consumer, consumer),
 		`checks.Once: the subject has no operation "Stop"; it has Close, Pop, Push`:         with(checks.Once("Stop")),
 		`checks.SingleCaller: the subject has no operation "Take"; it has Close, Pop, Push`: with(checks.SingleCaller("Take")),
 	} {
 		expect.Failure(t, check, want)
 	}
+}
+
+func TestCloseNeedsNoOption(t *testing.T) {
+	build := func(s sched.Scheduler, gap bool) *ring { return &ring{s: s, gap: gap} }
+	producer, consumer := checks.SingleCaller("Push"), checks.SingleCaller("Pop")
+	mustSay(t, gapped(t, build, "not linearizable", producer, consumer), "so it was called at most once")
+
+	strict := checks.Operation("Flush", func(r *ring) {
+		if r.closed.Load(r.s) {
+			panic("closed")
+		}
+	})
+	mustSay(t, gapped(t, build, "not linearizable", producer, consumer, strict), "left out: Close (Flush panics or hangs after it)")
 }
 
 func TestBadInvariants(t *testing.T) {

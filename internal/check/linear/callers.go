@@ -40,7 +40,7 @@ func (s *Subject) opOf(c scenario.Call) *Op {
 
 func (s *Subject) limitsCallers() bool {
 	for i := range s.Ops {
-		if op := &s.Ops[i]; op.once || op.caller != 0 || op.Omitted {
+		if op := &s.Ops[i]; op.once || op.caller != 0 || op.Omitted || op.DrawnOnce {
 			return true
 		}
 	}
@@ -90,7 +90,7 @@ func (s *Subject) Conform(sc scenario.Scenario) scenario.Scenario {
 			if op.Omitted || slices.Contains(called, op) {
 				continue
 			}
-			if op.once {
+			if op.once || op.DrawnOnce {
 				called = append(called, op)
 			}
 			kept = append(kept, c)

@@ -100,6 +100,9 @@ func (j *replayJudge) Check(h history.History, limit time.Duration) model.Verdic
 	for j.trials = 0; ; j.trials = min(max(2, 4*j.trials), j.ceiling) {
 		j.wanting = false
 		verdict := j.Spec.Check(h, limit)
+		if verdict == model.Undecided && j.trials > fewTrials {
+			return model.NotLinearizable // as it was with fewer trials: a slow subject has no time for more
+		}
 		if verdict != model.NotLinearizable || !j.wanting || j.trials >= j.ceiling {
 			return verdict
 		}

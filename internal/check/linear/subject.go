@@ -98,8 +98,8 @@ type Op struct {
 	// Spread says which arguments choose among SpreadOver values, rather than a few.
 	Spread []bool
 	// Omitted keeps the operation out of generated scenarios, and AtRest out of
-	// their parallel part.
-	Omitted, AtRest bool
+	// their parallel part. DrawnOnce has them call it at most once.
+	Omitted, AtRest, DrawnOnce bool
 
 	// NeverWaits makes it a bug for a call to wait for another goroutine.
 	NeverWaits bool

@@ -22,7 +22,7 @@ func (cfg *Config) survey(subject *linear.Subject, methods []*method) findings {
 	bySelf := cfg.Spec == nil && cfg.Reference == nil
 	unlessNamed := func(why func(*method) string) func(*method) string {
 		return func(m *method) string {
-			if slices.Contains(cfg.MayWait, m.name) || indexOf(cfg.Operations, m.name) >= 0 {
+			if slices.Contains(cfg.MayWait, m.name) || slices.Contains(cfg.Once, m.name) || indexOf(cfg.Operations, m.name) >= 0 {
 				return ""
 			}
 			return why(m)
@@ -30,7 +30,7 @@ func (cfg *Config) survey(subject *linear.Subject, methods []*method) findings {
 	}
 	stalled := s.machine.Supervise(func() {
 		if bySelf && cfg.Fixed == nil {
-			for _, why := range []func(*method) string{s.whyEmbeddedLock, s.whyFiles, s.whyNotAlone, s.whyStream} {
+			for _, why := range []func(*method) string{s.whyEmbeddedLock, s.whyFiles, s.whyNotAlone, s.whyStream, s.whyFinal} {
 				s.omit(unlessNamed(why))
 			}
 		}
@@ -55,6 +55,7 @@ func (cfg *Config) apply(found findings, subject *linear.Subject, methods []*met
 	for i, m := range methods {
 		op := &subject.Ops[i]
 		op.Omitted = slices.ContainsFunc(found.omitted, func(u unfit) bool { return u.name == m.name })
+		op.DrawnOnce = slices.Contains(found.closers, m)
 		op.GivesUp = slices.Contains(found.givesUp, m)
 		op.MayWait = op.MayWait || op.GivesUp && cfg.Spec == nil
 		op.AtRest = slices.Contains(found.counters, m) && !m.atomic
@@ -66,6 +67,9 @@ func (cfg *Config) apply(found findings, subject *linear.Subject, methods []*met
 		return nil
 	}
 	caveats = describeLeftOut(slices.Concat(leftOut, found.omitted))
+	for _, m := range found.closers {
+		caveats = append(caveats, m.name+" panics or hangs if it is called twice, so it was called at most once.")
+	}
 	if atRest != nil {
 		caveats = append(caveats, "Iterations and statistics are compared only where no other call overlaps them, unless checks.Atomic names them: "+
 			strings.Join(atRest, ", ")+".")
