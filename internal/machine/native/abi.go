@@ -23,6 +23,14 @@ var runtimeProtocol int
 //go:linkname touchedFromOutside heddle.intruded
 var touchedFromOutside atomic.Uint64
 
+// fromC is what the runtime has seen of C.
+//
+//go:linkname fromC heddle.c
+var fromC struct {
+	calledAt  uintptr       // the return address of a run's last call of C
+	callbacks atomic.Uint32 // how often a thread of C's own has called Go
+}
+
 // Hooked returns nil if this binary's runtime has the hooks that a Machine needs.
 func Hooked() error {
 	switch runtimeProtocol {
@@ -67,6 +75,12 @@ const (
 	usesFile event = iota
 	setsFinalizer
 	watchesMemory
+	readsFileTime
+	readsMemStats
+	readsHeapMetrics
+	readsMetrics
+	readsHeapProfile
+	readsGoroutineProfile
 	collects
 	countsGoroutines
 	rangesSyncMap
@@ -123,6 +137,7 @@ type hooks struct {
 	order      func(g *goroutine, keys []mapKey, draw uint64)
 	notice     func(g *goroutine, f *frame, e event) (handled bool)
 	goroutines func(g *goroutine) int
+	pending    func(g *goroutine) (o op.Op, waits bool) // on the system stack
 	fail       func(g *goroutine, message string, exitCode int)
 	abandon    func(g *goroutine, what string)
 
@@ -138,7 +153,8 @@ func install() {
 		begin: begin, spawn: onSpawn, atomic: onAtomic, sync: onSync, drain: onDrain, pool: onPool,
 		yield: onYield, channel: onChannel, choose: onSelect, block: onBlock, wake: onWake,
 		now: onNow, sleep: onSleep, newTimer: onNewTimer, setTimer: onSetTimer,
-		random: onRandom, assign: onAssign, order: onOrder, notice: onNotice,
+		pending: onPending,
+		random:  onRandom, assign: onAssign, order: onOrder, notice: onNotice,
 		goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
 		access: onAccess, accessStep: onAccessStep,
 	}
@@ -166,6 +182,7 @@ var rt struct {
 	nanotime func() int64
 	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run
 	goid     func(g *goroutine) uint64
+	threads  func() int // how many the runtime has started
 	// memory says whether plain accesses reach the hooks, where the size of the heap is
 	// kept, and gives a program counter in each file that is built only without the tag race.
 	memory func() (visible bool, heap *uint64, noRaceFiles []uintptr)

@@ -5,6 +5,7 @@ import "github.com/heddle-go/heddle/internal/engine/op"
 // onNotice comes before event e. If it reports true, the hooked function skips its real work.
 func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 	m := g.m
+	g.noticeUncontrolled(f, e)
 	switch e {
 	case entersBubble:
 		g.enterBubble()
@@ -27,7 +28,7 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 		m.run.Global()
 	case rangesSyncMap:
 		m.run.UsedRand = m.run.UsedRand || g.takesSteps(f)
-	case setsFinalizer, watchesMemory:
+	case setsFinalizer, watchesMemory, readsMemStats:
 		// No schedule can describe the collector. A finalizer would come at any
 		// time, and then wait for goroutines that are long gone, so it is dropped.
 		handled = g.takesSteps(f)

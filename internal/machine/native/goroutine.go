@@ -165,6 +165,8 @@ func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	return g
 }
 
+func onPending(g *goroutine) (o op.Op, waits bool) { return g.g.Pending().Op, !g.g.Enabled() }
+
 func onYield(g *goroutine) *goroutine { return g.m.of(g.engine().Step(op.Yield, nil)) }
 
 func onNumGoroutine(g *goroutine) int { return g.m.live }

@@ -55,6 +55,8 @@ type Machine struct {
 	assignments assignments
 	salt        uint64
 
+	uncontrolled uncontrolled
+
 	memoryWatched bool // by a finalizer, a cleanup, a weak pointer or ReadMemStats
 }
 
@@ -88,6 +90,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.driver.needsCheck = detector.count != nil
 	m.clock.reset()
 	m.races.begin()
+	m.beginUncontrolled()
 	m.plain.begin(r)
 	m.poll.begin(!m.options.IgnoreMemory)
 	rt.attach(&m.driver)
@@ -104,6 +107,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 
 	m.takeBackLeakProbe()
 	m.voidIfOutsideDecided()
+	m.blameThreadOfC()
 	m.tearDown()
 	m.races.end()
 	m.plain.end()

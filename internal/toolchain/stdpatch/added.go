@@ -20,6 +20,7 @@ var ops = map[string]op.Op{
 	"RLock": op.RLock, "TryRLock": op.TryRLock, "RUnlock": op.RUnlock,
 	"CondEnter": op.CondEnter, "CondWait": op.CondWait, "Signal": op.Signal, "Broadcast": op.Broadcast,
 	"GroupAdd": op.GroupAdd, "GroupWait": op.GroupWait, "Once": op.Once,
+	"Drain": op.Drain, "Sleep": op.Sleep, "Yield": op.Yield,
 	"Send": op.Send, "Receive": op.Receive, "Close": op.Close, "Len": op.Len,
 }
 
@@ -65,6 +66,12 @@ const (
 	heddleUsesFile = iota
 	heddleSetsFinalizer
 	heddleWatchesMemory
+	heddleReadsFileTime
+	heddleReadsMemStats
+	heddleReadsHeapMetrics
+	heddleReadsMetrics
+	heddleReadsHeapProfile
+	heddleReadsGoroutineProfile
 	heddleCollects
 	heddleCountsGoroutines
 	heddleRangesSyncMap

@@ -4,7 +4,7 @@ import "slices"
 
 // anchors holds the anchors of each package, by import path.
 var anchors = map[string][]anchor{
-	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, threadAnchors, accessAnchors),
+	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, uncontrolledAnchors, threadAnchors, frameAnchors, accessAnchors),
 
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
@@ -32,11 +32,12 @@ var anchors = map[string][]anchor{
 	},
 	// These come before the descriptor is locked. A write to a pipe, as standard
 	// output may be, waits only until its reader catches up.
-	"internal/poll": {
-		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() { heddleAbandon("waits for input") }`},
+	"internal/poll": slices.Concat(regularFileAnchors, []anchor{
+		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() && !fd.heddleRegular { heddleAbandon("waits for input") }`},
 		{Name: "FD.writeLock", Prologue: `if !fd.isFile { heddleAbandon("writes to a socket") }`},
-	},
+	}),
 	"os": slices.Concat([]anchor{
+		notices("fileStat.ModTime", "heddleReadsFileTime"),
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
 		abandons("Pipe", "opens a pipe of the operating system"),
 		abandons("StartProcess", "starts a process"),
@@ -55,7 +56,6 @@ var goroutineAnchors = []anchor{
 	{Name: "coroswitch", Prologue: "if getg().heddle.thread != nil { heddlePull(c); return }; c.heddleOwned = false"},
 	{Name: "coroexit", Prologue: "if getg().heddle.thread != nil { heddleHandOver(c) }"},
 	{Name: "NumGoroutine", Prologue: "if n := heddleNumGoroutine(); n > 0 { return n }"},
-	{Name: "tracebackothers", Prologue: "if me.heddle.on { heddleTraceback(me); return }"},
 	{Name: "Stack", Prologue: "if all { heddleNotice(heddleCountsGoroutines) }"},
 	{Name: "newstack", Prologue: "heddleCheckStack()"},
 	{Name: "synctestRun", Prologue: "if heddleBubble(f) { return }"},
@@ -121,7 +121,6 @@ var memoryAnchors = []anchor{
 	{Name: "SetFinalizer", Prologue: "if finalizer != nil && heddleNotice(heddleSetsFinalizer) { return }"},
 	{Name: "AddCleanup", Prologue: "if heddleNotice(heddleSetsFinalizer) { return Cleanup{} }"},
 	notices("internal_weak_runtime_registerWeakPointer", "heddleWatchesMemory"),
-	notices("ReadMemStats", "heddleWatchesMemory"),
 }
 
 var threadAnchors = []anchor{
@@ -165,8 +164,9 @@ var syncAnchors = []anchor{
 	steps("WaitGroup.Add", "heddleOpGroupAdd", "wg", "&wg.state", "delta"),
 	steps("WaitGroup.Wait", "heddleOpGroupWait", "wg", "&wg.state", "0"),
 	muted("copyChecker.check"),
+	{Name: "Once.doSlow", Prologue: "if o.heddleDo(f) { return }"},
 	notices("Map.Range", "heddleRangesSyncMap"),
-	{Name: "Once.Do", Prologue: "if o.heddleDo(f) { return }"},
+	{Name: "Once.Do", Prologue: "if heddleInRun() { o.doSlow(f); return }"},
 	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndSetUp(heddleBeginSetUp(nil)); g() } }"},
 	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},
 	{Name: "OnceValues", Prologue: "if !heddleInRun() { g := f; f = func() (T1, T2) { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},

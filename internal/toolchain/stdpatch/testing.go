@@ -5,7 +5,7 @@ package stdpatch
 var testingAnchors = []anchor{
 	{Name: "common", Fields: "heddle heddleHooks; heddleState"},
 	{Name: "MainStart", Prologue: "if heddleSelect != nil { heddleSelect(deps.ImportPath(), &tests, &fuzzTargets, &examples) }"},
-	{Name: "tRunner", Prologue: "if t.heddle != nil { fn(t); t.finished = true; return }"},
+	{Name: "tRunner", Prologue: "if t.heddle != nil { fn(t); t.finished = true; return }; if t.level == 1 { heddleNoteTestCreator() }"},
 
 	{Name: "T.Run", Prologue: "if t.heddle != nil { return t.heddleRun(name, f) }"},
 	{Name: "T.Parallel", Prologue: "if t.heddle != nil { t.heddleParallel(); return }"},

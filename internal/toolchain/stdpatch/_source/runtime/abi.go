@@ -16,6 +16,14 @@ var heddleProtocol = 3
 //go:linkname heddleTouchedFromOutside heddle.intruded
 var heddleTouchedFromOutside atomic.Uint64
 
+// heddleC is what the runtime has seen of C.
+//
+//go:linkname heddleC heddle.c
+var heddleC struct {
+	calledAt  uintptr
+	callbacks atomic.Uint32
+}
+
 // heddleThread is native's record of a goroutine, of which this is the start.
 type heddleThread struct {
 	g          *g
@@ -58,6 +66,7 @@ var heddleOn struct {
 	order      func(t *heddleThread, keys []heddleKey, draw uint64)
 	notice     func(t *heddleThread, frame unsafe.Pointer, event uint8) bool
 	goroutines func(t *heddleThread) int
+	pending    func(t *heddleThread) (op uint16, waits bool)
 	fail       func(t *heddleThread, message string, code int)
 	abandon    func(t *heddleThread, what string)
 
@@ -88,9 +97,10 @@ var heddleDo = struct {
 	nanotime   func() int64
 	goroutines func(visit func(start uintptr))
 	goid       func(t *heddleThread) uint64
+	threads    func() int
 	memory     func() (visible bool, heap *uint64, noRaceFiles []uintptr)
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
 	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
-	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleMemory,
+	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads, heddleMemory,
 }

@@ -94,7 +94,7 @@ func heddlePark(unlockf func(*g, unsafe.Pointer) bool, lock unsafe.Pointer, reas
 		return false
 	}
 	gp := getg()
-	gp.heddle.parked = true
+	gp.heddle.parked, gp.heddle.waitsFor = true, reason
 	if unlockf != nil {
 		// The stack must not move while the channels that point into it are locked.
 		systemstack(func() { unlockf(gp, lock) })
@@ -152,12 +152,10 @@ func heddleLeaveChannels(gp *g) {
 func heddleDequeue(sg *sudog) (queued bool) {
 	c := sg.c.get()
 	lock(&c.lock)
-	head := sg
-	for head.prev != nil {
-		head = head.prev
-	}
+	// To take one from the middle of a queue, it does not matter which queue is named.
+	inMiddle := sg.prev != nil && sg.next != nil
 	for _, q := range [...]*waitq{&c.sendq, &c.recvq} {
-		if q.first == head {
+		if !queued && (inMiddle || q.first == sg || q.last == sg) {
 			q.dequeueSudoG(sg)
 			queued = true
 		}

@@ -16,6 +16,8 @@ type heddleState struct {
 	race   uintptr // the race context that it is not using
 	start  func()
 
+	waitsFor waitReason // while it is parked
+
 	caller *g            // the goroutine that resumed this one with iter.Pull
 	killer *g            // set when it is to end as soon as it is resumed
 	woken  atomic.Uint32 // by a goroutine outside the run
@@ -280,15 +282,6 @@ func heddleNumGoroutine() (n int) {
 		gp.heddleOut()
 	}
 	return n
-}
-
-// heddleTraceback prints the other goroutines of me's run, and no more, so that
-// a test that looks for leaks does not find Heddle's own.
-func heddleTraceback(me *g) {
-	tracebacksomeothers(me, func(gp *g) bool {
-		t := gp.heddle.thread
-		return t != nil && t.run == me.heddle.thread.run && gp.gopc != **(**uintptr)(unsafe.Pointer(&gp.heddle.start))
-	})
 }
 
 // heddleOutsiders visits the goroutines that are in no run.

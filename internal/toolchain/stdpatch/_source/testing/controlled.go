@@ -4,7 +4,11 @@ import (
 	"context"
 	"runtime"
 	"time"
+	_ "unsafe" // for linkname
 )
+
+//go:linkname heddleNoteTestCreator runtime.heddleNoteTestCreator
+func heddleNoteTestCreator()
 
 // heddleHooks is the interface hooks of package gotest, which explains it.
 type heddleHooks = interface {
