@@ -3,6 +3,7 @@
 package realtypes
 
 import (
+	"strconv"
 	"testing"
 	"time"
 
@@ -36,9 +37,17 @@ func must[T any](made T, err error) T {
 	return made
 }
 
-func TestBuggyHaxmap(t *testing.T)  { checks.Map(t, newHaxmap) }
-func TestBuggySkipmap(t *testing.T) { checks.Map(t, newSkipmap) }
-func TestBuggyXsync2(t *testing.T)  { checks.Map(t, newXsync2) }
+// fromSeeds checks a map from so many seeds: a check stops at its first bug, and these maps have several.
+func fromSeeds(t *testing.T, seeds int, newMap func(sched.Scheduler) any) {
+	for i := range seeds {
+		seed := strconv.Itoa(i + 1)
+		t.Run(seed, func(t *testing.T) { checks.Map(t, newMap, checks.Setting("seed", seed)) })
+	}
+}
+
+func TestBuggyHaxmap(t *testing.T)  { fromSeeds(t, 60, newHaxmap) }
+func TestBuggySkipmap(t *testing.T) { fromSeeds(t, 60, newSkipmap) }
+func TestBuggyXsync2(t *testing.T)  { fromSeeds(t, 10, newXsync2) }
 
 func TestCorrectXsync4(t *testing.T)   { checks.Map(t, newXsync4) }
 func TestCorrectGoCache(t *testing.T)  { checks.Map(t, newGoCache) }
