@@ -127,6 +127,7 @@ func (g Generation) build(counts *mapconfig.Counts) *linear.Subject {
 		broken = false
 		return g.New[v.types](options...)
 	}
+	subject.RepairsNothing = true
 	subject.Invariant = func(m any) error {
 		err := mapconfig.Invariant(m)
 		broken = err != nil

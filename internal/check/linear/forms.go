@@ -71,7 +71,7 @@ const (
 // It makes no choice for a subject that needs none of that.
 func (p *Program) refine(sc scenario.Scenario, from Source) scenario.Scenario {
 	s := p.subject
-	if s.Invariant != nil && OneIn(from, 2) {
+	if s.Invariant != nil && !s.RepairsNothing && OneIn(from, 2) {
 		sc.After = nil // a call may repair what the invariant would have seen
 	}
 	if !slices.ContainsFunc(s.Ops, func(op Op) bool { return op.Forms != 0 || op.Spread != nil || op.AtRest }) {

@@ -45,6 +45,8 @@ type Subject struct {
 
 	// Invariant, if set, must return nil once every call has returned.
 	Invariant func(instance any) error
+	// RepairsNothing says that no later call can hide a breach of it.
+	RepairsNothing bool
 	// Destroy, if set, is called after that.
 	Destroy func(instance any)
 

@@ -3,11 +3,12 @@ package mapcheck
 import (
 	"fmt"
 
+	"github.com/heddle-go/heddle/history"
 	"github.com/heddle-go/heddle/sched"
 )
 
-// manyKeys is how many keys show whether a map that drops entries has stopped growing.
-const manyKeys = 4096
+// saturatingKeys is how many keys show whether a map that drops entries has stopped growing.
+const saturatingKeys = 4096
 
 // capacity returns how many entries the map holds at most, if it is a cache that a scenario
 // could fill, and otherwise 0. A cache stops growing. A map that drops entries and
@@ -17,7 +18,7 @@ func (p *prober) capacity() (int, error) {
 	if p.reader.manyKeys() || p.reader.effect != reads || p.holds(most) == most {
 		return 0, nil
 	}
-	for most < manyKeys && p.dictionary.keys.prepare(most) == nil {
+	for most < saturatingKeys && p.hasKey(most) {
 		most++
 	}
 	full := p.holds(most)
@@ -28,6 +29,10 @@ func (p *prober) capacity() (int, error) {
 		return 0, fmt.Errorf("the map drops entries before it is full, at %d, so it cannot be told which it should hold: use checks.Object", full)
 	}
 	return full, nil
+}
+
+func (p *prober) hasKey(number int) bool {
+	return p.dictionary.admit(named("Load"), history.Call{Op: "Load", Args: []int{number}}, 0) == nil
 }
 
 // holds gives a new map n entries, and returns how many it then has. If it fails, that is n.

@@ -140,7 +140,8 @@ func (op *operation) bind(d *dictionary) linear.Op {
 }
 
 // admit makes the keys and values of a call of op, on a map that holds so many entries, or with 0 any number.
-func (d *dictionary) admit(op *operation, c history.Call, capacity int) error {
+func (d *dictionary) admit(op *operation, c history.Call, capacity int) (err error) {
+	defer catchMakerPanic(&err)
 	if op.args == "*" && len(c.Args)%2 != 0 {
 		return fmt.Errorf("%v: %s takes keys and values in turn", c, c.Op)
 	}

@@ -2,8 +2,12 @@ package mapcheck
 
 import (
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"strconv"
+
+	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/stack"
 )
 
 // Scenarios and histories have numbers in place of keys and values. A dictionary
@@ -29,7 +33,8 @@ const (
 
 // newDictionary finds the types of the keys and values of cfg.Sample. If no method
 // shows them, the dictionary is empty.
-func newDictionary(cfg *Config) (*dictionary, error) {
+func newDictionary(cfg *Config) (_ *dictionary, err error) {
+	defer catchMakerPanic(&err)
 	b, fitting := cfg.binding()
 	if b.value == nil {
 		return new(dictionary), nil
@@ -91,10 +96,39 @@ func maker(option string, t reflect.Type, given func(int) any, text func(int) st
 	if given == nil {
 		return func(n int) any { return invent(t, n, text) }, nil
 	}
+	given = guarded(option, given)
 	if made := reflect.TypeOf(given(1)); made == nil || made != t && (t.Kind() != reflect.Interface || !made.Implements(t)) {
 		return nil, fmt.Errorf("checks.%s makes a %v, and the map takes a %v", option, made, t)
 	}
 	return given, nil
+}
+
+// A makerPanic says where a user's function for keys or values has panicked.
+type makerPanic struct{ error }
+
+// guarded returns given, with each of its panics turned into a makerPanic.
+func guarded(option string, given func(int) any) func(int) any {
+	return func(number int) any {
+		defer func() {
+			if value := recover(); value != nil {
+				file, line := stack.UserLine(stack.Current())
+				panic(makerPanic{fmt.Errorf("the function of checks.%s panicked on the number %d, at %s:%d: %s",
+					option, number, filepath.Base(file), line, engine.PanicMessage(value))})
+			}
+		}()
+		return given(number)
+	}
+}
+
+// catchMakerPanic is deferred, and turns a makerPanic into the error of its caller.
+func catchMakerPanic(err *error) {
+	switch value := recover().(type) {
+	case nil:
+	case makerPanic:
+		*err = value.error
+	default:
+		panic(value)
+	}
 }
 
 // of returns the translator of the argument that a letter of operation.args stands for.
