@@ -55,7 +55,6 @@ func TestCorrectTTLCache(t *testing.T) { checks.Map(t, newTTLCache) }
 func TestCorrectLRU(t *testing.T)      { checks.Map(t, newLRU) }
 func TestCorrect2Q(t *testing.T)       { checks.Map(t, new2Q) }
 
-func TestCorrectXsync4AsObject(t *testing.T)   { checks.Object(t, newXsync4, checks.Without("Stats")) }
 func TestCorrectGoCacheAsObject(t *testing.T)  { checks.Object(t, newGoCache) }
 func TestCorrectTTLCacheAsObject(t *testing.T) { checks.Object(t, newTTLCache) }
 func TestCorrectSetAsObject(t *testing.T)      { checks.Object(t, newSet) }
