@@ -11,7 +11,10 @@ import (
 // Serial is the strategy that never preempts: a goroutine runs until it has to
 // wait, and then the oldest one that can goes next. Timers fire last, as on a
 // real machine that is not busy.
-type Serial struct{}
+type Serial struct {
+	// Run, if set, spares it a look at each candidate of a crowd. It changes no pick.
+	Run *Run
+}
 
 // Begin implements sched.Strategy.
 func (Serial) Begin(uint64) {}
@@ -20,9 +23,12 @@ func (Serial) Begin(uint64) {}
 func (Serial) Choose(int) int { return 0 }
 
 // Pick implements sched.Strategy.
-func (Serial) Pick(ready []sched.Candidate, running int) int {
+func (s Serial) Pick(ready []sched.Candidate, running int) int {
 	if running >= 0 && ready[running].Op != op.TimerFire {
 		return running
+	}
+	if len(ready) > Crowd && s.Run != nil {
+		return s.Run.Oldest()
 	}
 	age := func(c sched.Candidate) int32 {
 		if c.Op == op.TimerFire {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
@@ -50,6 +51,19 @@ func (r *Run) Busy() bool {
 
 // OthersEnabled reports whether any goroutine but the current one could take a step.
 func (r *Run) OthersEnabled() bool { return r.enabled() > 1 }
+
+// AnyEnabled reports whether is holds of a goroutine that could take a step. Of a line, it tries the front.
+func (r *Run) AnyEnabled(is func(*G) bool) bool {
+	for g := r.spinners.first; g != nil; g = g.links[inSpinners].next {
+		if is(g) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(r.readyG, is)
+}
+
+// Daemons returns the run's daemons, oldest first.
+func (r *Run) Daemons() []*G { return r.daemons }
 
 // Disarm keeps the daemon g from running.
 func (r *Run) Disarm(g *G) { r.disable(g, blocked) }

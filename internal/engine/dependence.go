@@ -6,6 +6,10 @@ import "github.com/heddle-go/heddle/internal/engine/op"
 // objects, such as on which goroutines can run. A reduced search then tries it
 // before and after every other step.
 func (r *Run) Global() {
+	if r.globalAt == r.Steps {
+		return
+	}
+	r.globalAt = r.Steps
 	for i := len(r.Events) - 1; i >= 0 && r.Events[i].Step == r.Steps; i-- {
 		if e := &r.Events[i]; !e.Beside {
 			e.Global = true

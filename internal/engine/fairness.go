@@ -26,7 +26,7 @@ func (r *Run) checkpoint() {
 		case !f.active && r.starved(f.since):
 			r.openWindow(true, min(r.cfg.Patience, fairSteps*r.enabled()))
 		default:
-			r.openWindow(false, r.cfg.Patience)
+			r.openWindow(false, r.patience())
 		}
 	}
 	if r.Steps >= r.deadline() {
@@ -42,9 +42,20 @@ func (r *Run) openWindow(fair bool, steps int) {
 	f.window++
 	f.active = fair
 	f.since, f.until = r.Steps, r.Steps+steps
-	for fair && len(r.spinners) > 0 {
-		r.resume(r.spinners[0])
+	for fair && r.spinners.count > 0 {
+		r.resume(r.spinners.first)
 	}
+}
+
+// lookedAtPerStep is how many goroutines starved may look at for each step of a window.
+const lookedAtPerStep = 16
+
+// patience returns the length of a window that is not a fair one.
+func (r *Run) patience() int {
+	if least := len(r.gs) / lookedAtPerStep; least > r.cfg.Patience && r.SecondEdition() {
+		return least
+	}
+	return r.cfg.Patience
 }
 
 // starved reports whether a goroutine could have run after the step since, and did not.

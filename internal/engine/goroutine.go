@@ -22,20 +22,22 @@ type G struct {
 
 	state  state
 	daemon bool
+	ranked bool  // it is in Run.byAge
 	index  int32 // in Run.ready, or -1
 
 	// What it is about to do, or is blocked in.
-	op         op.Op
-	object     int32
-	addr       unsafe.Pointer
-	effect     effect
-	signature  uint64 // what the step adds to the fingerprint
-	cond       op.Condition
-	prev, next *G      // among the waiters of object
-	blockedOn  []int32 // every object of the step that blocked
-	alarm      Alarm
-	site       Site      // of a plain access
-	value      ValueType // of a plain access
+	op        op.Op
+	object    int32
+	addr      unsafe.Pointer
+	effect    effect
+	signature uint64 // what the step adds to the fingerprint
+	cond      op.Condition
+	links     [2]link
+	line      *line   // the one that it stands in, if any
+	blockedOn []int32 // every object of the step that blocked
+	alarm     Alarm
+	site      Site      // of a plain access
+	value     ValueType // of a plain access
 
 	loop
 	allowed           int   // how many turns of the loop it may take before it counts as spinning
@@ -65,11 +67,11 @@ func (g *G) Done() bool { return g.state == done }
 func (g *G) Daemon() bool { return g.daemon }
 
 // Enabled reports whether g could take a step.
-func (g *G) Enabled() bool { return g.state == ready || g.state == spinning }
+func (g *G) Enabled() bool { return g.state == ready || g.state == spinning || g.inOpenLine() }
 
 // Stuck reports whether g waits for something other than time.
 func (g *G) Stuck() bool {
-	return (g.state == blocked || g.state == waiting) && !g.daemon && !g.Timed
+	return (g.state == blocked || g.state == waiting && !g.inOpenLine()) && !g.daemon && !g.Timed
 }
 
 // Pending returns what g is about to do, or is blocked in.
@@ -134,8 +136,8 @@ func (r *Run) Exit() *G {
 	return r.pick()
 }
 
-// enabled returns how many goroutines could take a step.
-func (r *Run) enabled() int { return len(r.ready) + len(r.spinners) }
+// enabled returns how many goroutines could take a step. Of a line, it counts the front.
+func (r *Run) enabled() int { return len(r.ready) + r.spinners.count }
 
 // enable makes g, which is in no list, a candidate.
 func (r *Run) enable(g *G) {
@@ -143,6 +145,9 @@ func (r *Run) enable(g *G) {
 	g.index = int32(len(r.ready))
 	r.ready = append(r.ready, g.Pending())
 	r.readyG = append(r.readyG, g)
+	if r.ranksByAge {
+		r.rankByAge(g)
+	}
 }
 
 // disable takes g out of the list that it is in.
@@ -156,8 +161,7 @@ func (r *Run) disable(g *G, to state) {
 		moved.index = g.index
 		g.index = -1
 	case spinning:
-		i := slices.Index(r.spinners, g)
-		r.spinners = slices.Delete(r.spinners, i, i+1)
+		r.spinners.remove(g)
 	}
 	g.state = to
 }

@@ -6,25 +6,27 @@ import "unsafe"
 type object struct {
 	addr    unsafe.Pointer // also keeps the address from being reused within the run
 	seenBy  uint64         // the bits of the goroutines that have read it since it last changed
-	waiters *G             // those whose pending step has a condition on it
+	waiters *G             // those whose pending step has a condition on it, newest first
+	lines   *lines         // where they go at the next change, once there has been a crowd
 }
 
 func (o *object) addWaiter(g *G) {
-	g.prev, g.next = nil, o.waiters
-	if g.next != nil {
-		g.next.prev = g
+	g.links[inLine] = link{next: o.waiters}
+	if o.waiters != nil {
+		o.waiters.links[inLine].prev = g
 	}
 	o.waiters = g
 }
 
 func (o *object) removeWaiter(g *G) {
-	if g.prev != nil {
-		g.prev.next = g.next
+	own := g.links[inLine]
+	if own.prev != nil {
+		own.prev.links[inLine].next = own.next
 	} else {
-		o.waiters = g.next
+		o.waiters = own.next
 	}
-	if g.next != nil {
-		g.next.prev = g.prev
+	if own.next != nil {
+		own.next.links[inLine].prev = own.prev
 	}
 }
 

@@ -63,7 +63,7 @@ func (r *Run) advance(o op.Op, addr unsafe.Pointer) *G {
 	switch {
 	case g.effect == reads:
 		r.sawNothingNew(g, g.op, g.object)
-	case g.effect == writes && now < r.cfg.Limit && len(r.spinners) == 0:
+	case g.effect == writes && now < r.cfg.Limit && r.spinners.count == 0:
 		// This is sawChange, with no spinner to resume and no value to remember.
 		// In a loop of adds both are zero already, and the test is faster than the stores.
 		if obj := &r.objects.all[g.object]; obj.seenBy != 0 || g.mark != 0 {
@@ -100,7 +100,11 @@ func (r *Run) beginStep(g, last *G) {
 		r.startEvent(g, last)
 	}
 	if g.cond.Test != op.Always {
-		r.objects.all[g.object].removeWaiter(g)
+		if g.line == nil {
+			r.objects.all[g.object].removeWaiter(g)
+		} else {
+			r.leaveLine(g)
+		}
 		g.cond = op.Condition{}
 	}
 	if g.call >= 0 {

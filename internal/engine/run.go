@@ -88,10 +88,13 @@ type Run struct {
 	gs       []*G // by ID; the spare capacity holds goroutines to reuse
 	ready    []sched.Candidate
 	readyG   []*G // the goroutine of each candidate in ready
-	spinners []*G // in the order in which they began to spin
+	spinners list // in the order in which they began to spin
 	daemons  []*G
 	standing []standing
 	objects  objectTable
+
+	byAge      ranking // the candidates and some that were, if ranksByAge
+	ranksByAge bool
 
 	// The step in progress.
 	step
@@ -112,6 +115,7 @@ type Run struct {
 	solo        *G // a spinner inside a wait-free call, which now runs alone
 	data, salt  rng.Stream
 	pinned      []pin
+	globalAt    int     // the last step that Global marked
 	rewound     *Moment // where TakeBack has the trace end
 }
 
@@ -161,7 +165,7 @@ func (r *Run) Begin(cfg Config) {
 		cfg.Limit = DefaultLimit
 	}
 	if cfg.Strategy == nil {
-		cfg.Strategy = Serial{}
+		cfg.Strategy = Serial{Run: r}
 	}
 	r.cfg = cfg
 	r.Outcome = Outcome{
@@ -177,13 +181,14 @@ func (r *Run) Begin(cfg Config) {
 	r.standing = r.standing[:0]
 	r.gs, r.daemons = r.gs[:0], r.daemons[:0]
 	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
-	r.spinners, r.solo = r.spinners[:0], nil
+	r.spinners, r.solo = list{link: inSpinners}, nil
+	r.byAge, r.ranksByAge = r.byAge[:0], false
 	r.objects.reset()
 	r.step, r.touched = step{}, r.touched[:0]
 	r.over, r.forced = false, false
 	r.events, r.event = cfg.Record || cfg.Trace, -1
 	r.pinned, r.rewound = nil, nil
-	r.script = cursor{}
+	r.script, r.globalAt = cursor{}, 0
 	r.fairness = fairness{until: cfg.Patience}
 	r.progress = progress{}
 	r.data, r.salt = rng.Stream(cfg.Script.Data), rng.Stream(^cfg.Script.Data)

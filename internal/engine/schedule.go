@@ -56,8 +56,11 @@ func (r *Run) scripted() *G {
 
 // force returns g, which is enabled, as a candidate.
 func (r *Run) force(g *G) *G {
-	if g.state == spinning {
+	switch g.state {
+	case spinning:
 		r.resume(g)
+	case waiting:
+		r.callToFront(g)
 	}
 	return g
 }

@@ -59,13 +59,10 @@ func (r *Run) sawNothingNew(g *G, o op.Op, object int32) {
 // sawChange accounts for a step of g that changed its object.
 func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	obj := &r.objects.all[object]
-	for i := len(r.spinners) - 1; i >= 0; i-- {
-		if spinner := r.spinners[i]; obj.seenBy&spinner.bit() != 0 {
-			r.resume(spinner)
-			r.Global()
-		}
+	if r.spinners.count > 0 {
+		r.resumeReaders(obj)
 	}
-	if obj.waiters != nil {
+	if obj.waiters != nil || obj.lines != nil {
 		r.recheck(obj)
 	}
 	r.progress.change(r.Steps)
@@ -80,6 +77,23 @@ func (r *Run) sawChange(g *G, o op.Op, object int32) {
 	}
 }
 
+// resumeReaders resumes the spinners that have read obj, which has changed. In a
+// crowd it looks only at the newest, and the others wait for their turn.
+func (r *Run) resumeReaders(obj *object) {
+	left := r.spinners.count
+	if left > Crowd && r.SecondEdition() {
+		left = frontOfLine
+	}
+	for g := r.spinners.last; left > 0; left-- {
+		older := g.links[inSpinners].prev
+		if obj.seenBy&g.bit() != 0 {
+			r.resume(g)
+			r.Global()
+		}
+		g = older
+	}
+}
+
 // markSpinning deals with a g that has used up its turns. In a wait-free call it
 // runs alone instead of last, which shows whether it needs another goroutine's help.
 func (r *Run) markSpinning(g *G) {
@@ -89,7 +103,7 @@ func (r *Run) markSpinning(g *G) {
 		if r.enabled() > 1 {
 			r.SpinCut = true
 			r.disable(g, spinning)
-			r.spinners = append(r.spinners, g)
+			r.spinners.push(g)
 		}
 	case g.turns >= blockingSpin:
 		r.failBlocking(g, "spins, waiting")
@@ -109,7 +123,7 @@ func (r *Run) resume(g *G) {
 // resumeOldestSpinner gives the spinner that has waited longest a turn, twice as
 // long as its last.
 func (r *Run) resumeOldestSpinner() *G {
-	g := r.spinners[0]
+	g := r.spinners.first
 	allowed := g.allowed
 	r.resume(g)
 	g.allowed = max(allowed, min(2*allowed, maxBurst))

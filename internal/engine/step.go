@@ -195,18 +195,31 @@ func (r *Run) settleTouched(g *G) {
 
 // recheck looks again at the conditions of the goroutines that await obj.
 func (r *Run) recheck(obj *object) {
-	word := *(*uint32)(obj.addr)
-	for g := obj.waiters; g != nil; g = g.next {
+	if obj.lines != nil {
+		r.recheckLines(obj)
+		return
+	}
+	word, count := *(*uint32)(obj.addr), 0
+	for g := obj.waiters; g != nil; g = g.links[inLine].next {
+		count++
 		switch holds := g.cond.Accepts(word); {
 		case holds && g.state == waiting:
 			r.enable(g)
 		case !holds && g.state != waiting:
-			if g.state == spinning {
-				r.Global()
-			}
-			r.suspend(g, waiting)
+			r.putOff(g)
 		}
 	}
+	if count > Crowd && r.SecondEdition() {
+		obj.lines = new(lines)
+	}
+}
+
+// putOff suspends a waiter whose condition has ceased to hold.
+func (r *Run) putOff(g *G) {
+	if g.state == spinning {
+		r.Global()
+	}
+	r.suspend(g, waiting)
 }
 
 // observable reports whether comparing the word at o's address, before and after,

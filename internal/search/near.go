@@ -72,7 +72,7 @@ type elastic struct {
 
 func newElastic(r *engine.Run, segments []engine.Segment) *elastic {
 	had := stepsOf(segments)
-	return &elastic{run: r, segments: segments, goroutines: slices.Sorted(maps.Keys(had)), had: had, taken: map[int32]int{}}
+	return &elastic{Serial: engine.Serial{Run: r}, run: r, segments: segments, goroutines: slices.Sorted(maps.Keys(had)), had: had, taken: map[int32]int{}}
 }
 
 func stepsOf(segments []engine.Segment) map[int32]int {

@@ -34,10 +34,10 @@ type meter struct {
 // Pick makes the meter the strategy of the default schedule. That fires timers
 // last, so one that is stopped in time would otherwise leave no trace.
 func (m *meter) Pick(ready []sched.Candidate, running int) int {
-	for i := 0; i < len(ready) && len(ready) > 1 && !m.timerWaited; i++ {
-		m.timerWaited = ready[i].Op == op.TimerFire
+	for _, g := range m.run.Daemons() {
+		m.timerWaited = m.timerWaited || len(ready) > 1 && g.Enabled() && g.Pending().Op == op.TimerFire
 	}
-	return m.Serial.Pick(ready, running)
+	return engine.Serial{Run: m.run}.Pick(ready, running)
 }
 
 type spawn struct {

@@ -3,6 +3,7 @@ package exhaustive
 import (
 	"slices"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/sched"
 )
 
@@ -159,9 +160,9 @@ func (e *Explorer) noteCandidates(at *node, ready []sched.Candidate) {
 		}
 	}
 	// A daemon's step conflicts with every other, and may be called off by it.
-	for i := range ready {
-		if id := ready[i].Goroutine; all[id].Daemon() && int32(i) != at.index && !sleeps(e.asleep, id) {
-			at.leads = append(at.leads, lead{goroutine: id})
+	for _, g := range e.run.Daemons() {
+		if g.Enabled() && g.ID != ready[at.index].Goroutine && !sleeps(e.asleep, g.ID) {
+			at.leads = append(at.leads, lead{goroutine: g.ID})
 		}
 	}
 }
@@ -195,6 +196,11 @@ func (e *Explorer) guided(ready []sched.Candidate) int {
 func (e *Explorer) preferred(ready []sched.Candidate, running int, asleep []*sleeper) int {
 	if running >= 0 && !e.run.Current().Daemon() && !sleeps(asleep, ready[running].Goroutine) {
 		return running
+	}
+	if len(ready) > engine.Crowd {
+		if oldest := e.run.Oldest(); !sleeps(asleep, ready[oldest].Goroutine) {
+			return oldest
+		}
 	}
 	best, daemon := none, none
 	for i, c := range ready {

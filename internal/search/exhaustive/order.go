@@ -33,6 +33,10 @@ const (
 	workPerStep = 32
 )
 
+// maxEvents bounds the side effects of one step, such as the waking of a crowd. They
+// are compared with each other, which for more would take all of baseWork.
+const maxEvents = 1 << 11
+
 type step struct {
 	goroutine int32
 	node      int32 // where it was picked, or none if there was no choice

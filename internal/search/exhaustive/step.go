@@ -65,7 +65,7 @@ func (e *Explorer) addStep(events []engine.Event, beforeYield, last bool) {
 	// A step that the engine forced, because nothing else could run, cannot move earlier.
 	e.setClock(&s, fresh && !ev.Forced)
 	e.append(s, events)
-	if o.work > baseWork+workPerStep*len(o.steps) {
+	if o.work > baseWork+workPerStep*len(o.steps) || len(events) > maxEvents {
 		o.abandoned = true
 		for i := range e.path[:e.depth] {
 			e.expand(int32(i))
@@ -78,6 +78,10 @@ func (e *Explorer) findFootprint(events []engine.Event) (paid bool) {
 	f, first := &e.order.footprint, &events[0]
 	f.accesses, paid = f.accesses[:0], true
 	f.global = first.Global || first.Forced || e.run.Goroutines()[first.Goroutine].Daemon()
+	if len(events) > maxEvents {
+		f.global = true
+		return true
+	}
 	for i := range events {
 		ev := &events[i]
 		if a, ok := accessOf(ev); ok && !latched(ev.Op) {
