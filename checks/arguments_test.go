@@ -135,6 +135,25 @@ func TestIterationIsComparedInFullIfAtomic(t *testing.T) {
 	}, "Prices() = [")
 }
 
+// A pair iterates over a copy, which with its gap is torn.
+type pair struct {
+	locked
+	first, second int
+}
+
+func (p *pair) Add(n int) { defer p.lock()(); p.first += n; p.second += n }
+
+func (p *pair) Both() iter.Seq[int] {
+	defer p.lock()()
+	first := p.first
+	p.pause()
+	return slices.Values([]int{first, p.second})
+}
+
+func TestIterationOverACopyIsASnapshot(t *testing.T) {
+	gapped(t, func(s sched.Scheduler, gap bool) *pair { return &pair{locked: locked{s: s, gap: gap}} }, "Both() = [0, 1]")
+}
+
 // An abacus has one number, which only callbacks reach.
 type abacus struct {
 	locked

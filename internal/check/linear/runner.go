@@ -179,7 +179,7 @@ func (x *runner) perform(start, end int) {
 		c := &x.calls[i]
 		if x.variesClock() {
 			for range rng.Mix(uint64(x.trial), uint64(i)) % 4 {
-				time.Now() // which moves the clock, and unlike a sleep lets no other goroutine run
+				_ = time.Now() // which moves the clock, and unlike a sleep lets no other goroutine run
 			}
 		}
 		var canceller *Canceller

@@ -13,13 +13,18 @@ type collection struct {
 	encoder *encoder
 	items   []string
 	closed  bool
+	yielded func() // if set, it is called for each item
 }
 
 // collect runs an iterator.
 func (e *encoder) collect(iterator reflect.Value) *collection {
 	c := &collection{encoder: e}
-	iterator.Call([]reflect.Value{c.yield(iterator.Type().In(0))})
+	c.drain(iterator)
 	return c
+}
+
+func (c *collection) drain(iterator reflect.Value) {
+	iterator.Call([]reflect.Value{c.yield(iterator.Type().In(0))})
 }
 
 // yield returns a function of type t that adds its arguments to c.
@@ -31,6 +36,9 @@ func (c *collection) yield(t reflect.Type) reflect.Value {
 				parts[i] = c.encoder.encode(arg)
 			}
 			c.items = append(c.items, strings.Join(parts, ": "))
+			if c.yielded != nil {
+				c.yielded()
+			}
 		}
 		if t.NumOut() == 0 {
 			return nil

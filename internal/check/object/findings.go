@@ -12,7 +12,7 @@ import (
 // survey returns what a survey finds. It second-guesses the user only where there
 // is nothing but a constructor to go by, and calls no method that the search will not.
 func (cfg *Config) survey(subject *linear.Subject, methods []*method) findings {
-	s := &survey{machine: cfg.Machine, methods: slices.Clone(methods), findings: findings{live: map[field]bool{}}}
+	s := &survey{machine: cfg.Machine, mayWait: cfg.MayWait, methods: slices.Clone(methods), findings: findings{live: map[field]bool{}}}
 	s.build = func(scheduler sched.Scheduler) any { return subject.New(scheduler, 0) }
 	if cfg.Fixed != nil {
 		s.methods = slices.DeleteFunc(s.methods, func(m *method) bool {
@@ -41,6 +41,9 @@ func (cfg *Config) survey(subject *linear.Subject, methods []*method) findings {
 		if bySelf {
 			s.findLiveFields()
 		}
+		if cfg.Spec == nil && len(s.live) == 0 { // the items may be handles
+			s.findSnapshots()
+		}
 	})
 	if stalled != nil {
 		return findings{} // the search will meet the same, and say where
@@ -59,7 +62,7 @@ func (cfg *Config) apply(found findings, subject *linear.Subject, methods []*met
 		op.GivesUp = slices.Contains(found.givesUp, m)
 		op.MayWait = op.MayWait || op.GivesUp && cfg.Spec == nil
 		op.AtRest = slices.Contains(found.counters, m) && !m.atomic
-		if op.AtRest || m.iterates() && !m.atomic && !op.Omitted && cfg.Spec == nil {
+		if op.AtRest || m.iterates() && !m.atomic && !m.snapshots[m.name] && !op.Omitted && cfg.Spec == nil {
 			atRest = append(atRest, m.name)
 		}
 	}
@@ -71,7 +74,7 @@ func (cfg *Config) apply(found findings, subject *linear.Subject, methods []*met
 		caveats = append(caveats, m.name+" panics or hangs if it is called twice, so it was called at most once.")
 	}
 	if atRest != nil {
-		caveats = append(caveats, "Iterations and statistics are compared only where no other call overlaps them, unless checks.Atomic names them: "+
+		caveats = append(caveats, "These iterations and statistics are compared only where no other call overlaps them, unless checks.Atomic names them: "+
 			strings.Join(atRest, ", ")+".")
 	}
 	return caveats

@@ -16,7 +16,7 @@ import (
 
 // The bounds of an invented value.
 const (
-	maxNumbers = 4       // that one parameter takes
+	maxNumbers = 16      // that one parameter takes
 	maxParts   = 200     // that are filled in; the rest stay zero
 	maxSize    = 1 << 16 // in bytes, of anything that is allocated
 	maxLength  = 3       // of a slice or map

@@ -15,7 +15,7 @@ import (
 type (
 	order struct {
 		ID   name
-		qty  int
+		qty  int //nolint:unused // it must be filled though it is not exported
 		Tags []string
 	}
 	tree struct {
@@ -37,7 +37,7 @@ func TestArgumentsPrintAsGo(t *testing.T) {
 		want     string
 	}{
 		{func(shapes, order) {}, []int{1, 2, 2, 3}, `F(order{ID: "1", qty: 2, Tags: []string{"3", "4"}})`},
-		{func(shapes, []*order) {}, []int{1, 2, 3, 4}, `F([]*order{{ID: "2", qty: 3, Tags: []string{}}})`},
+		{func(shapes, []*order) {}, []int{1, 2, 3, 4, 5}, `F([]*order{{ID: "2", qty: 3, Tags: []string{}}})`},
 		{func(shapes, map[string]*int) {}, []int{2, 1, 5}, `F(map[string]*int{"1": new(5), "2": new(6)})`},
 		{func(shapes, []byte, [1000]int) {}, []int{12, 1}, `F([]byte("12"), [1000]int{1, 2, 3})`},
 		{func(shapes, time.Time, time.Duration) {}, []int{1, 2}, `F(time.Date(2100, 1, 1, 0, 1, 0, 0, time.UTC), 2*time.Minute)`},

@@ -18,8 +18,9 @@ type universe struct {
 	arguments map[argument]*pool
 	bySpec    bool
 	local     scope
-	numbered  numbering      // only with a spec
-	live      map[field]bool // see survey.findLiveFields
+	numbered  numbering       // only with a spec
+	live      map[field]bool  // see survey.findLiveFields
+	snapshots map[string]bool // see survey.findSnapshots
 }
 
 // An argument names a parameter, by its place among those after the receiver.
@@ -199,10 +200,18 @@ func (m *method) result(out []reflect.Value, visits []*collection) (r history.Re
 // live field may change before the call has returned, so see linear.Overlapped.
 func (m *method) text(out []reflect.Value, visits []*collection) string {
 	var whole, loose []string
+	iterated := func(c *collection) {
+		whole = append(whole, c.String())
+		if m.snapshots[m.name] {
+			loose = append(loose, c.String())
+		} else {
+			loose = append(loose, linear.Anything)
+		}
+	}
 	for _, v := range out {
 		e := m.encoder()
 		if isIterator(v.Type()) && !v.IsNil() {
-			whole, loose = append(whole, e.collect(v).String()), append(loose, linear.Anything)
+			iterated(e.collect(v))
 			continue
 		}
 		text := e.encode(v)
@@ -214,7 +223,7 @@ func (m *method) text(out []reflect.Value, visits []*collection) string {
 		loose = append(loose, text)
 	}
 	for _, c := range visits {
-		whole, loose = append(whole, c.String()), append(loose, linear.Anything)
+		iterated(c)
 	}
 	if m.atomic || m.bySpec || slices.Equal(whole, loose) {
 		return strings.Join(whole, ", ")

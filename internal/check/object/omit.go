@@ -109,11 +109,11 @@ var closerName = regexp.MustCompile(`^(Close|Stop|Shutdown)$`)
 // also finds the Close that may not be called twice.
 func (s *survey) whyFinal(m *method) string {
 	fails := func(methods ...*method) bool {
-		return nil != s.try(func(instance any) {
+		return s.try(func(instance any) {
 			for _, m := range methods {
 				s.call(instance, m, 1)
 			}
-		}).Failure()
+		}).Failure() != nil
 	}
 	if !closerName.MatchString(m.name) || fails(m) {
 		return ""

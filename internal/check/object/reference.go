@@ -64,7 +64,7 @@ func (cfg *Config) counterpart(m *method, t reflect.Type) (*method, error) {
 	}
 	// A reference need not take the scheduler or a context, so the generator of a
 	// parameter goes to the one in the same place among the rest.
-	u := &universe{pools: m.pools, arguments: map[argument]*pool{}}
+	u := &universe{snapshots: m.snapshots, pools: m.pools, arguments: map[argument]*pool{}}
 	ours, theirs := dataParameters(m.function.Type()), dataParameters(function.Type())
 	for k := range min(len(ours), len(theirs)) {
 		t, _ := parameterType(function.Type(), theirs[k])

@@ -51,7 +51,7 @@ func (e Unchecked) Error() string { return e.Reason }
 
 // New returns the subject.
 func New(cfg Config) (*linear.Subject, error) {
-	u := &universe{bySpec: cfg.Spec != nil, local: scopeOf(reflect.TypeOf(cfg.Sample))}
+	u := &universe{snapshots: map[string]bool{}, bySpec: cfg.Spec != nil, local: scopeOf(reflect.TypeOf(cfg.Sample))}
 	methods, leftOut, err := cfg.methods(u)
 	if err != nil {
 		return nil, err
@@ -78,6 +78,9 @@ func New(cfg Config) (*linear.Subject, error) {
 
 	found := cfg.survey(subject, methods)
 	u.live = found.live
+	for _, m := range found.snapshots {
+		u.snapshots[m.name] = true
+	}
 	subject.Caveats = cfg.apply(found, subject, methods, leftOut)
 	compares := func(op linear.Op) bool {
 		return !op.Omitted && (op.Returns != 0 || op.MayWait || cfg.Invariant)

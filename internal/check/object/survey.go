@@ -18,16 +18,18 @@ type survey struct {
 	run     engine.Run
 	build   func(sched.Scheduler) any
 	methods []*method // less those that have been omitted
+	mayWait []string
 
 	findings
 }
 
 type findings struct {
-	omitted  []unfit
-	givesUp  []*method // wait, until their context is cancelled
-	closers  []*method // fail if they are called twice
-	counters []*method // count lookups
-	live     map[field]bool
+	omitted   []unfit
+	givesUp   []*method // wait, until their context is cancelled
+	closers   []*method // fail if they are called twice
+	counters  []*method // count lookups
+	snapshots []*method
+	live      map[field]bool
 }
 
 const (
@@ -35,8 +37,8 @@ const (
 	surveyLimit = 50_000
 	// repeats is how many calls may be needed to fill a queue or use up its permits.
 	repeats = 20
-	// The size of the search for live fields.
-	liveSeries, liveLength = 48, 24
+	// How many random series of calls a question gets, and how long they are.
+	series, seriesLength = 48, 24
 )
 
 // try runs body on a new instance.
@@ -64,8 +66,12 @@ func (s *survey) call(instance any, m *method, n int) []reflect.Value {
 // one method. It is given the function that makes that call.
 func (s *survey) afterAny(holds func(prepare func(instance any)) bool) bool {
 	return holds(func(any) {}) || slices.ContainsFunc(s.methods, func(first *method) bool {
-		return !slices.Contains(s.givesUp, first) && holds(func(instance any) { s.call(instance, first, 1) })
+		return !s.waits(first) && holds(func(instance any) { s.call(instance, first, 1) })
 	})
+}
+
+func (s *survey) waits(m *method) bool {
+	return slices.Contains(s.givesUp, m) || slices.Contains(s.mayWait, m.name)
 }
 
 func hangs(r *engine.Run) bool {
@@ -182,6 +188,57 @@ func (s *survey) counts(m, lookup *method, prepare func(any)) bool {
 	return len(slices.Compact(found)) == 1
 }
 
+// callAtRandom makes a series of calls that do not wait, with numbers up to highest.
+func (s *survey) callAtRandom(instance any, random *rng.Stream, highest int, returned func([]reflect.Value)) {
+	for range seriesLength {
+		if m := s.methods[random.Intn(len(s.methods))]; !s.waits(m) {
+			returned(s.call(instance, m, 1+random.Intn(highest)))
+		}
+	}
+}
+
+// findSnapshots finds the iterations that are meant to be snapshots: they give
+// several items, and never take a step between two. Any other may see calls that
+// are made meanwhile, as sync.Map's does.
+func (s *survey) findSnapshots() {
+	for _, m := range s.methods {
+		if m.iterates() && s.isSnapshot(m) {
+			s.snapshots = append(s.snapshots, m)
+		}
+	}
+}
+
+func (s *survey) isSnapshot(m *method) (several bool) {
+	random := rng.Stream(0)
+	for range series {
+		var steps []int // of the run, at each item
+		yielded := func() { steps = append(steps, s.steps()) }
+		s.try(func(instance any) {
+			s.callAtRandom(instance, &random, seriesLength, func([]reflect.Value) {})
+			in, visits := m.inputs(context.Background(), nil, instance, slices.Repeat([]int{seriesLength}, len(m.spread)), 0)
+			for _, c := range visits {
+				c.yielded = yielded
+			}
+			for _, v := range m.function.Call(in) {
+				if isIterator(v.Type()) && !v.IsNil() {
+					(&collection{encoder: m.encoder(), yielded: yielded}).drain(v)
+				}
+			}
+		})
+		if len(steps) > 1 && steps[0] != steps[len(steps)-1] {
+			return false
+		}
+		several = several || len(steps) > 1
+	}
+	return several
+}
+
+// steps returns those of the run so far. The race detector cannot see that the
+// engine orders the accesses to that count.
+//
+//go:norace
+func (s *survey) steps() int { return s.run.Steps }
+
 // findLiveFields finds the fields of results that later calls change, in structs that
 // have a lock of their own. Such a result is a handle, not a snapshot: another
 // goroutine may change it between the moment at which a call takes effect and its return.
@@ -198,15 +255,11 @@ func (s *survey) findLiveFields() {
 		text  string
 	}
 	random := rng.Stream(0)
-	for range liveSeries {
+	for range series {
 		var seen []sighting
 		e := &encoder{tidy: true, met: func(f field, value reflect.Value, text string) { seen = append(seen, sighting{f, value, text}) }}
 		r := s.try(func(instance any) {
-			for range liveLength {
-				if m := s.methods[random.Intn(len(s.methods))]; !slices.Contains(s.givesUp, m) {
-					e.all(s.call(instance, m, 1+random.Intn(3)))
-				}
-			}
+			s.callAtRandom(instance, &random, 3, func(out []reflect.Value) { e.all(out) })
 		})
 		if r.Abandoned() != nil {
 			return
