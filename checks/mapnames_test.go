@@ -320,6 +320,15 @@ func TestMethodWithAnotherMeaningIsLeftOut(t *testing.T) {
 	}
 }
 
+// takeBlocks waits where no scheduler can see it.
+type takeBlocks struct{ getSet }
+
+func (takeBlocks) Take(string) (int, bool) { select {} }
+
+func TestMethodThatBlocksOutsideTheSchedulerIsLeftOut(t *testing.T) {
+	passes(t, "400", onShelf(false, func(m *shelf) any { return takeBlocks{getSet{m}} }), "Take was not checked: in one goroutine it panics, or does not return.")
+}
+
 type (
 	neverDeletes  struct{ loadStore }
 	countsTwice   struct{ getSet }

@@ -41,10 +41,10 @@ func (p *prober) holds(n int) int {
 	returned := p.run(0, func(s sched.Scheduler) {
 		instance := p.newMap(s)
 		for key := range n {
-			p.writer.do(instance, p.writer.argsFor(key, 1))
+			p.call(p.writer, instance, p.writer.argsFor(key, 1))
 		}
 		for key := range n {
-			if p.reader.do(instance, p.reader.argsFor(key, 1)).OK {
+			if p.call(p.reader, instance, p.reader.argsFor(key, 1)).OK {
 				held++
 			}
 		}

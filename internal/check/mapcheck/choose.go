@@ -36,18 +36,37 @@ type candidate struct {
 	given    bool       // the user has said what it means
 }
 
+// choose makes the choice, on one machine if it can. A method that blocks outside the
+// scheduler takes its machine with it, and the probes then start again without it.
 func (cfg *Config) choose(d *dictionary) (*choice, error) {
+	stuck := map[string]bool{}
+	for cfg.New != nil {
+		p := &prober{dictionary: d, newMap: cfg.New, machine: cfg.Machine(), stuck: maps.Clone(stuck)}
+		var c *choice
+		var err error
+		if p.machine.Supervise(func() { c, err = cfg.chooseBy(p) }) == nil {
+			return c, err
+		}
+		if stuck[p.calling] {
+			break
+		}
+		stuck[p.calling] = true
+	}
+	return cfg.chooseBy(&prober{dictionary: d, stuck: stuck})
+}
+
+// chooseBy takes the standard methods at their word if p has no machine.
+func (cfg *Config) chooseBy(p *prober) (*choice, error) {
 	c := new(choice)
-	candidates, unknown, err := cfg.candidates(d, c)
+	candidates, unknown, err := cfg.candidates(p.dictionary, c)
 	if err != nil {
 		return nil, err
 	}
-	p := &prober{dictionary: d, newMap: cfg.New, machine: cfg.Machine, stuck: map[string]bool{}}
 	var readings []*operation
 	for _, m := range candidates {
 		readings = append(readings, m.readings...)
 	}
-	probing := cfg.New != nil && p.findBasis(readings)
+	probing := p.machine != nil && p.findBasis(readings)
 	var ignored []string
 	for _, m := range candidates {
 		if m.standard != nil {

@@ -17,12 +17,15 @@ import (
 type prober struct {
 	dictionary *dictionary
 	newMap     func(sched.Scheduler) any
-	machine    func() engine.Machine
+	machine    engine.Machine
+	own        engine.Run
 
 	// The writer sets a map up for a call, and the reader shows what the call has left.
 	writer, reader *operation
 	// stuck holds the methods that panicked or did not return, which are not called again.
 	stuck map[string]bool
+	// calling is the method that was called last.
+	calling string
 }
 
 // probeLimit is the livelock limit of a probe.
@@ -30,16 +33,17 @@ const probeLimit = 50_000
 
 // run reports whether body returns, in a run that is no part of the search.
 func (p *prober) run(limit int, body func(sched.Scheduler)) (returned bool) {
-	machine := p.machine()
-	var r engine.Run
-	stalled := machine.Supervise(func() {
-		r.Begin(engine.Config{Limit: limit})
-		machine.Execute(&r, func() {
-			body(machine.Scheduler())
-			returned = true
-		})
+	p.own.Begin(engine.Config{Limit: limit})
+	p.machine.Execute(&p.own, func() {
+		body(p.machine.Scheduler())
+		returned = true
 	})
-	return stalled == nil && returned
+	return returned
+}
+
+func (p *prober) call(op *operation, instance any, args []int) result {
+	p.calling = op.name
+	return op.do(instance, args)
 }
 
 // findBasis looks among the candidates for a writer and a reader that bear each other out.
@@ -51,7 +55,7 @@ func (p *prober) findBasis(candidates []*operation) bool {
 	}
 	for _, p.reader = range readers {
 		for _, p.writer = range candidates {
-			if p.writer.inserts() && !p.stuck[p.writer.name] && p.bearsOut(p.reader) && p.bearsOut(p.writer) {
+			if p.writer.inserts() && p.bearsOut(p.reader) && p.bearsOut(p.writer) {
 				return true
 			}
 		}
@@ -66,24 +70,22 @@ func (op *operation) showsValues() bool {
 
 // bearsOut reports whether the method of op does what op says.
 func (p *prober) bearsOut(op *operation) bool {
-	if p.stuck[op.name] {
+	if p.stuck[op.name] || p.stuck[p.writer.name] || p.stuck[p.reader.name] {
 		return false
 	}
 	// One method may play two parts, read in two ways, so the calls are named by their parts.
 	parts := map[string]*operation{"writer": p.writer, "reader": p.reader, "probed": op}
 	histories := p.histories(op)
-	last := op // the last to be called
 	returned := p.run(probeLimit, func(s sched.Scheduler) {
 		for _, h := range histories {
 			instance := p.newMap(s)
 			for i := range h {
-				last = parts[h[i].Call.Op]
-				h[i].Result = last.do(instance, h[i].Call.Args)
+				h[i].Result = p.call(parts[h[i].Call.Op], instance, h[i].Call.Args)
 			}
 		}
 	})
 	if !returned {
-		p.stuck[last.name] = true
+		p.stuck[p.calling] = true
 		return false
 	}
 	judge := newContracts(p.dictionary, nil)

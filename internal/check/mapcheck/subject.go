@@ -19,7 +19,7 @@ import (
 type Config struct {
 	// Sample is an instance, or a nil pointer of its type.
 	Sample any
-	// New makes an instance, and Machine a machine for one run, to probe what the methods mean.
+	// New makes an instance, and Machine a machine, to probe what the methods mean.
 	// Without them only the standard methods are checked, and are taken at their word.
 	New     func(sched.Scheduler) any
 	Machine func() engine.Machine
