@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -124,6 +125,9 @@ func TestTwins(t *testing.T) {
 		name := filepath.Base(filepath.Dir(file))
 		t.Run(name, func(t *testing.T) {
 			args := []string{"-o=twins.exe", "-ldflags=-w", "-heddle.save=false", "-heddle.seed=1", "./" + name}
+			if name == "network" && runtime.GOOS != "linux" {
+				t.Skip("sockets are in memory only on Linux")
+			}
 			if name == "races" {
 				onlyInLongRun(t, "builds the standard library for -race")
 				args = append(args, "-race")

@@ -4,7 +4,7 @@ package engine
 // methods of this file, and only Failure and Abandoned decide what counts:
 //
 //  1. The first of Fail and Abandon ends the run, and later calls change nothing.
-//  2. Void and AllowBlocked withdraw that ending, once the run is over.
+//  2. Void and AllowBlocked withdraw that ending, once the run is over. Disown withdraws all.
 //  3. A failure given to Report outranks the ending, which is taken for its
 //     consequence. Only a race outranks it in turn, as its likely cause.
 //  4. Under RacesOnly, nothing counts but a race.
@@ -102,6 +102,12 @@ func (r *Run) Abandon(why Abandoned) {
 func (r *Run) Void(why Abandoned) {
 	r.result.ending = nil
 	r.result.abandoned = &why
+}
+
+// Disown is Void for a run of which nothing can be believed, not even what it reported.
+func (r *Run) Disown(why Abandoned) {
+	r.result.reported = nil
+	r.Void(why)
 }
 
 // AllowBlocked says that the deadlock which ended the run is no failure, because

@@ -67,6 +67,15 @@ const (
 	Read  // of plain memory
 	Write // of plain memory
 
+	Bind // of a socket to an address, as in net.Listen
+	Dial
+	Accept
+	SocketRead // of a socket or a pipe, as are the next three
+	SocketWrite
+	SocketClose // of one direction or both
+	Deadline
+	Fault // of the network; noted beside a step, never a step itself
+
 	kinds
 )
 
@@ -92,6 +101,8 @@ var names = [kinds]string{
 	Send: "send", Receive: "receive", Close: "close", Len: "len", Select: "select",
 	Now: "now", Sleep: "sleep", TimerSet: "set", TimerStop: "stop", TimerFire: "fire",
 	IO: "io", Invoke: "call", Return: "return", Read: "read", Write: "write",
+	Bind: "bind", Dial: "dial", Accept: "accept", SocketRead: "read from", SocketWrite: "write to", SocketClose: "close",
+	Deadline: "set the deadline of", Fault: "fault",
 }
 
 // Kind returns o without the type of its word.

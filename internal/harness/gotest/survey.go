@@ -129,6 +129,10 @@ func (p *program) observe(t trial) *node {
 			n.pending = !n.any((*node).wasCut)
 		}
 		n.failure = cmp.Or(s.failure, n.failure)
+		if n.failure != nil && t.failure == nil { // the run has been disowned
+			n.failure, n.stopped = nil, t.abandoned
+			n.cut = true
+		}
 		return n
 	}
 	root := visit(p.root, nil)

@@ -158,6 +158,7 @@ func install() {
 		goroutines: onNumGoroutine, fail: onFatal, abandon: onAbandon,
 		access: onAccess, accessStep: onAccessStep,
 	}
+	installNetwork()
 }
 
 // rt is what the runtime offers.

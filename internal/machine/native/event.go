@@ -15,6 +15,7 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 	case leavesBubble:
 		g.leaveBubble()
 	case failsTest:
+		g.abandonIfInputArrived()
 		if m.clock.phase == leakProbe {
 			g.abandon("a guard fired after the test had ended")
 		}

@@ -37,6 +37,7 @@ type goroutine struct {
 	cond     *notifyList    // the Cond of which it has a ticket
 	alarm    timer          // for time.Sleep
 	bubble   *bubble
+	socketOp op.Op // of its last call on a socket
 
 	site     uintptr // the function that it was started with
 	polls    int     // how often a timer has woken it

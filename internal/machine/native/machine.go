@@ -52,6 +52,7 @@ type Machine struct {
 	races       races
 	plain       plainMemory
 	poll        poll
+	sockets     sockets
 	assignments assignments
 	salt        uint64
 
@@ -106,6 +107,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	}
 
 	m.takeBackLeakProbe()
+	m.voidIfNetworkDecided()
 	m.voidIfOutsideDecided()
 	m.blameThreadOfC()
 	m.tearDown()
@@ -128,6 +130,7 @@ func (m *Machine) tearDown() {
 		}
 	}
 	rt.finish()
+	m.sockets.end()
 	m.locks.releaseAll()
 	m.groups.restore(m.run.Abandoned() == nil)
 	clear(m.pools)

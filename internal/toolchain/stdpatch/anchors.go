@@ -4,7 +4,7 @@ import "slices"
 
 // anchors holds the anchors of each package, by import path.
 var anchors = map[string][]anchor{
-	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, uncontrolledAnchors, threadAnchors, frameAnchors, accessAnchors),
+	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, uncontrolledAnchors, threadAnchors, frameAnchors, fcntlAnchors, accessAnchors),
 
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
@@ -20,30 +20,21 @@ var anchors = map[string][]anchor{
 	"crypto/internal/fips140/drbg": {{Name: "Read", Prologue: "if testingReader == nil && heddleFill(b) { return }"}},
 
 	// On Linux every system call goes through these. Other systems go through cgocall.
-	"syscall": {
+	"syscall": slices.Concat([]anchor{
 		{Name: "Syscall", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
 		{Name: "Syscall6", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
 		{Name: "RawSyscall6", Prologue: "heddleUseThread()", With: "syscall_linux.go"},
-	},
+	}, trapAnchors),
 
-	"net": {
-		abandons("socket", "opens a socket"),
-		abandons("Resolver.lookupIPAddr", "uses the network"),
-	},
-	// These come before the descriptor is locked. A write to a pipe, as standard
-	// output may be, waits only until its reader catches up.
-	"internal/poll": slices.Concat(regularFileAnchors, []anchor{
-		{Name: "FD.readLock", Prologue: `if fd.pd.pollable() && !fd.heddleRegular { heddleAbandon("waits for input") }`},
-		{Name: "FD.writeLock", Prologue: `if !fd.isFile { heddleAbandon("writes to a socket") }`},
-	}),
+	"net":           netAnchors,
+	"internal/poll": slices.Concat(regularFileAnchors, pollAnchors),
 	"os": slices.Concat([]anchor{
 		notices("fileStat.ModTime", "heddleReadsFileTime"),
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
-		abandons("Pipe", "opens a pipe of the operating system"),
 		abandons("StartProcess", "starts a process"),
 		muted("nextRandom"), // temporary names must differ from run to run
-	}, outputAnchors, fileAnchors()),
-	"os/signal": {abandons("Notify", "waits for signals")},
+	}, outputAnchors, pipeAnchors, fileAnchors()),
+	"os/signal": signalAnchors,
 }
 
 var goroutineAnchors = []anchor{
@@ -142,7 +133,11 @@ func fileAnchors() (all []anchor) {
 		"OpenFile", "openDir", "Stat", "Lstat", "Mkdir", "Remove", "RemoveAll", "Rename", "Link", "Symlink", "Readlink", "Truncate",
 		"File.Read", "File.ReadAt", "File.Write", "File.WriteAt", "File.Seek", "File.Stat", "File.Truncate", "File.Close",
 	} {
-		all = append(all, notices(name, "heddleUsesFile"))
+		a := notices(name, "heddleUsesFile")
+		if name == "File.Read" || name == "File.Write" || name == "File.Close" { // on a pipe in memory, these have steps of their own
+			a.Prologue = "if !f.heddleInMemory() { " + a.Prologue + " }"
+		}
+		all = append(all, a)
 	}
 	return all
 }

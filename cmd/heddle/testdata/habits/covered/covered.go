@@ -10,4 +10,4 @@ func add(n *atomic.Int32) (retries int) {
 	return retries
 }
 
-func afterListening() int { return 1 }
+func afterCounting() int { return 1 }

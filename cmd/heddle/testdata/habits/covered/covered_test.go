@@ -1,7 +1,6 @@
 package covered
 
 import (
-	"net"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -19,8 +18,7 @@ func TestAdd(t *testing.T) {
 }
 
 func TestUnchecked(t *testing.T) {
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil || l.Close() != nil || afterListening() != 1 {
-		t.Error("could not listen:", err)
+	if testing.AllocsPerRun(1, func() {}) != 0 || afterCounting() != 1 {
+		t.Error("nothing should have been allocated")
 	}
 }

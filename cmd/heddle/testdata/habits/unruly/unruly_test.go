@@ -2,6 +2,7 @@
 package unruly
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"os"
@@ -19,13 +20,12 @@ func fork() {
 	wg.Wait()
 }
 
+// offline is a resolver that asks nobody. A lookup is outside Heddle's control all the same.
+var offline = net.Resolver{PreferGo: true, Dial: func(context.Context, string, string) (net.Conn, error) { return nil, net.ErrClosed }}
+
 func listen(t *testing.T) {
-	l, err := net.Listen("tcp", "127.0.0.1:0") // the socket
-	if err != nil {
-		t.Fatal(err)
-	}
+	offline.LookupHost(context.Background(), "socket.invalid") // the socket
 	t.Log("listening")
-	l.Close()
 }
 
 var setUp sync.Once
@@ -173,9 +173,7 @@ func TestSlowOutsider(*testing.T) {
 }
 
 func Example_socket() {
-	if l, err := net.Listen("tcp", "127.0.0.1:0"); err == nil {
-		fmt.Println("listened")
-		l.Close()
-	}
+	offline.LookupHost(context.Background(), "socket.invalid")
+	fmt.Println("listened")
 	// Output: refused
 }

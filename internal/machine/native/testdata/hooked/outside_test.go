@@ -1,12 +1,12 @@
 package hooked
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"net"
 	"os"
 	"os/exec"
-	"os/signal"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -30,11 +30,10 @@ func TestUncontrolled(t *testing.T) {
 	gotest.TakeOver()
 	timer := time.NewTimer(time.Hour)
 	defer timer.Stop()
+	offline := net.Resolver{PreferGo: true, Dial: func(context.Context, string, string) (net.Conn, error) { return nil, net.ErrClosed }}
 	for want, body := range map[string]func(){
-		"network":         func() { net.Listen("tcp", "127.0.0.1:0") },
+		"looks up":        func() { offline.LookupHost(context.Background(), "heddle.invalid") },
 		"process":         func() { exec.Command(os.Args[0], "-test.list=none").Run() },
-		"pipe":            func() { os.Pipe() },
-		"signals":         func() { signal.Notify(make(chan os.Signal, 1), os.Interrupt) },
 		"resets a timer":  func() { timer.Reset(time.Hour) },
 		"a timer outside": func() { <-timer.C },
 	} {

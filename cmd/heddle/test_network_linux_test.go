@@ -1,0 +1,67 @@
+package main
+
+import (
+	"net"
+	"testing"
+
+	"github.com/heddle-go/heddle/internal/search"
+)
+
+const socketTests = "../../testdata/sockets"
+
+// allChecked wants every test to have been checked, and to have passed.
+func (u user) allChecked(all lines, atLeast int) {
+	u.Helper()
+	if len(all) < atLeast {
+		u.Errorf("%d tests ran, want at least %d", len(all), atLeast)
+	}
+	for _, r := range all {
+		if r.Verdict != search.Complete && r.Verdict != search.Incomplete {
+			u.Errorf("%s: got %+v", r.Test, r)
+		}
+	}
+}
+
+func TestSocketsInMemoryActAsRealOnes(t *testing.T) {
+	u := newProgrammer(t, socketTests)
+	u.execute(0, "go", "test", "-vet=off", "./conformance")
+	_, all := u.heddleTest(0, "-ldflags=-w", "-heddle.seed=1", "-heddle.runs=50", "./conformance")
+	u.allChecked(all, 30)
+}
+
+func TestSocketsInMemoryPassNettest(t *testing.T) {
+	onlyInLongRun(t, "downloads golang.org/x/net")
+	u := newProgrammer(t, socketTests)
+	newUser(t).execute(0, "go", "-C", u.dir, "mod", "download")
+	u.execute(0, "go", "test", "./nettest")
+	_, all := u.heddleTest(0, "-heddle.seed=1", "-heddle.runs=20", "./nettest")
+	u.allChecked(all, 22)
+}
+
+func TestSocketsUnderLoad(t *testing.T) {
+	onlyInLongRun(t, "runs 100,000 schedules")
+	u := newProgrammer(t, socketTests)
+	_, all := u.heddleTest(0, "-heddle.runs=5", "./load")
+	u.allChecked(all, 3)
+	_, all = u.heddleTest(0, "-run=TestClosesNothing", "-heddle.strategy=random", "-heddle.runs=100000", "-heddle.time=0", "./load")
+	u.allChecked(all, 1)
+}
+
+func TestWhatLiesBeyondTheNetwork(t *testing.T) {
+	stranger, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = stranger.Close() })
+	u := newProgrammer(t, socketTests).with("STRANGER=" + stranger.Addr().String())
+	_, all := u.heddleTest(2, "-ldflags=-w", "-heddle.runs=50", "./outside")
+	const at = `.* at .*outside_test.go:\d+$`
+	u.gets(all, map[string]string{
+		"TestDialsAStranger":     "unchecked a server that it did not start" + at,
+		"TestLooksUpAHost":       "unchecked heddle.invalid" + at,
+		"TestSetsAnOption":       "unchecked option 9 of level 6" + at,
+		"TestSignalsItself":      "unchecked sends a signal" + at,
+		"TestWatcherGetsAnEvent": "unchecked waits for input" + at,
+		"TestListensInSetUp":     "unchecked set-up" + at,
+	})
+}
