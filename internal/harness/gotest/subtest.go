@@ -77,6 +77,7 @@ func (s *subtest) finish() {
 			return
 		}
 		inside(s.t).HeddleDone()
+		native.EndIfRaced() // or a race in the last lines would be taken for the parent's
 		s.p.leave(s)
 		s.ended = true
 		if s.parent != nil {

@@ -196,4 +196,6 @@ var detector struct {
 	count    func() int
 	reportTo func(fd uintptr)
 	forget   func(addr uintptr) // lets a race on addr be reported again
+	// write tells of a write that the caller's goroutine makes in the function at pc.
+	write func(addr unsafe.Pointer, callerPC, pc uintptr)
 }

@@ -194,7 +194,7 @@ func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argume
 	case op.GroupAdd:
 		g.groupAdd(object, word, argument)
 	case op.GroupWait:
-		g.groupWait(word)
+		g.groupWait(f, word)
 	case op.CondEnter, op.CondWait, op.Signal, op.Broadcast:
 		g.condition(o, (*notifyList)(object), argument)
 	default:

@@ -39,6 +39,20 @@ func (r *races) begin() {
 	r.seen = detector.count()
 }
 
+// EndIfRaced ends the caller's run now, and not at its next step, if the race
+// detector has reported a race. It then does not return.
+func EndIfRaced() {
+	if detector.count == nil {
+		return
+	}
+	if g, on := enter(); g != nil {
+		if g.engine().Over() {
+			g.pass(g.m.run.Next())
+		}
+		rt.leave(on)
+	}
+}
+
 // poll returns the first report since it was last called.
 func (r *races) poll() (report string, raced bool) {
 	if detector.count == nil || detector.count() == r.seen {

@@ -1,6 +1,7 @@
 package native
 
 import (
+	"reflect"
 	"slices"
 	"sync"
 	"unsafe"
@@ -53,10 +54,13 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 	}
 }
 
-func (g *goroutine) groupWait(state unsafe.Pointer) {
+func (g *goroutine) groupWait(f *frame, state unsafe.Pointer) {
 	counter, s := counterOf(state), &g.m.groups
 	waits := load(counter) != 0
 	if waits {
+		if detector.write != nil && !slices.Contains(s.waiting, counter) {
+			tellOfFirstWait(f, state)
+		}
 		s.waiting = append(s.waiting, counter)
 	} else {
 		// Had it come before the last Done, a later Add would be a misuse.
@@ -67,6 +71,17 @@ func (g *goroutine) groupWait(state unsafe.Pointer) {
 		i := slices.Index(s.waiting, counter)
 		s.waiting = slices.Delete(s.waiting, i, i+1)
 	}
+}
+
+// tellOfFirstWait does what the real Wait would, had it to wait. To the race
+// detector the first waiter writes the word after the state, and an Add from zero
+// reads it, so that an Add which may come too late is a race.
+func tellOfFirstWait(f *frame, state unsafe.Pointer) {
+	var callerPC uintptr
+	if f != nil {
+		callerPC = f.pc
+	}
+	detector.write(unsafe.Add(state, 8), callerPC, reflect.ValueOf((*sync.WaitGroup).Wait).Pointer())
 }
 
 // restore forgets a run that is over. If undo is set it takes back what the run

@@ -7,7 +7,8 @@ var heddleRace = struct {
 	count    func() int
 	reportTo func(fd uintptr)
 	forget   func(addr uintptr)
-}{RaceErrors, heddleReportTo, heddleForget}
+	write    func(addr unsafe.Pointer, callerPC, pc uintptr)
+}{RaceErrors, heddleReportTo, heddleForget, heddleWrite}
 
 //go:linkname heddleSetReportFD __sanitizer_set_report_fd
 var heddleSetReportFD byte
@@ -23,4 +24,12 @@ func heddleForget(addr uintptr) {
 	if isvalidaddr(unsafe.Pointer(addr)) {
 		racemalloc(unsafe.Pointer(addr), 8)
 	}
+}
+
+// heddleWrite is called from the engine, and tells of a write by the goroutine that it runs on.
+func heddleWrite(addr unsafe.Pointer, callerPC, pc uintptr) {
+	gp := getg()
+	gp.heddleSwapContext()
+	racewritepc(addr, callerPC, pc)
+	gp.heddleSwapContext()
 }

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"internal/runtime/atomic"
+	"internal/runtime/sys"
 	"internal/stringslite"
 	"unsafe"
 )
@@ -55,7 +56,20 @@ func (gp *g) heddleSwapContext() {
 	if raceenabled {
 		gp.racectx, gp.heddle.race = gp.heddle.race, gp.racectx
 		gp.heddle.engine = !gp.heddle.engine
+		heddleForgetFrames(gp)
 	}
+}
+
+// heddleForgetFrames has the race detector forget the calls that have returned.
+// The test and the engine use one stack in turn, and nothing orders the two, so
+// their local variables would seem to race. The engine needs less than heddleStack.
+//
+//go:nosplit
+//go:noinline
+func heddleForgetFrames(gp *g) {
+	top := sys.GetCallerSP() &^ 7
+	size := min(top-gp.stack.lo, heddleStack)
+	racemalloc(unsafe.Pointer(top-size), size)
 }
 
 // heddleOutTo is heddleOut for a hook that was told who runs next.

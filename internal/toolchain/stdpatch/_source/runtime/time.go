@@ -1,6 +1,10 @@
 package runtime
 
-import "unsafe"
+import (
+	"internal/abi"
+	"internal/runtime/sys"
+	"unsafe"
+)
 
 // heddleRealTimer stands for the timers that were made outside any run.
 var heddleRealTimer heddleTimer
@@ -91,15 +95,24 @@ func heddleSetTimer(t *timeTimer, when, period int64) (pending, ok bool) {
 	return t.isChan && timerchandrain(t.hchan()) || pending, true
 }
 
-// heddleFire is called from the engine.
+// heddleFire is called from the engine. To the race detector each firing is a
+// goroutine of its own, or whoever fires two timers would order their users.
 func heddleFire(t *timer, late int64) {
 	gp := getg()
+	own := gp.heddle.race
+	if raceenabled {
+		gp.heddle.race = racegostart(abi.FuncPCABIInternal(heddleFire) + sys.PCQuantum)
+	}
 	gp.heddleOut()
 	if raceenabled {
 		raceacquire(unsafe.Pointer(t))
 	}
 	t.f(t.arg, 0, late)
 	gp.heddleIn()
+	if raceenabled {
+		racectxend(gp.heddle.race)
+		gp.heddle.race = own
+	}
 }
 
 // heddleBubble is synctestRun for a goroutine of a run, and reports whether the caller is one.
