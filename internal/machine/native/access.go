@@ -18,6 +18,9 @@ import (
 // the first turns of a loop, and a long loop is then hardly slowed.
 const wordsInARow = 4096
 
+// row counts those words, for the goroutine with this key.
+type row struct{ key, words uintptr }
+
 // plainMemory is the machine's state for plain reads and writes.
 type plainMemory struct {
 	active   bool // the run is watched, or has sites
@@ -78,7 +81,13 @@ func (p *plainMemory) giveKey(g *goroutine) {
 	g.key, g.ignored = p.keys*uintptr(scatter), &p.ignored
 }
 
-func (g *goroutine) ignore(pc uintptr) { g.ignored[pc%uintptr(len(g.ignored))] = pc ^ g.key }
+// ignore has the runtime tell no more of g's reads, or writes, at pc.
+func (g *goroutine) ignore(pc uintptr, write bool) {
+	if write {
+		pc++
+	}
+	g.ignored[pc%uintptr(len(g.ignored))] = pc ^ g.key
+}
 
 // onAccess is told of an access at the address at, which is shared unless it is on
 // g's stack. It reports whether a step is to come first. It runs on the system
@@ -110,7 +119,7 @@ func onAccess(g *goroutine, f *frame, pc, at uintptr, shared unsafe.Pointer, siz
 	}
 	// Code that acts for its callers may yet reach a site for another of them.
 	if code.decides() || a.Site != 0 && len(m.run.Schedule.Sites) == 0 {
-		g.ignore(pc)
+		g.ignore(pc, write)
 	}
 	return false
 }
@@ -136,10 +145,14 @@ func valueType(f *frame, pc uintptr, addr unsafe.Pointer, size uintptr) engine.V
 // watch shows a to the watcher, unless its code has had its turn, and reports whether it did.
 func (g *goroutine) watch(code *code, a engine.Access) bool {
 	r := g.m.run
-	if code.watchedFor != g.key {
-		code.watchedFor, code.words = g.key, 0
+	seen := &code.reads
+	if a.Op == op.Write {
+		seen = &code.writes
 	}
-	left := (wordsInARow - code.words) * 8
+	if seen.key != g.key {
+		*seen = row{key: g.key}
+	}
+	left := (wordsInARow - seen.words) * 8
 	if a.Size > left {
 		r.Watched.Partial = true
 		a.Size = left
@@ -147,7 +160,7 @@ func (g *goroutine) watch(code *code, a engine.Access) bool {
 	if a.Size == 0 {
 		return false
 	}
-	code.words += (a.Size + 7) / 8
+	seen.words += (a.Size + 7) / 8
 	g.m.plain.watcher.Access(g.g.ID, r.Steps, a)
 	return true
 }

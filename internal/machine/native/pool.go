@@ -15,8 +15,9 @@ func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, hand
 	m := g.m
 	if !g.takesSteps(f) {
 		// To whatever looks for races a reused buffer orders its two users, so a call
-		// of fmt in each of two goroutines would hide their races, at random.
-		return nil, detector.count != nil || m.plain.watching
+		// of fmt in each of two goroutines would hide their races, at random. And
+		// whether a buffer has to grow, which may be a step, would depend on earlier runs.
+		return nil, detector.count != nil || m.plain.active
 	}
 	if put != nil {
 		g.step(op.Release, pool)

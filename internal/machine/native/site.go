@@ -25,7 +25,7 @@ type code struct {
 	unwatched bool   // it is the checker's, package testing's, or in the middle of a map's own work
 	tolerated bool
 
-	watchedFor, words uintptr // see wordsInARow
+	reads, writes row
 }
 
 // decides reports whether the site of an access does not depend on who called c.

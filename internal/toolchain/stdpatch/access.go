@@ -23,6 +23,7 @@ var accessAnchors = []anchor{
 	readsMap("mapIterNext", "it.Map()"),
 	readsMap("mapclone", "efaceOf(&m).data"),
 	readsMap("reflect_maplen", "m"),
+	reads("mapdelete", "key", "t.Key.Size_"),
 	writesMap("mapdelete"),
 	writesMap("mapclear"),
 }
@@ -32,7 +33,13 @@ var reflectAnchors = []anchor{readsMap("mapIterStart", "m"), readsMap("mapIterNe
 
 // mapAccessAnchors are those of internal/runtime/maps, which has a set of functions for each kind of key.
 func mapAccessAnchors() []anchor {
-	all := []anchor{writesMap("runtime_mapassign_fast32ptr"), writesMap("runtime_mapassign_fast64ptr")}
+	// The general functions get their key by its address.
+	keyOfOneResult := reads("runtime_mapaccess1", "key", "typ.Key.Size_")
+	keyOfOneResult.Before = "go1.27"
+	all := []anchor{
+		keyOfOneResult, reads("runtime_mapaccess2", "key", "typ.Key.Size_"), reads("runtime_mapassign", "key", "typ.Key.Size_"),
+		writesMap("runtime_mapassign_fast32ptr"), writesMap("runtime_mapassign_fast64ptr"),
+	}
 	for _, key := range []string{"", "_fast32", "_fast64", "_faststr"} {
 		oneResult := readsMap("runtime_mapaccess1"+key, "m")
 		oneResult.Before = "go1.27" // it then calls the other

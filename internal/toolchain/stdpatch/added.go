@@ -51,6 +51,10 @@ func heddleNotice(event uint8) bool
 //go:linkname heddleUseMap runtime.heddleUseMap
 //go:noescape
 func heddleUseMap(m unsafe.Pointer, write bool, pc uintptr)
+
+//go:linkname heddleRange runtime.heddleRange
+//go:noescape
+func heddleRange(addr unsafe.Pointer, size uintptr, write bool, pc uintptr)
 `
 
 // constants are the results of heddleEnter, and the events of heddleNotice.

@@ -56,8 +56,9 @@ func WhyUnwatched(goos, goarch string, flags []string) string {
 
 // containers lists the packages of the standard library that keep or walk their
 // caller's data, and leave it to the caller to lock.
-var containers = strings.Fields(`bufio bytes container/heap container/list container/ring encoding/binary encoding/csv
-	hash/adler32 hash/crc32 hash/crc64 hash/fnv hash/maphash maps math/big math/rand math/rand/v2 reflect slices sort strings text/tabwriter`)
+var containers = strings.Fields(`bufio bytes compress/gzip container/heap container/list container/ring encoding/binary encoding/csv
+	crypto/md5 crypto/sha1 crypto/internal/fips140/sha256 crypto/internal/fips140/sha512 hash/adler32 hash/crc32 hash/crc64 hash/fnv hash/maphash
+	internal/reflectlite maps math/big math/rand math/rand/v2 net/url reflect slices sort strings text/tabwriter`)
 
 // checker lists the trees of Heddle's module that are the checker, and no subject of it.
 var checker = strings.Fields(`checks history model internal/check internal/engine internal/harness

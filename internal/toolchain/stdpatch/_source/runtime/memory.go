@@ -7,12 +7,16 @@ import (
 
 // heddleIgnored says at which program counters native wants to hear of no access.
 // An entry holds the counter, xored with the key of the goroutine that it is for.
+// One call, as of copy, may both read and write, so for a write the counter is one higher.
 type heddleIgnored [4096]uintptr
 
 // heddleWants reports whether native is to hear of an access that the code at pc makes.
-func (gp *g) heddleWants(pc uintptr) bool {
+func (gp *g) heddleWants(pc uintptr, write bool) bool {
 	if !gp.heddle.on {
 		return false
+	}
+	if write {
+		pc++
 	}
 	t := gp.heddle.thread
 	t.untilPoll--
@@ -35,6 +39,9 @@ func heddleAccess(addr unsafe.Pointer, size uintptr, write bool, pc uintptr) {
 	at := uintptr(addr)
 	shared := noescape(addr)
 	if at < minLegalPointer || gp.stack.lo <= at && at < gp.stack.hi {
+		if gp.heddle.thread.untilPoll >= 0 {
+			return
+		}
 		shared = nil
 	}
 	frame := getfp()
@@ -56,9 +63,10 @@ func heddleAccessStep() {
 
 // heddleRange is for the runtime's own functions that copy the program's memory.
 //
+//go:linkname heddleRange
 //go:nosplit
 func heddleRange(addr unsafe.Pointer, size uintptr, write bool, pc uintptr) {
-	if getg().heddleWants(pc) && size > 0 {
+	if getg().heddleWants(pc, write) && size > 0 {
 		heddleAccess(addr, size, write, pc)
 	}
 }
@@ -68,7 +76,7 @@ func heddleRange(addr unsafe.Pointer, size uintptr, write bool, pc uintptr) {
 //go:linkname heddleUseMap
 //go:nosplit
 func heddleUseMap(m unsafe.Pointer, write bool, pc uintptr) {
-	if getg().heddleWants(pc) {
+	if getg().heddleWants(pc, write) {
 		heddleAccess(m, 1, write, pc)
 	}
 }

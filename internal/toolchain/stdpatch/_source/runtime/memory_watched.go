@@ -10,28 +10,28 @@ import (
 
 //go:nosplit
 func raceread(addr unsafe.Pointer) {
-	if getg().heddleWants(sys.GetCallerPC()) {
+	if getg().heddleWants(sys.GetCallerPC(), false) {
 		heddleAccess(addr, 0, false, sys.GetCallerPC())
 	}
 }
 
 //go:nosplit
 func racewrite(addr unsafe.Pointer) {
-	if getg().heddleWants(sys.GetCallerPC()) {
+	if getg().heddleWants(sys.GetCallerPC(), true) {
 		heddleAccess(addr, 0, true, sys.GetCallerPC())
 	}
 }
 
 //go:nosplit
 func racereadrange(addr unsafe.Pointer, size uintptr) {
-	if getg().heddleWants(sys.GetCallerPC()) {
+	if getg().heddleWants(sys.GetCallerPC(), false) {
 		heddleAccess(addr, size, false, sys.GetCallerPC())
 	}
 }
 
 //go:nosplit
 func racewriterange(addr unsafe.Pointer, size uintptr) {
-	if getg().heddleWants(sys.GetCallerPC()) {
+	if getg().heddleWants(sys.GetCallerPC(), true) {
 		heddleAccess(addr, size, true, sys.GetCallerPC())
 	}
 }
