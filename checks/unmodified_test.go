@@ -18,7 +18,7 @@ func TestUnmodifiedSubjects(t *testing.T) {
 	if out, err := exec.Command("go", "build", "-o", heddle, "../cmd/heddle").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	const tests = 9
+	const tests = 12
 	env := []string{"HEDDLE_SEED=1", "HEDDLE_RUNS=5000"}
 
 	for _, race := range []string{"-race=false", "-race"} {
@@ -28,14 +28,13 @@ func TestUnmodifiedSubjects(t *testing.T) {
 				t.Errorf("%d verdicts, want %d:\n%s", len(records), tests, output)
 			}
 			for _, r := range records {
-				racy, bare := strings.HasPrefix(r.Test, "TestRacy"), r.Test == "TestBareMap"
 				switch {
-				case racy || bare && race == "-race":
+				case strings.HasPrefix(r.Test, "TestRacy"):
 					replayed, again := command(t, dir, nil, heddle, "test", race, "-run", "^"+r.Test+"$", "-heddle.seed="+r.Seed)
 					if r.Verdict != search.Bug || again[0].Verdict != search.Bug || again[0].Schedules != 1 {
 						t.Errorf("%s is %s, and replays as:\n%s", r.Test, r.Verdict, replayed)
 					}
-				case r.Verdict == search.Bug || bare != (r.Verdict == search.Unchecked):
+				case r.Verdict == search.Bug || r.Verdict == search.Unchecked:
 					t.Errorf("%s is %s:\n%s", r.Test, r.Verdict, output)
 				}
 			}

@@ -92,9 +92,38 @@ type bare map[userID]int
 func (m bare) Load(id userID) (value int, ok bool) { value, ok = m[id]; return value, ok }
 func (m bare) Store(id userID, value int)          { m[id] = value }
 
-// TestBareMap is unchecked, or with -race a data race.
-func TestBareMap(t *testing.T) {
+func TestRacyBareMap(t *testing.T) {
 	checks.Map(t, func(sched.Scheduler) bare { return bare{} })
+}
+
+// forgetful has one method without the lock.
+type forgetful struct{ *sessions }
+
+func (f forgetful) Delete(id userID) { delete(f.all, id) }
+
+func TestRacyForgottenLock(t *testing.T) {
+	checks.Map(t, func(s sched.Scheduler) forgetful { return forgetful{newSessions(s)} })
+}
+
+// A ticket machine counts on plain memory, under whichever lock it is given.
+type tickets struct {
+	lock sync.Locker
+	last int
+}
+
+func (m *tickets) Take() int {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	m.last++
+	return m.last
+}
+
+func TestTickets(t *testing.T) {
+	checks.Object(t, func(sched.Scheduler) *tickets { return &tickets{lock: new(sync.Mutex)} })
+}
+
+func TestRacyTickets(t *testing.T) {
+	checks.Object(t, func(sched.Scheduler) *tickets { return &tickets{lock: new(sync.RWMutex).RLocker()} })
 }
 
 func count(t testing.TB, add func(*atomic.Int64)) {

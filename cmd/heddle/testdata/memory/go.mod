@@ -1,0 +1,7 @@
+module memory
+
+go 1.26
+
+require example.com/dependency v0.0.0
+
+replace example.com/dependency => ./dependency

@@ -1,0 +1,4 @@
+package lowlevel
+
+//go:noescape
+func add(p *int64)

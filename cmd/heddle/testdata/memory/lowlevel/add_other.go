@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package lowlevel
+
+func add(p *int64) { *p++ }
