@@ -110,6 +110,14 @@ func TestPlainMemoryUnderOtherFlags(t *testing.T) {
 	})
 }
 
+func TestFailureSavedBeforePlainMemory(t *testing.T) {
+	u := newProgrammer(t, "testdata/memory")
+	p, all := u.heddleTest(1, "-ldflags=-w", "./released")
+	if r := u.line(all, "TestLostUpdate"); r.Kind != "assertion" || r.Schedules != 1 {
+		t.Errorf("got %+v\n%s", r, p.stdout)
+	}
+}
+
 func TestSavedRaceOutlivesItsLine(t *testing.T) {
 	onlyInLongRun(t, "builds a package three times")
 	u := newProgrammer(t, "testdata/memory")
