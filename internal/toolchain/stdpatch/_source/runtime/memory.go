@@ -37,6 +37,10 @@ func heddleAccess(addr unsafe.Pointer, size uintptr, write bool, pc uintptr) {
 		return
 	}
 	at := uintptr(addr)
+	if firstmoduledata.covctrs <= at && at < firstmoduledata.ecovctrs {
+		gp.heddle.thread.untilPoll++ // the counters of -cover race on purpose, and count for nothing
+		return
+	}
 	shared := noescape(addr)
 	if at < minLegalPointer || gp.stack.lo <= at && at < gp.stack.hi {
 		if gp.heddle.thread.untilPoll >= 0 {
