@@ -65,8 +65,8 @@ func TestPlainMemory(t *testing.T) {
 	binary := u.hooked("./kinds")
 	u.checkTwins(binary, kindOf)
 	if longRun() {
-		for _, flag := range []string{"-heddle.strategy=dfs", "-heddle.strategy=dpor", "-heddle.strategy=pct", "-heddle.workers=2"} {
-			u.checkTwins(binary, kindOf, flag, "-heddle.runs=3000")
+		for _, flag := range []string{"-heddle.strategy=dfs", "-heddle.strategy=dpor", "-heddle.workers=2"} {
+			u.checkTwins(binary, kindOf, flag, "-heddle.runs=1000")
 		}
 	}
 

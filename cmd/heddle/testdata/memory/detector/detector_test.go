@@ -65,11 +65,12 @@ func onAUsedStack(t *testing.T, fixed bool) {
 	work := func() {
 		n++
 		var own sync.Mutex
+		useStack()
 		for range 300 {
-			useStack()
 			own.Lock()
 			own.Unlock()
 		}
+		useStack()
 	}
 	twin.Together(fixed, work, work)
 }

@@ -10,7 +10,7 @@ import (
 	"io"
 	"maps"
 	"math/big"
-	"math/rand"
+	"math/rand/v2"
 	"net/url"
 	"reflect"
 	"slices"
@@ -150,9 +150,9 @@ var data = twin.Programs{
 		n := big.NewInt(1)
 		twin.Together(fixed, func() { n.SetInt64(2) }, func() { twin.Keep(n.Sign()) })
 	}},
-	{"panic-rand", func(t *testing.T, fixed bool) {
-		r := rand.New(rand.NewSource(1))
-		twin.Together(fixed, func() { r.Int63() }, func() { r.Int63() })
+	{"race-rand", func(t *testing.T, fixed bool) {
+		r := rand.New(rand.NewPCG(1, 2))
+		twin.Together(fixed, func() { r.Int() }, func() { r.Int() })
 	}},
 	{"race-digest", func(t *testing.T, fixed bool) {
 		h := sha256.New()
