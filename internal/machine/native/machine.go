@@ -82,6 +82,7 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 
 // Execute implements engine.Machine.
 func (m *Machine) Execute(r *engine.Run, body func()) {
+	heap := heapSize()
 	m.run = r
 	m.id = lastRun.Add(1)
 	m.live = 0
@@ -117,6 +118,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	if m.gaveUp.Load() {
 		runtime.Goexit()
 	}
+	collectIfGrown(heap)
 }
 
 // tearDown ends the goroutines that remain, and undoes what they would otherwise
