@@ -1,6 +1,7 @@
 package stack
 
 import (
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -39,11 +40,34 @@ func TestStandardPackage(t *testing.T) {
 		{"", "internal/runtime/maps/table.go", "internal/runtime/maps"},
 		{"", "cases/lock/lock.go", ""},
 		{"", "main.go", ""},
+		{"", "database/sql/sql.go", "database/sql"},
+		{"", "database/store.go", ""},
+		{"", "log/ring/ring.go", ""},
+		{"", "text/internal/cache/cache.go", ""},
+		{"", "vendor/golang.org/x/net/idna/idna.go", "vendor/golang.org/x/net/idna"},
 	} {
 		goroot = c.goroot
 		if got := StandardPackage(c.file); got != c.want {
 			t.Errorf("%s under %q: got %q, want %q", c.file, c.goroot, got, c.want)
 		}
+	}
+}
+
+func TestEveryStandardPackageIsListed(t *testing.T) {
+	out, err := exec.Command("go", "list", "-f", "{{if .GoFiles}}{{.ImportPath}}{{end}}", "std").Output()
+	if err != nil || len(out) == 0 {
+		t.Fatalf("go list std: %v", err)
+	}
+	for _, pkg := range strings.Fields(string(out)) {
+		if !slices.Contains(standardTrees, treeOf(pkg)) {
+			t.Errorf("add %s to standardTrees", treeOf(pkg))
+		}
+	}
+}
+
+func TestAModuleMayBeNamedLikeAStandardPackage(t *testing.T) {
+	if f := (Frame{Function: "sync.example.com/queue.Push", File: "/src/queue.go"}); f.Standard() {
+		t.Errorf("%s counts as standard", f.Function)
 	}
 }
 
