@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/heddle-go/heddle/internal/engine/rng"
+import (
+	"slices"
+
+	"github.com/heddle-go/heddle/internal/engine/rng"
+)
 
 // fairness keeps a strategy from starving a goroutine for ever. The run is cut
 // into windows of Config.Patience steps. After a window in which a goroutine could
@@ -10,6 +14,7 @@ type fairness struct {
 	since, until int  // the steps at which it starts and ends
 	active       bool // it is a fair one
 	random       rng.Stream
+	yielded      int // the last step that was a yield
 }
 
 // fairSteps is how many steps a fair window has for each goroutine.
@@ -23,7 +28,7 @@ func (r *Run) checkpoint() {
 	f := &r.fairness
 	if r.Steps >= f.until {
 		switch {
-		case !f.active && r.starved(f.since):
+		case !f.active && !r.holdsOn() && r.starved(f.since):
 			r.openWindow(true, min(r.cfg.Patience, fairSteps*r.enabled()))
 		default:
 			r.openWindow(false, r.patience())
@@ -35,6 +40,20 @@ func (r *Run) checkpoint() {
 	nextAlarm := r.ringDueAlarms()
 	r.checkAt = min(f.until, nextAlarm, r.deadline(), r.expiry.due)
 	r.planIntervention()
+}
+
+// holdsOn reports whether Config.Hold covers the next window, and ends the hold if
+// not. A goroutine that yields asks for the others to run, and they must have had
+// their turn before an alarm rings.
+func (r *Run) holdsOn() bool {
+	if r.Steps >= r.cfg.Hold || r.fairness.yielded > r.fairness.since || r.alarmWithin(2*r.cfg.Patience) {
+		r.cfg.Hold = 0
+	}
+	return r.cfg.Hold > 0
+}
+
+func (r *Run) alarmWithin(steps int) bool {
+	return slices.ContainsFunc(r.daemons, func(g *G) bool { return g.state == armed && r.due(g) <= r.Steps+steps })
 }
 
 func (r *Run) openWindow(fair bool, steps int) {

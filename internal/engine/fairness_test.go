@@ -31,6 +31,28 @@ func TestAWaiterIsStarvedEvenIfItsLockIsHeldWheneverAWindowEnds(t *testing.T) {
 	}
 }
 
+func TestAHoldOutlastsPatienceAndSpinsButNotYields(t *testing.T) {
+	const length = 1000
+	x := new(uint32)
+	for _, c := range []struct {
+		name string
+		loop code
+		hold int
+		held bool
+	}{
+		{"adds", times(length, add(x)), 2 * length, true},
+		{"loads", times(length, load(x)), 2 * length, true},
+		{"adds past the hold", times(length, add(x)), length / 2, false},
+		{"loads past the hold", times(length, load(x)), length / 2, false},
+		{"adds and yields", times(length/2, add(x), once(op.Yield, nil, func() {})), 2 * length, false},
+	} {
+		r := execute(engine.Config{Patience: 100, Hold: c.hold}, c.loop, nil)
+		if waited := r.Schedule.Segments[0].Steps; (waited >= length) != c.held || !r.Settled {
+			t.Errorf("%s: the other goroutine waited for %d steps", c.name, waited)
+		}
+	}
+}
+
 func TestNoChoiceIsStarved(t *testing.T) {
 	r := begin(engine.Config{Patience: 100, Limit: 1000}, 0)
 	finish(r, nil, code{{op: op.Yield, do: func() bool { return r.Choose(2) == 1 }}})

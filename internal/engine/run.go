@@ -49,6 +49,9 @@ type Config struct {
 	// Patience is how many steps a goroutine may be passed over before the
 	// engine takes over for a while, to be fair. Zero means DefaultPatience.
 	Patience int
+	// Hold is a number of steps at the start for which Spin and Patience do not
+	// apply, so that a goroutine can be held back for the whole of a long loop.
+	Hold int
 	// Limit is how many steps without progress make a livelock. A run that
 	// makes progress is abandoned at three times as many. Zero means DefaultLimit.
 	Limit int
@@ -143,6 +146,7 @@ type Outcome struct {
 	UsedRand   bool
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place
+	Unmodelled Unmodelled
 
 	// Uncontrolled is the first thing that the program used and that the machine does
 	// not control, though the run could go on. It may explain a failure.
@@ -167,6 +171,7 @@ func (r *Run) Begin(cfg Config) {
 	if cfg.Strategy == nil {
 		cfg.Strategy = Serial{Run: r}
 	}
+	cfg.Hold = min(cfg.Hold, cfg.Limit/4)
 	r.cfg = cfg
 	r.Outcome = Outcome{
 		Schedule: Schedule{Segments: r.Schedule.Segments[:0], Choices: r.Schedule.Choices[:0], Data: cfg.Script.Data},

@@ -45,6 +45,9 @@ func (l *loop) visit(object int32) {
 func (r *Run) sawNothingNew(g *G, o op.Op, object int32) {
 	switch obj := &r.objects.all[object]; {
 	case object == 0:
+		if o == op.Yield {
+			r.fairness.yielded = r.Steps
+		}
 		if o == op.Yield || r.fruitless {
 			g.visit(noObject)
 		}
@@ -97,6 +100,10 @@ func (r *Run) resumeReaders(obj *object) {
 // markSpinning deals with a g that has used up its turns. In a wait-free call it
 // runs alone instead of last, which shows whether it needs another goroutine's help.
 func (r *Run) markSpinning(g *G) {
+	// A loop that yields or reads the clock says that it waits. Any other may just be long.
+	if r.Steps < r.cfg.Hold && !g.waitFree && g.op != op.Yield && g.op != op.Now {
+		return
+	}
 	r.Global()
 	switch {
 	case !g.waitFree:

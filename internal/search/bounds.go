@@ -36,6 +36,13 @@ const (
 	SpinCut
 	FarTimers
 	FixedRandom
+	ExactTryLock
+	ExactSwap
+	AtomicPins
+	QuickReadings
+	FullPoolHits
+	QuickExits
+	NoFinalizers
 )
 
 // limits has, in the order of printing, the words for each limit and how to tell
@@ -52,6 +59,17 @@ var limits = []struct {
 		return slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
 	}},
 	{FixedRandom, "for one sequence of random values", func(r *engine.Run) bool { return r.UsedRand }},
+	{ExactTryLock, "with TryLock never failing on a free lock", leftOut(engine.SpuriousTryLock)},
+	{ExactSwap, "with Value.CompareAndSwap never failing on an equal value", leftOut(engine.SpuriousSwap)},
+	{AtomicPins, "with no switch between atomics under procPin", leftOut(engine.SwitchInPin)},
+	{QuickReadings, "with next to no time passing between two readings of the clock", leftOut(engine.SlowReadings)},
+	{FullPoolHits, "with Get never missing in a Pool of many values", leftOut(engine.FullPoolMiss)},
+	{QuickExits, "with a goroutine that has ended seen only by the next NumGoroutine", leftOut(engine.SlowExit)},
+	{NoFinalizers, "with no finalizer or cleanup running", leftOut(engine.Finalizers)},
+}
+
+func leftOut(what engine.Unmodelled) func(*engine.Run) bool {
+	return func(r *engine.Run) bool { return r.Unmodelled&what != 0 }
 }
 
 func limitsMet(r *engine.Run) (set Limits) {

@@ -100,6 +100,9 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 	var seen lengths
 	for i := 0; i < min(runs, most); i++ {
 		from.plan = strategy.Choose(s.cfg.Strategy, seeds.Uint64(), length)
+		if s.cfg.Strategy == "auto" && s.cfg.Custom == nil && !s.varied() {
+			from.plan = from.plan.OrPatient(s.warm.Steps)
+		}
 		cfg, known := s.plans.Config(from.plan), &from
 		if s.cfg.Custom != nil {
 			cfg.Strategy, known = s.cfg.Custom, nil
@@ -109,7 +112,9 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 			return false
 		}
 		s.count(from.plan.Seed)
-		length = learn(length, s.run.Branches, i)
+		if from.plan.Kind != strategy.Patient {
+			length = learn(length, s.run.Branches, i)
+		}
 		if seen.add(s.run.Steps) {
 			runs += runsForNewLength
 		}

@@ -161,7 +161,7 @@ func (c *check) checkPassed(n *node) {
 // checkFailed finds out what a failure in the survey means.
 func (c *check) checkFailed(n *node) {
 	// Only such failures can be Heddle's doing, and be told from real ones by an ordinary run.
-	ends := n.afterGap || n.failure != nil && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
+	ends := n.afterGap || n.failure != nil && !n.afterEnd && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
 	c.outsiders = c.outsiders || outsiders()
 	if (ends && !c.random || n.hangs() && c.outsiders) && !n.orderMatters() {
 		c.toCompare = append(c.toCompare, n)

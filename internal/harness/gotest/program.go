@@ -115,6 +115,7 @@ func (p *program) print(text string, stdout bool) {
 	if stdout && p.example {
 		e.kind = result
 	}
+	native.Print(e.kind == result)
 	p.log.add(cmp.Or(p.current, p.root), e)
 }
 

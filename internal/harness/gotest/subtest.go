@@ -159,6 +159,7 @@ func (s *subtest) Escape(f func()) bool {
 	if s.p.escaped {
 		return false
 	}
+	native.UseProcess()
 	s.p.escaped = true
 	defer func() { s.p.escaped = false }()
 	native.Outside(f)

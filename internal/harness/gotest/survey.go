@@ -22,6 +22,7 @@ type node struct {
 	stopped  *engine.Abandoned // why the run was given up while it ran
 	cut      bool              // the run ended while it ran
 	pending  bool              // the run ended before it did, through no fault of its own
+	afterEnd bool              // it panicked when the test had ended, which an ordinary run does not wait for
 	// afterGap is true if it ran without an earlier subtest that cannot be controlled.
 	afterGap bool
 
@@ -139,6 +140,9 @@ func (p *program) observe(t trial) *node {
 	if !t.passed() && !root.any((*node).failedOrCut) { // it happened after the test's end
 		root.cut = true
 		root.failure, root.stopped = t.failure, t.abandoned
+	}
+	for _, n := range nodes {
+		n.afterEnd = p.root.ended && n.cut && n.failure != nil && n.failure.Kind == engine.Panic
 	}
 	for from, e := range p.log.all() {
 		if n := nodes[from]; n != nil {

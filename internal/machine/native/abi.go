@@ -55,8 +55,9 @@ type selectCase struct{ channel, _ unsafe.Pointer }
 type answer uint8
 
 const (
-	stepped answer = iota + 1
-	noStep         // the standard library called it for its own ends
+	stepped       answer = iota + 1
+	noStep               // the standard library called it for its own ends
+	admitsReaders        // see admit.go
 )
 
 // channelState is what a send or a receive would find.
@@ -88,6 +89,12 @@ const (
 	entersBubble
 	waitsInBubble
 	leavesBubble
+	usesPath
+	logs
+	endsTest
+	pins
+	stopsOldTimer
+	findsFreshTick
 )
 
 // purpose is what a random number is drawn for.
@@ -179,6 +186,8 @@ var rt struct {
 	finish   func()                // ends the run's iterators, and orders its goroutines before the caller
 	follow   func(g *goroutine)    // orders g, unless nil, and the goroutines that have ended before the caller
 	inspect  func(c unsafe.Pointer, send bool) (state channelState, madeIn uint64, t *timer)
+	bubbleOf func(c unsafe.Pointer) uintptr // the address of the bubble in which c was made, or 0
+	panicked func() bool                    // a panic is what runs the caller's deferred calls
 	fire     func(t realTimer, late int64)
 	nanotime func() int64
 	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run

@@ -12,10 +12,11 @@ import (
 const bubbleEpoch = 946_684_800 * int64(time.Second)
 
 // bubble is a call of synctest.Test. Its goroutines have a time of their own,
-// which is exact, and moves only when none of them can run.
+// which is exact, and moves only when all of them wait durably.
 type bubble struct {
 	timerQueue
 	waiter *goroutine // in synctest.Wait
+	heldBy *goroutine // in a wait that is not durable
 }
 
 func (g *goroutine) enterBubble() {
@@ -24,6 +25,7 @@ func (g *goroutine) enterBubble() {
 	}
 	g.bubble = &bubble{timerQueue: timerQueue{now: bubbleEpoch}}
 	g.m.clock.bubbles = append(g.m.clock.bubbles, g.bubble)
+	g.m.bubbles = append(g.m.bubbles, g.bubble)
 }
 
 // waitInBubble is synctest.Wait, and reports whether g is in a bubble.
@@ -80,13 +82,16 @@ func (g *goroutine) othersInBubble() (others []*engine.G) {
 	return others
 }
 
-func (b *bubble) needsClock() bool { return b.waiter != nil || len(b.timers) > 0 }
+func (b *bubble) needsClock() bool { return b.heldBy == nil && (b.waiter != nil || len(b.timers) > 0) }
 
 // serveBubble moves on a bubble in which no goroutine can run, and reports whether there was one.
 func (m *Machine) serveBubble() bool {
 	for _, b := range m.clock.bubbles {
 		if !b.needsClock() || slices.ContainsFunc(m.all(), func(g *goroutine) bool { return g.bubble == b && g.g.Enabled() }) {
 			continue
+		}
+		if !b.due() && m.holdBubble(b) {
+			return true
 		}
 		if b.waiter != nil && !b.due() {
 			m.run.Wake(b.waiter.g)

@@ -18,7 +18,7 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 		return
 	}
 	g.step(o, c)
-	g.timers, g.foreignChannel = g.timers[:0], false
+	g.forgetChannels()
 	if c == nil || o == op.Len {
 		if !block {
 			r.Fruitless()
@@ -34,6 +34,12 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 	}
 }
 
+// forgetChannels clears what is known of g's last operation on channels.
+func (g *goroutine) forgetChannels() {
+	g.timers = g.timers[:0]
+	g.foreignChannel, g.unbubbledChannel = false, false
+}
+
 // inspect returns what o would find in c, or abandons the run if o would reach a
 // goroutine outside it. Afterwards is too late: a worker outside that is given a
 // job would wait for ever to answer a goroutine that has been torn down.
@@ -42,6 +48,9 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	foreign := madeIn != g.run
 	if state&outsiderWaits != 0 || foreign && o != op.Receive && g.m.outside.exist() {
 		g.abandon(sharedChannel)
+	}
+	if g.m.bubbles != nil {
+		g.checkChannelBubble(o, c, !foreign)
 	}
 	switch {
 	case t != nil && t.run == g.run:
@@ -65,7 +74,7 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 	} else {
 		g.step(op.Select, cases[first].channel)
 	}
-	g.timers, g.foreignChannel = g.timers[:0], false
+	g.forgetChannels()
 
 	var few [8]int
 	ready, idle := few[:0], true
@@ -139,4 +148,7 @@ func onBlock(g *goroutine) *goroutine {
 func onWake(g, other *goroutine) {
 	other.follow(g)
 	g.m.wake(other)
+	if other.bubble != nil {
+		other.releaseBubble()
+	}
 }

@@ -23,6 +23,7 @@ type goroutine struct {
 	untilPoll  int64   // see poll.go
 	key        uintptr // see access.go
 	ignored    *ignoredTable
+	bubble     *bubble
 
 	m *Machine
 	g *engine.G
@@ -36,17 +37,22 @@ type goroutine struct {
 	claim    unsafe.Pointer // the word of the RWMutex that it is in the middle of locking
 	cond     *notifyList    // the Cond of which it has a ticket
 	alarm    timer          // for time.Sleep
-	bubble   *bubble
-	socketOp op.Op // of its last call on a socket
+	socketOp op.Op          // of its last call on a socket
+
+	since     int64 // the time at which it came to RLock, or ended
+	gone      bool  // it has ended, and is counted no more
+	inLogLine bool  // it holds the lock of a logger, for which it took a step
+	loggedAt  int   // the step in which it last added to a test's log
 
 	site     uintptr // the function that it was started with
 	polls    int     // how often a timer has woken it
 	notWoken bool    // set by the clock, and cleared when a wait of the goroutine's ends
 
 	// Its last operation on channels.
-	blocked        bool
-	timers         []*timer // those that feed the channels
-	foreignChannel bool     // one of the channels was made outside the run
+	blocked          bool
+	timers           []*timer // those that feed the channels
+	foreignChannel   bool     // one of the channels was made outside the run
+	unbubbledChannel bool     // one of them was made outside its bubble
 }
 
 // adopt returns the record for the engine's newest goroutine.
@@ -104,6 +110,9 @@ func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 	g.waitsOn, g.waitsFor = word, c
 	g.pass(g.engine().Await(o, word, c))
 	g.waitsOn, g.notWoken = nil, false
+	if g.bubble != nil {
+		g.releaseBubble()
+	}
 	g.synchronize(o, word)
 }
 
@@ -136,7 +145,11 @@ func (g *goroutine) end() {
 	}
 	rt.enter()
 	m := g.m
+	if rt.panicked() && m.run.SecondEdition() {
+		g.fail(engine.Panic, "nil")
+	}
 	m.live--
+	g.since = m.clock.now
 	if g.g.ID == 0 {
 		m.beginAfterTest()
 	}
@@ -156,7 +169,7 @@ func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
 	switch {
-	case !g.takesSteps(f):
+	case !g.takesSteps(f) && !g.usesLogSetting(f):
 		g.synchronizeQuietly(f, o, addr)
 	case m.plain.active:
 		g.access(engine.Access{Op: o, Addr: addr, Size: wordSize(o)})
@@ -169,8 +182,6 @@ func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 func onPending(g *goroutine) (o op.Op, waits bool) { return g.g.Pending().Op, !g.g.Enabled() }
 
 func onYield(g *goroutine) *goroutine { return g.m.of(g.engine().Step(op.Yield, nil)) }
-
-func onNumGoroutine(g *goroutine) int { return g.m.live }
 
 func onFatal(g *goroutine, message string, exitCode int) {
 	if message == "" {
@@ -188,7 +199,7 @@ func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argume
 	case op.Lock, op.TryLock, op.RLock, op.TryRLock:
 		g.lock(f, o, object, word)
 	case op.Unlock, op.RUnlock:
-		g.unlock(f, o, object, word)
+		return g.unlock(f, o, object, word)
 	case op.Once:
 		return g.once(f, object, (*uint32)(word), argument != 0)
 	case op.GroupAdd:
@@ -198,6 +209,9 @@ func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argume
 	case op.CondEnter, op.CondWait, op.Signal, op.Broadcast:
 		g.condition(o, (*notifyList)(object), argument)
 	default:
+		if op.Kind(o) == op.CAS && g.takesSteps(f) {
+			g.m.run.Unmodelled |= engine.SpuriousSwap
+		}
 		g.pass(onAtomic(g, f, o, word).g)
 	}
 	return stepped

@@ -24,6 +24,7 @@ type hold struct {
 	reader     bool
 	noStep     bool    // taken with no step
 	draining   *uint32 // the semaphore on which a writer waits for readers
+	since      int64   // the time at which it was taken
 }
 
 // locks is what the run holds, and so what tells a lock that will be released
@@ -33,6 +34,7 @@ type locks struct {
 	// contended are the standard library's own locks that were held across a
 	// step and then wanted. From then on they take steps like any other.
 	contended []unsafe.Pointer
+	admitted  []admission
 }
 
 func (l *locks) find(word unsafe.Pointer, reader bool) int {
@@ -45,7 +47,7 @@ func (l *locks) find(word unsafe.Pointer, reader bool) int {
 }
 
 func (l *locks) holds(word unsafe.Pointer) bool {
-	return l.find(word, false) >= 0 || l.find(word, true) >= 0
+	return l.find(word, false) >= 0 || l.find(word, true) >= 0 || l.admits(word)
 }
 
 func (l *locks) forget(word unsafe.Pointer, reader bool) {
@@ -59,6 +61,9 @@ func (l *locks) forget(word unsafe.Pointer, reader bool) {
 // releaseAll unlocks what a run that is over still holds, readers first, since
 // a lock may be a global.
 func (l *locks) releaseAll() {
+	for len(l.admitted) > 0 {
+		l.enter(l.admitted[0].reader)
+	}
 	for _, h := range l.held {
 		if h.reader && load(h.word)&rwReaders != 0 {
 			(*sync.RWMutex)(h.lock).RUnlock()
@@ -94,13 +99,14 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	l, bit := &m.locks, exclusive(lock, word)
 	reader := o == op.RLock || o == op.TryRLock
 	try := o == op.TryLock || o == op.TryRLock
-	busy := bit
+	busy, awaited := bit, bit
 	if !reader && lock != word {
 		busy |= rwReaders
+		awaited |= rwAdmitted
 	}
 	steps := g.takesSteps(f) || slices.Contains(l.contended, word)
-	if !steps && !reader {
-		g.lockQuietly(f, word)
+	if !steps {
+		g.lockQuietly(f, word, reader)
 		steps = slices.Contains(l.contended, word)
 	}
 	if load(word)&busy != 0 {
@@ -117,29 +123,53 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 		g.synchronizeQuietly(f, o, word)
 	case try:
 		g.step(o, word)
+		m.run.Unmodelled |= spuriousFailure(o, load(word)&busy == 0)
+	case reader:
+		g.since = m.clock.now
+		g.await(o, word, op.Condition{Test: op.NoneSet, Value: awaited})
+		l.enter(g)
 	default:
-		g.await(o, word, op.Condition{Test: op.NoneSet, Value: bit})
+		g.await(o, word, op.Condition{Test: op.NoneSet, Value: awaited})
 	}
 	if try && load(word)&busy != 0 {
 		return
 	}
-	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, noStep: !steps})
+	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, noStep: !steps, since: m.clock.now})
 	if steps && load(word)&busy&^bit != 0 {
 		g.claim = word
 	}
 }
 
+// spuriousFailure returns what is left out by letting an attempt o succeed whenever
+// its lock is free. Go's TryLock may fail while waiters come and go; TryRLock does not.
+func spuriousFailure(o op.Op, free bool) engine.Unmodelled {
+	if o == op.TryLock && free {
+		return engine.SpuriousTryLock
+	}
+	return 0
+}
+
 // lockQuietly comes before the standard library takes a lock of its own. Those of
-// log, math/rand and syscall guard state that the program sees, so the engine is
-// told. The rest it must not see: whether they are taken depends on earlier runs.
-func (g *goroutine) lockQuietly(f *frame, word unsafe.Pointer) {
+// log, math/rand and syscall guard state that the program sees, so a step comes
+// first. The rest the engine must not see: whether they are taken depends on earlier runs.
+func (g *goroutine) lockQuietly(f *frame, word unsafe.Pointer, reader bool) {
 	switch kind := g.m.callers.of(f); {
 	case g.inSetUp > 0:
 	case kind == fromLog:
 		g.step(op.IO, word)
-	case kind == fromRand, kind == fromSyscall:
-		g.m.run.Global()
+		g.inLogLine = true
+	case (kind == fromRand || kind == fromSyscall) && g.stepsAnew():
+		g.step(op.IO, word)
+		if reader {
+			g.m.run.Fruitless()
+		}
 	}
+}
+
+// usesLogSetting reports whether an atomic of the standard library is a step
+// after all. Those of log and log/slog are levels, prefixes and the like.
+func (g *goroutine) usesLogSetting(f *frame) bool {
+	return g.m.callers.of(f) == fromLog && g.stepsAnew()
 }
 
 // onDrain is reached by a writer that has claimed an RWMutex and finds readers.
@@ -156,8 +186,9 @@ func onDrain(g *goroutine, semaphore *uint32) {
 	}
 }
 
-func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
+func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) answer {
 	l, reader := &g.m.locks, o == op.RUnlock
+	g.inLogLine = false
 	i := l.find(word, reader)
 	steps := i >= 0 && !l.held[i].noStep || slices.Contains(l.contended, word) || g.takesSteps(f)
 	if steps {
@@ -176,7 +207,15 @@ func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	case lock == word && steps && state&mutexWaiters != 0:
 		g.abandon(sharedLock)
 	}
+	result := stepped
+	if lock != word && !reader {
+		// The step has let other goroutines move the holds.
+		if i := l.find(word, false); i >= 0 && steps && g.m.admitReaders(word, l.held[i].since) {
+			result = admitsReaders
+		}
+	}
 	l.forget(word, reader)
+	return result
 }
 
 // once is called at the start of Once.Do, which is always one step, and again,
@@ -190,7 +229,7 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 		return stepped
 	}
 	// What package testing calls is the user's: t.Cleanup(sync.OnceFunc(f)).
-	if c := m.callers.of(f); c != fromUser && c != fromTesting {
+	if c := m.callers.of(f); c != fromUser && c != fromTesting && !g.askedByProgram(f) {
 		return noStep
 	}
 	if load(mutex)&mutexLocked != 0 && !m.locks.holds(mutex) && m.outside.exist() {

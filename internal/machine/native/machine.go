@@ -47,6 +47,8 @@ type Machine struct {
 	locks       locks
 	groups      groups
 	pools       pools
+	output      output
+	bubbles     []*bubble // all that the run has had, so that no two share an address
 	clock       clock
 	outside     outside
 	races       races
@@ -89,6 +91,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}
 	m.memoryWatched = false
+	m.output, m.bubbles = output{}, nil
 	m.driver.needsCheck = detector.count != nil
 	m.clock.reset()
 	m.races.begin()

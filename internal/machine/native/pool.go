@@ -1,14 +1,19 @@
 package native
 
 import (
+	"slices"
 	"unsafe"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// pools holds what a run has put in each sync.Pool. Every run starts with them
-// empty, and gets back the newest value first.
+// pools holds what a run has put in each sync.Pool, oldest first. Every run starts with them empty.
 type pools map[unsafe.Pointer][]any
+
+// maxMissed is the most values that a Get may all miss. Each processor keeps one
+// to itself. To lose more takes two collections, which a test may have turned off.
+const maxMissed = 8
 
 // onPool is Get if put is nil, and otherwise Put. It reports whether the real pool is to be left out.
 func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, handled bool) {
@@ -29,9 +34,25 @@ func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, hand
 	}
 	g.step(op.Acquire, pool)
 	values := m.pools[pool]
-	if len(values) == 0 {
+	i := len(values) - 1
+	// The standard library is trusted to work with whichever value it gets.
+	if i >= 0 && !m.callers.standard(f) && m.run.SecondEdition() {
+		i -= g.chooseFromPool(len(values))
+	}
+	if i < 0 {
 		return nil, true
 	}
-	m.pools[pool] = values[:len(values)-1]
-	return values[len(values)-1], true
+	got = values[i]
+	m.pools[pool] = slices.Delete(values, i, i+1)
+	return got, true
+}
+
+// chooseFromPool returns how many of a pool's n values Get passes over, from the newest.
+func (g *goroutine) chooseFromPool(n int) int {
+	r := g.m.run
+	if n > maxMissed {
+		r.Unmodelled |= engine.FullPoolMiss
+		return r.Choose(n)
+	}
+	return r.Choose(n + 1)
 }

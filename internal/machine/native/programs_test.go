@@ -54,6 +54,7 @@ func TestPrograms(t *testing.T) {
 }
 
 func checkPrograms(t *testing.T, binary string) {
+	checkPrimitives(t, binary)
 	t.Run("buggy", func(t *testing.T) {
 		all, _ := verdicts(t, binary, "TestBuggy", "HEDDLE_RUNS=5000")
 		for _, v := range all {
@@ -84,6 +85,9 @@ func checkPrograms(t *testing.T, binary string) {
 	t.Run("dpor", func(t *testing.T) {
 		all, output := verdicts(t, binary, "TestBuggy", "HEDDLE_STRATEGY=dpor", "HEDDLE_RUNS=5000")
 		for _, v := range all {
+			if strings.HasSuffix(v.Test, "-when-sampled") { // it cuts spin loops
+				continue
+			}
 			// It does not vary random values, and must say so.
 			if !strings.Contains(v.Test, "-drawn-from-") {
 				wantBug(t, v)

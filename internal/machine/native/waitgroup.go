@@ -15,12 +15,45 @@ type group struct {
 	wg      unsafe.Pointer
 	counter unsafe.Pointer
 	added   int
+	bubble  *bubble // in which it was added to
 }
 
 // groups is what the run has added to WaitGroups, and who waits for them.
 type groups struct {
 	open    []group
-	waiting []unsafe.Pointer // a counter for each Wait that found it above zero
+	waiting []wait
+}
+
+// wait is a call of Wait that has yet to return. It has no step for its start,
+// which may therefore be at any moment since its goroutine's last step.
+type wait struct {
+	g        *goroutine
+	counter  unsafe.Pointer
+	early    bool // the counter was above zero at that step
+	sawRound bool // it has risen from zero since
+}
+
+// bubbleOf returns the bubble in which the group with this counter was added to, or nil.
+func (s *groups) bubbleOf(counter unsafe.Pointer) *bubble {
+	if i := slices.IndexFunc(s.open, func(g group) bool { return g.counter == counter }); i >= 0 {
+		return s.open[i].bubble
+	}
+	return nil
+}
+
+// beginRound is called as g raises a counter from zero. A Wait that may have begun
+// in an earlier round could wake now, and would then panic.
+func (g *goroutine) beginRound(counter unsafe.Pointer) {
+	for i := range g.m.groups.waiting {
+		w := &g.m.groups.waiting[i]
+		if w.counter != counter {
+			continue
+		}
+		if w.early || w.sawRound && g.m.run.SecondEdition() {
+			g.fail(engine.Panic, "sync: WaitGroup is reused before previous Wait has returned")
+		}
+		w.sawRound = true
+	}
 }
 
 // counterOf returns the upper half of a WaitGroup's state. The lower half counts
@@ -37,8 +70,8 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 	if load(state) != 0 {
 		g.abandon("the test shares a WaitGroup with a goroutine outside it")
 	}
-	if delta > 0 && load(counter) == 0 && slices.Contains(s.waiting, counter) {
-		g.fail(engine.Panic, "sync: WaitGroup is reused before previous Wait has returned")
+	if delta > 0 && load(counter) == 0 {
+		g.beginRound(counter)
 	}
 	i := len(s.open) - 1
 	for i >= 0 && s.open[i].wg != wg {
@@ -46,7 +79,10 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 	}
 	if i < 0 {
 		i = len(s.open)
-		s.open = append(s.open, group{wg: wg, counter: counter})
+		s.open = append(s.open, group{wg: wg, counter: counter, bubble: g.bubble})
+	}
+	if s.open[i].bubble != g.bubble && g.m.run.SecondEdition() {
+		g.fail(engine.Panic, "fatal error: sync: a WaitGroup is used both inside and outside a synctest bubble")
 	}
 	s.open[i].added += delta
 	if s.open[i].added == 0 {
@@ -56,21 +92,20 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 
 func (g *goroutine) groupWait(f *frame, state unsafe.Pointer) {
 	counter, s := counterOf(state), &g.m.groups
-	waits := load(counter) != 0
-	if waits {
-		if detector.write != nil && !slices.Contains(s.waiting, counter) {
-			tellOfFirstWait(f, state)
-		}
-		s.waiting = append(s.waiting, counter)
-	} else {
+	early := load(counter) != 0
+	if early && detector.write != nil && !slices.ContainsFunc(s.waiting, func(w wait) bool { return w.early && w.counter == counter }) {
+		tellOfFirstWait(f, state)
+	}
+	s.waiting = append(s.waiting, wait{g: g, counter: counter, early: early})
+	if !early {
 		// Had it come before the last Done, a later Add would be a misuse.
 		g.m.run.Touch(op.GroupWait, counter)
 	}
 	g.await(op.GroupWait, counter, op.Condition{Test: op.NoneSet, Value: ^uint32(0)})
-	if waits {
-		i := slices.Index(s.waiting, counter)
-		s.waiting = slices.Delete(s.waiting, i, i+1)
-	}
+	i := slices.IndexFunc(s.waiting, func(w wait) bool { return w.g == g })
+	last := len(s.waiting) - 1
+	s.waiting[i] = s.waiting[last]
+	s.waiting = s.waiting[:last]
 }
 
 // tellOfFirstWait does what the real Wait would, had it to wait. To the race

@@ -17,6 +17,7 @@ const (
 	POS
 	Burst
 	Handoff
+	Patient // PCT, with engine.Config.Hold set to the plan's Length
 	kinds
 )
 
@@ -58,11 +59,26 @@ func Choose(name string, seed uint64, length int) Plan {
 	return p
 }
 
+// leastHold is about as many steps as a goroutine takes before Go preempts it.
+const leastHold = 200_000
+
+// OrPatient returns p or, now and then, a patient plan for a program whose runs take
+// about so many steps. A loop that does wait for another goroutine uses up the whole
+// hold, so the shorter the program, the rarer such plans are.
+func (p Plan) OrPatient(steps int) Plan {
+	hold := max(leastHold, 2*steps)
+	odds := min(max(hold/max(steps, 1), 4), 256)
+	if rng.Mix(p.Seed, 2)%uint64(odds) != 0 {
+		return p
+	}
+	return Plan{Kind: Patient, Length: hold, Seed: p.Seed}
+}
+
 // mix is how auto shares schedules between the strategies.
 var mix = [16]Kind{Random, PCT, PCT, PCT, POS, POS, POS, POS, POS, Burst, Burst, Handoff, Handoff, Handoff, Handoff, Handoff}
 
 // In most schedules the engine soon cuts a spin loop short, and soon runs a starved
-// goroutine. A few wait long, so that bugs behind a long finite loop stay within reach.
+// goroutine. A few wait longer, so that bugs behind a finite loop stay within reach.
 var (
 	spins     = [8]int{2, 2, 2, 4, 4, 4, 80, 1200}
 	patiences = [8]int{300, 300, 300, 300, 1000, 1000, 3000, 20_000}
@@ -73,12 +89,15 @@ func (s *Set) Config(p Plan) engine.Config {
 	bits := rng.Mix(p.Seed, 1)
 	cfg := engine.Config{Strategy: s.strategy(p), Seed: p.Seed, Spin: spins[bits&7], Patience: patiences[bits>>3&7]}
 	cfg.Script.Data = bits >> 32
+	if p.Kind == Patient {
+		cfg.Hold = p.Length
+	}
 	return cfg
 }
 
 func (s *Set) strategy(p Plan) sched.Strategy {
 	switch p.Kind {
-	case PCT:
+	case PCT, Patient:
 		s.pct.length = p.Length
 		return &s.pct
 	case POS:

@@ -14,7 +14,7 @@ import (
 
 // Each strategy keeps a promise of its own, which every other strategy breaks.
 func TestOnlyEachStrategyKeepsItsPromise(t *testing.T) {
-	strategies := [kinds]struct {
+	strategies := [Patient]struct {
 		name    string
 		promise func(Kind) error
 	}{
@@ -24,9 +24,9 @@ func TestOnlyEachStrategyKeepsItsPromise(t *testing.T) {
 		Burst:   {"burst", preemptsAtASteadyRate},
 		Handoff: {"handoff", handsOverAfterAWrite},
 	}
-	for owner := range kinds {
+	for owner := range Patient { // which picks as PCT does
 		t.Run(strategies[owner].name, func(t *testing.T) {
-			for kind := range kinds {
+			for kind := range Patient {
 				name, broken := strategies[kind].name, strategies[owner].promise(kind)
 				switch {
 				case kind == owner && broken != nil:

@@ -37,3 +37,22 @@ func TestPicksAreValidRepeatableAndReachEveryone(t *testing.T) {
 		}
 	}
 }
+
+func TestPatientPlansCostNoMoreThanTheRest(t *testing.T) {
+	const plans = 100_000
+	var set Set
+	for steps, want := range map[int]int{0: plans / 256, 10_000: plans / 20, 1_000_000: plans / 4} {
+		patient := 0
+		for seed := range uint64(plans) {
+			switch hold := set.Config(Choose("auto", rng.Mix(seed, 0), 10).OrPatient(steps)).Hold; {
+			case hold >= max(leastHold, 2*steps):
+				patient++
+			case hold != 0:
+				t.Fatalf("a hold of %d for runs of %d steps", hold, steps)
+			}
+		}
+		if patient < want*3/4 || patient > want*5/4 {
+			t.Errorf("runs of %d steps: %d patient plans, want about %d", steps, patient, want)
+		}
+	}
+}

@@ -64,6 +64,7 @@ const (
 	heddleOutside = iota // the hooks were off, and still are
 	heddleStepped
 	heddleNoStep // the standard library called it for its own ends
+	heddleAdmitsReaders
 )
 
 const (
@@ -83,6 +84,12 @@ const (
 	heddleEntersBubble
 	heddleWaitsInBubble
 	heddleLeavesBubble
+	heddleUsesPath
+	heddleLogs
+	heddleEndsTest
+	heddlePins
+	heddleStopsOldTimer
+	heddleFindsFreshTick
 )
 `
 

@@ -9,7 +9,8 @@ var anchors = map[string][]anchor{
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
 	"sync":          syncAnchors,
-	"testing":       slices.Concat(verdictAnchors, testingAnchors),
+	"testing":       slices.Concat(verdictAnchors, testingAnchors, logAnchors),
+	"time":          staleTickAnchors,
 
 	"reflect":               reflectAnchors,
 	"internal/runtime/maps": slices.Concat(mapAccessAnchors(), mapAnchors),
@@ -33,7 +34,7 @@ var anchors = map[string][]anchor{
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
 		abandons("StartProcess", "starts a process"),
 		muted("nextRandom"), // temporary names must differ from run to run
-	}, outputAnchors, pipeAnchors, fileAnchors()),
+	}, outputAnchors, pipeAnchors, fileAnchors(), pathAnchors()),
 	"os/signal": signalAnchors,
 }
 
@@ -54,7 +55,7 @@ var goroutineAnchors = []anchor{
 }
 
 var channelAnchors = []anchor{
-	{Name: "hchan", Fields: "heddleRun uint64"},
+	{Name: "hchan", Fields: "heddleRun uint64; heddleBubble uintptr"},
 	{Name: "makechan", Rename: "heddleMakechan"},
 	{Name: "chansend", Prologue: "heddleChannel(heddleOpSend, c, block)"},
 	{Name: "chanrecv", Prologue: "heddleChannel(heddleOpReceive, c, block)"},
@@ -117,6 +118,7 @@ var memoryAnchors = []anchor{
 var threadAnchors = []anchor{
 	{Name: "LockOSThread", Prologue: "if gp := getg(); gp.heddle.on { gp.heddle.pins++; return }"},
 	{Name: "UnlockOSThread", Prologue: "if gp := getg(); gp.heddle.on && gp.heddle.pins > 0 { gp.heddle.pins--; return }"},
+	notices("procPin", "heddlePins"),
 	{Name: "cgocall", Prologue: "heddleUseThread()"},
 	// A goroutine with frames of C on its stack can neither be switched nor ended.
 	muted("cgocallbackg1"),
@@ -152,7 +154,7 @@ var mutexAnchors = []anchor{
 var syncAnchors = []anchor{
 	steps("RWMutex.Lock", "heddleOpLock", "rw", "&rw.readerCount", "0"),
 	steps("RWMutex.TryLock", "heddleOpTryLock", "rw", "&rw.readerCount", "0"),
-	steps("RWMutex.Unlock", "heddleOpUnlock", "rw", "&rw.readerCount", "0"),
+	rwUnlockAnchor,
 	steps("RWMutex.RLock", "heddleOpRLock", "rw", "&rw.readerCount", "0"),
 	steps("RWMutex.TryRLock", "heddleOpTryRLock", "rw", "&rw.readerCount", "0"),
 	steps("RWMutex.RUnlock", "heddleOpRUnlock", "rw", "&rw.readerCount", "0"),

@@ -57,6 +57,49 @@ var bubbles = []program{
 		go func() { <-t.Context().Done(); time.Sleep(time.Second); close(stopped) }()
 		t.Cleanup(func() { <-stopped })
 	}),
+	bubble("deadlock-bubble-sleeps-with-a-lock-wanted", func(t *testing.T, fixed bool) {
+		var mu sync.Mutex
+		turn := make(chan int, 1)
+		parallel(2, func(int) {
+			if fixed {
+				turn <- 1
+				defer func() { <-turn }()
+			}
+			locked(&mu, func() { time.Sleep(time.Second) })
+		})
+	}),
+	{"clean-bubble-waits-for-what-is-outside", func(t *testing.T, _ bool) {
+		var mu sync.Mutex
+		var group sync.WaitGroup
+		c := make(chan int)
+		mu.Lock()
+		group.Go(func() {
+			for _, release := range []func(){mu.Unlock, func() { close(c) }, func() {}} {
+				time.Sleep(time.Second)
+				release()
+			}
+		})
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			defer time.AfterFunc(time.Hour, func() {}).Stop()
+			for _, wait := range []func(){mu.Lock, func() { <-c }, group.Wait} {
+				over := false
+				go func() { wait(); over = true }()
+				synctest.Wait()
+				want(t, over, true)
+			}
+			want(t, time.Since(start), 0)
+		})
+	}},
+	{"panic-bubble-channel-used-outside", func(t *testing.T, fixed bool) {
+		outer, handed := make(chan int), make(chan chan int, 1)
+		go func() { close(<-handed) }()
+		synctest.Test(t, func(t *testing.T) {
+			c := pick(fixed, outer, make(chan int))
+			handed <- c
+			<-outer
+		})
+	}},
 	{"clean-bubbles-side-by-side", func(t *testing.T, _ bool) {
 		defer time.AfterFunc(time.Second, func() { t.Error("the guard fired") }).Stop()
 		parallel(2, func(i int) {

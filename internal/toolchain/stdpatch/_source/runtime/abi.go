@@ -36,6 +36,8 @@ type heddleThread struct {
 	untilPoll int64   // how many plain accesses it may make before native looks whether it polls
 	key       uintptr // 0 if native wants to hear of no other access
 	ignored   *heddleIgnored
+
+	bubble uintptr // of testing/synctest, or 0
 }
 
 // heddleTimer is the start of native's record of a timer.
@@ -93,6 +95,8 @@ var heddleDo = struct {
 	finish     func()
 	follow     func(t *heddleThread)
 	inspect    func(c *hchan, send bool) (state uint8, run uint64, timer *heddleTimer)
+	bubbleOf   func(c *hchan) uintptr
+	panicked   func() bool
 	fire       func(real *timer, late int64)
 	nanotime   func() int64
 	goroutines func(visit func(start uintptr))
@@ -102,5 +106,5 @@ var heddleDo = struct {
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
 	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
-	heddleInspect, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads, heddleMemory,
+	heddleInspect, heddleBubbleOf, heddlePanicked, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads, heddleMemory,
 }

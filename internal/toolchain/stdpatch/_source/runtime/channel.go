@@ -5,10 +5,12 @@ import "unsafe"
 func makechan(t *chantype, size int) *hchan {
 	c := heddleMakechan(t, size)
 	if gp := getg(); gp.heddle.on && gp.heddle.thread.inSetUp == 0 {
-		c.heddleRun = gp.heddle.thread.run
+		c.heddleRun, c.heddleBubble = gp.heddle.thread.run, gp.heddle.thread.bubble
 	}
 	return c
 }
+
+func heddleBubbleOf(c *hchan) uintptr { return c.heddleBubble }
 
 // heddleTouched notes that a goroutine that takes no steps uses c.
 func heddleTouched(gp *g, c *hchan) {

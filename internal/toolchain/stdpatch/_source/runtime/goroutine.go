@@ -241,6 +241,13 @@ func heddleBegin() (*heddleThread, func()) {
 	return gp.heddle.thread, gp.heddle.start
 }
 
+// heddlePanicked tells a panic from Goexit and from a return, which recover
+// cannot do for panic(nil) under GODEBUG=panicnil=1.
+func heddlePanicked() bool {
+	p := getg()._panic
+	return p != nil && !p.goexit
+}
+
 // heddleExit ends the caller, which is in the engine, and runs next.
 func heddleExit(next *heddleThread) {
 	getg().heddleSwapContext()

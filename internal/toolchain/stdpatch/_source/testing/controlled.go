@@ -82,6 +82,9 @@ func (t *T) HeddleDone() {
 		t.flushPartial()
 	}
 	t.done = true
+	if t.level == 1 {
+		heddleNotice(heddleEndsTest)
+	}
 }
 
 func (t *T) HeddleMatches(name string) bool {
