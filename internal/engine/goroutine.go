@@ -17,6 +17,8 @@ type G struct {
 	// Timed is set by the machine while a timer could still wake the
 	// goroutine, which is then no leak.
 	Timed bool
+	// Resident is true if it was there before the schedule began: see Continue.
+	Resident bool
 	// Local is for the machine to point at that state, to save a look-up in each step.
 	Local unsafe.Pointer
 
@@ -80,7 +82,7 @@ func (g *G) Pending() sched.Candidate {
 }
 
 // Key names g by who started it, and where. Unlike ID it does not depend on
-// the schedule. It holds only within one process.
+// the schedule. It holds only for one binary.
 func (g *G) Key() uint64 { return g.key }
 
 func (r *Run) newG() *G {

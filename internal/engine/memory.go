@@ -40,6 +40,9 @@ type Watched struct {
 	Unordered []Unordered // at most one for each pair of sites
 	Work      int         // how many accesses and synchronizations it looked at
 	Partial   bool        // it passed over some accesses, or forgot some
+	// Lines is a hash of the set of the user's lines that touched shared memory
+	// once the program had started a goroutine.
+	Lines uint64
 }
 
 // Unordered is two accesses that conflict, and that nothing was seen to order.

@@ -144,6 +144,7 @@ type Outcome struct {
 	Diverged   bool // the script named a goroutine or a choice that was not to be had
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool
+	Died       bool // the process that made the run died, and little is known but its Schedule
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place
 	Unmodelled Unmodelled
@@ -159,6 +160,18 @@ type Outcome struct {
 
 // Begin starts a new schedule, with goroutine 0 running.
 func (r *Run) Begin(cfg Config) {
+	r.gs, r.daemons = r.gs[:0], r.daemons[:0]
+	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
+	r.spinners, r.solo = list{link: inSpinners}, nil
+	r.byAge, r.ranksByAge = r.byAge[:0], false
+	r.objects.reset()
+	r.configure(cfg)
+	r.current = r.newG()
+	r.enable(r.current)
+}
+
+// configure starts a schedule, but leaves the goroutines and objects as they are.
+func (r *Run) configure(cfg Config) {
 	if cfg.Spin == 0 {
 		cfg.Spin = DefaultSpin
 	}
@@ -184,11 +197,6 @@ func (r *Run) Begin(cfg Config) {
 	}
 	r.result = result{racesOnly: cfg.Script.Races == RacesOnly}
 	r.standing = r.standing[:0]
-	r.gs, r.daemons = r.gs[:0], r.daemons[:0]
-	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
-	r.spinners, r.solo = list{link: inSpinners}, nil
-	r.byAge, r.ranksByAge = r.byAge[:0], false
-	r.objects.reset()
 	r.step, r.touched = step{}, r.touched[:0]
 	r.over, r.forced = false, false
 	r.events, r.event = cfg.Record || cfg.Trace, -1
@@ -200,9 +208,6 @@ func (r *Run) Begin(cfg Config) {
 	r.planExpiry()
 	r.checkAt = min(cfg.Patience, cfg.Limit, r.expiry.due)
 	r.planIntervention()
-
-	r.current = r.newG()
-	r.enable(r.current)
 	r.Schedule.Segments = append(r.Schedule.Segments, Segment{})
 	cfg.Strategy.Begin(cfg.Seed)
 }

@@ -27,7 +27,7 @@ import (
 type Check struct {
 	Machine engine.Machine
 	Program search.Program
-	// Config is for what no setting covers: Fixed, NeedPoints, Custom, First and Only.
+	// Config is for what no setting covers: Fixed, NeedPoints, Custom, First, Only and Fresh.
 	Config search.Config
 	// Budget applies unless a setting gives one. If zero, it is DefaultBudget.
 	Budget Budget
@@ -68,7 +68,11 @@ func NativeMachine(s settings.Settings) *native.Machine {
 		f, _ := Replayed(s) // Search refuses a bad file
 		_ = s.Adopt(f.Settings)
 	}
-	return native.New(native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff})
+	return native.New(machineOptions(s))
+}
+
+func machineOptions(s settings.Settings) native.Options {
+	return native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff}
 }
 
 // The process as it began, before a test could change it.
@@ -105,7 +109,7 @@ func Search(c Check) *Outcome {
 		c.workIfAssigned()
 		return o
 	}
-	first, err := o.loadSaved()
+	failures, err := o.loadSaved()
 	if err == nil && !o.Skipped {
 		err = c.prepareFiles()
 	}
@@ -116,9 +120,16 @@ func Search(c Check) *Outcome {
 	if err != nil || o.Skipped {
 		return o
 	}
-	cfg := o.check.configure()
+	var first []search.Saved
+	for _, f := range failures {
+		if c.Settings.Replay == "" && c.runsAlike(f) {
+			first = append(first, f.Saved)
+		} else if o.replayAsSaved(f) {
+			return o
+		}
+	}
+	cfg := c.configure()
 	cfg.First = append(first, cfg.First...)
-	cfg.Only = cfg.Only || c.Settings.Replay != ""
 	o.search(cfg)
 	return o
 }
@@ -228,6 +239,9 @@ func (o *Outcome) search(cfg search.Config) {
 	}
 	o.Result = result
 	o.Result.Add(c.counted())
+	if p, ok := c.Program.(FlagUser); ok {
+		o.testFlags = p.AskedFlags()
+	}
 	if c.Caveats != nil {
 		o.Result.Notes = append(o.Result.Notes, c.Caveats()...)
 	}

@@ -79,7 +79,7 @@ func Again(flags ...string) (*exec.Cmd, error) {
 func selfCommand(args []string) (*exec.Cmd, error) {
 	self, err := os.Executable()
 	cmd := exec.Command(self, args...)
-	cmd.Dir, cmd.Env = startDir, slices.Clone(startEnv)
+	cmd.Dir, cmd.Env = startDir, append(slices.Clone(startEnv), workerVariable+"=")
 	return cmd, err
 }
 
@@ -168,7 +168,7 @@ func workerArguments(pattern string, more ...string) []string {
 	if end > 0 && args[end-1] == "--" {
 		end--
 	}
-	ours := []string{"-test.run=" + pattern, "-test.count=1", "-test.timeout=0", "-test.v=false"}
+	ours := []string{"-test.run=" + pattern, "-test.count=1"}
 	for _, name := range strings.Fields("bench blockprofile coverprofile cpu cpuprofile fuzz memprofile mutexprofile testlogfile trace") {
 		ours = append(ours, "-test."+name+"=")
 	}

@@ -158,7 +158,8 @@ func (j *job) parse(line []byte) {
 		return
 	}
 	line = bytes.TrimSpace(line)
-	if len(line) > 0 && !j.crashed && string(line) != "FAIL" && string(line) != "PASS" {
+	routine := string(line) == "FAIL" || string(line) == "PASS" || bytes.Contains(line[:min(len(line), 5)], []byte("=== "))
+	if len(line) > 0 && !j.crashed && !routine {
 		j.lastLine = string(line[:min(len(line), keptOutput)])
 		j.crashed = bytes.HasPrefix(line, []byte("panic: ")) || bytes.HasPrefix(line, []byte("fatal error: "))
 	}

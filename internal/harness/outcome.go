@@ -40,6 +40,7 @@ type Outcome struct {
 	notes      []string
 	faults     []string // for the JSON line; each has a note that says more
 	skipReason string
+	testFlags  settings.Values // those that the program asked for
 }
 
 func (o *Outcome) note(format string, args ...any) {
@@ -67,12 +68,12 @@ func (o *Outcome) Publish() string {
 	o.Package, o.Test = c.Package, c.name()
 	if len(res.Lost) > 0 {
 		o.Faulty = true
-		res.Distrust(search.Uncontrolled, "a worker died, so the search cannot be trusted: set workers=1 to see why")
+		res.Distrust(search.Uncontrolled, "a process of the search died, so it cannot be trusted: set workers=1 to see why")
 	}
 	if res.Verdict() == search.Bug {
 		if res.Seed != "" { // a failure that took no search has no schedule
 			o.save()
-			o.Replay = c.replayLine(o.replaySettings())
+			o.Replay = o.withTestFlags(c.replayLine(o.replaySettings()))
 		}
 		o.writePage()
 	}

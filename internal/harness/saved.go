@@ -2,6 +2,7 @@ package harness
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
 	"strings"
 
@@ -21,9 +22,21 @@ func Replayed(s settings.Settings) (saved.Failure, error) {
 
 const unreadable = "a saved failure could not be read"
 
+// savedCase is a saved failure, with the settings and flags that it failed under.
+type savedCase struct {
+	search.Saved
+	under settings.Values
+}
+
+// HasSaved reports whether a test or subtest has saved failures.
+func HasSaved(test string) bool {
+	names, _ := saved.List(startDir, test) // a search reports the error
+	return len(names) > 0
+}
+
 // loadSaved returns the cases to run first. A file that cannot be read does not
 // stop the search, but it is a fault: the failure that it guards goes unchecked.
-func (o *Outcome) loadSaved() ([]search.Saved, error) {
+func (o *Outcome) loadSaved() ([]savedCase, error) {
 	c := &o.check
 	if c.Settings.Replay != "" {
 		return o.loadReplayed()
@@ -35,18 +48,18 @@ func (o *Outcome) loadSaved() ([]search.Saved, error) {
 	if err != nil {
 		o.fault(unreadable, "The saved failures were not run: %v.", err)
 	}
-	var first []search.Saved
+	var first []savedCase
 	for _, name := range names {
 		if f, err := saved.Read(startDir, name); err != nil {
 			o.fault(unreadable, "%v. This saved failure was not run, and was left alone.", err)
 		} else if f.Test == c.name() || !strings.EqualFold(f.Test, c.name()) { // some systems give both one folder
-			first = append(first, search.Saved{Name: name, Case: f.Case})
+			first = append(first, savedCase{search.Saved{Name: name, Case: f.Case}, f.Settings})
 		}
 	}
 	return first, nil
 }
 
-func (o *Outcome) loadReplayed() ([]search.Saved, error) {
+func (o *Outcome) loadReplayed() ([]savedCase, error) {
 	c := &o.check
 	f, err := Replayed(c.Settings)
 	if err != nil {
@@ -64,7 +77,7 @@ func (o *Outcome) loadReplayed() ([]search.Saved, error) {
 	if local, err := filepath.Rel(startDir, name); err == nil && filepath.IsLocal(local) {
 		name = local // as the search that saved it had it
 	}
-	return []search.Saved{{Name: name, Case: f.Case}}, nil
+	return []savedCase{{search.Saved{Name: name, Case: f.Case}, f.Settings}}, nil
 }
 
 // owns reports whether f, which is to be replayed, is meant for c: it says so, or
@@ -78,6 +91,7 @@ func (c *Check) owns(f saved.Failure) bool {
 func (o *Outcome) savedFailure() saved.Failure {
 	c := &o.check
 	f := saved.Failure{Package: c.Package, Test: c.name(), Settings: c.Settings.Behaviour(), Case: o.Result.Finding.Case}
+	maps.Copy(f.Settings, o.testFlags)
 	f.Case.Kind = o.Result.Finding.Failure.Kind
 	return f
 }

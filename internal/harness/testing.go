@@ -40,7 +40,7 @@ func (o *Outcome) Tell(t testing.TB) {
 	if o.Faulty || !o.Result.Passed() {
 		t.Fail()
 	}
-	if !t.Failed() && !testing.Verbose() { // package testing drops the output of such a test
+	if !t.Failed() && testFlag("v") == "false" { // package testing drops the output of such a test
 		for _, note := range o.Result.Notes {
 			_, _ = fmt.Fprintln(stdout, text.Inert(text.Line("heddle: "+o.Test+": "+note)))
 		}

@@ -27,8 +27,8 @@ const (
 	pollEvery     = time.Millisecond
 	progressEvery = 100 * time.Millisecond
 	stride        = 8
-	// overtime is how long a run may go on once the time is up. It takes seconds to show a livelock.
-	overtime = 3 * time.Second
+	// Overtime is how long a run may go on once the time is up. It takes seconds to show a livelock.
+	Overtime = 3 * time.Second
 )
 
 func (s *searcher) startBudget(runs int64, limit time.Duration) {
@@ -58,6 +58,7 @@ func (s *searcher) exhausted() bool {
 // poll reports whether there is time for another run.
 func (s *searcher) poll() bool {
 	b := &s.budget
+	b.spent = b.spent || s.mustStartAgain()
 	b.skip--
 	if b.skip > 0 && s.run.Steps < engine.DefaultPatience {
 		return !b.spent
@@ -101,7 +102,7 @@ func (s *searcher) overdue(quiet bool) bool {
 		s.reportProgress(now)
 	}
 	late := !s.cfg.Deadline.IsZero() && b.start.Add(now).After(s.cfg.Deadline)
-	cut := b.stopped || late || !quiet && b.time > 0 && now > b.time+overtime
+	cut := b.stopped || late || !quiet && b.time > 0 && now > b.time+Overtime
 	b.spent = b.spent || cut
 	return cut
 }

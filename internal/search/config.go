@@ -73,7 +73,9 @@ type Config struct {
 	Preemptions int
 	Leaks       Leaks
 	Memory      Memory
-	Limit       int // engine.Config.Limit
+	// Fresh says where the schedules of a Portable program run. The zero value is FreshNever.
+	Fresh Fresh
+	Limit int // engine.Config.Limit
 
 	// Shard of Shards is this machine's part. Each shard has the whole budget.
 	Shard, Shards int
@@ -129,6 +131,7 @@ type Share struct {
 	Part, Parts int
 	Batch       int64
 	Exhaustive  bool
+	Fresh       bool
 	Sites       []engine.Site // those that are known so far
 
 	// Confirm is a seed token to run, and nothing else.
@@ -161,6 +164,7 @@ type Tally struct {
 	// Failed is the failure of Found, or else one that would not repeat.
 	Failed   *engine.Failure
 	Notes    []string
+	Died     bool // the process of one of its schedules did, and not when that ran again
 	Diverged bool // two runs of one schedule differed: the program is not deterministic
 }
 

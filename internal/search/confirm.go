@@ -2,6 +2,8 @@ package search
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -39,6 +41,7 @@ func (s *searcher) capture(from *origin) *candidate {
 	if r.Failure() != nil {
 		found.Kind, found.failure = r.Failure().Kind, *r.Failure()
 	}
+	found.Shrunk = r.Died // too little is known of such a run to make it smaller
 	if from != nil {
 		copied := *from
 		found.origin = &copied
@@ -56,6 +59,12 @@ func (s *searcher) accept(found *candidate) bool {
 		if o := found.origin; o != nil {
 			s.Origin = seed.EncodePlan(o.plan, o.scenarioSeed, found.Case)
 		}
+		return false
+	}
+	if found.Shrunk { // its process died, perhaps for a reason outside it
+		token := s.token(found.Case, "")
+		s.result.Lost = append(s.result.Lost, errors.New(found.failure.Message))
+		s.note(fmt.Sprintf("The schedule of the seed %s passed when it ran again, but at first %s", token, found.failure.Message))
 		return false
 	}
 	s.addUnconfirmed(found.failure, found.Schedule)
@@ -159,7 +168,7 @@ func (s *searcher) find(c Case, token string) {
 		c.Steps = 0 // a replay will go on for longer
 	}
 	c.Schedule.Edition = max(r.Schedule.Edition, engine.First)
-	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace()}
+	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace(), Untraced: r.Died}
 	s.result.Seed = token
 }
 
@@ -187,6 +196,9 @@ func (s *searcher) trim(c Case) Case {
 	}
 	whole := c.Schedule
 	want := s.replay(c, engine.Config{}).Fingerprint
+	if s.run.Died {
+		return c
+	}
 	for n := len(whole.Choices); n > 0 && whole.Choices[n-1] == 0 && c.Steps < engine.DefaultPatience; n-- {
 		c.Schedule.Choices = whole.Choices[:n-1]
 	}
@@ -208,7 +220,7 @@ func (s *searcher) trim(c Case) Case {
 // built up over the runs, or a real bug has left it broken; only a new process can tell.
 func (s *searcher) reportUntraced(c Case, origin string) {
 	failure := *s.run.Failure()
-	if s.cfg.Delegate != nil {
+	if s.cfg.Delegate != nil && s.cfg.Fresh != FreshAuto {
 		token := s.token(c, origin)
 		if tally, err := s.cfg.Delegate(Share{Confirm: token}).Wait(); err == nil && tally.Found != nil {
 			s.result.Seed = token

@@ -22,7 +22,7 @@ const (
 
 // searchNear runs variations of a schedule that no longer fits the code.
 func (s *searcher) searchNear(c Case) {
-	runs, share := int64(nearRuns), int64(nearShare*len(s.cfg.First))
+	runs, share := int64(nearRuns), int64(nearShare*max(len(s.cfg.First), 1))
 	if s.cfg.Only {
 		share = 1
 	}

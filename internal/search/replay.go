@@ -23,6 +23,9 @@ func (s *searcher) replayFirst() bool {
 		}
 		s.replaySaved(saved)
 	}
+	if s.lead != nil && !s.ended() && s.warm.failed == nil {
+		s.searchNear(*s.lead)
+	}
 	if s.cfg.Only || s.ended() {
 		return false
 	}
@@ -118,8 +121,8 @@ func (s *searcher) replayCase(t seed.Token, text string) (fits bool) {
 		// The token does not give the run's length, which is needed to trace its end.
 		s.trace(found.Case, "")
 		s.result.Seed = text
-	case shrunk && (pasted || long): // the finding stands
-	case s.alwaysFails():
+	case shrunk && (pasted || long), r.Died: // the finding stands
+	case !found.Schedule.Fresh && s.alwaysFails():
 		// It cannot be shrunk. The program explains its last run, so end on this schedule.
 		s.replay(found.Case, engine.Config{Trace: true})
 	case shrunk:

@@ -65,6 +65,8 @@ type Result struct {
 	Seed string
 	// Sequential is true if the program started no goroutine, and so ran once.
 	Sequential bool
+	// Fresh is true if each schedule had a process of its own.
+	Fresh bool
 
 	Bounds Bounds // Complete: what was covered
 	// Outline is set for a shard that is complete. Shards add up to the whole only
@@ -108,6 +110,12 @@ func NotChecked(cause Cause, why engine.Abandoned) Result { return Result{Cause:
 // one run took so many steps, and may have drawn random values.
 func PassedOnce(steps int, random bool) Result {
 	return Result{Effort: Effort{Schedules: 1, Steps: int64(steps)}, Sequential: true, Bounds: oneSchedule(random)}
+}
+
+// OutOfTime returns the result of a program whose first run passed, and left no time for another.
+func OutOfTime(steps int, took time.Duration) Result {
+	note := "One run takes all the time that a search has, so only the default schedule was run: raise the setting time."
+	return Result{Effort: Effort{Schedules: 1, Steps: int64(steps)}, Elapsed: took, Notes: []string{note}}
 }
 
 // FailedOnce returns the result of a failure that was seen outside a search, and has no schedule.
@@ -163,8 +171,8 @@ type Finding struct {
 	Failure     engine.Failure
 	Preemptions int
 	Trace       engine.Trace
-	// Untraced is true if the failure left state behind that spoils further runs,
-	// so that it was confirmed in another process and there is no trace.
+	// Untraced is true if there is no trace: the failure ends its process, or leaves
+	// state behind that spoils further runs and so was confirmed in another process.
 	Untraced bool
 	// Seedless is true if the schedule is too long for a seed, so that only its
 	// saved case replays it. Result.Seed is then the seed that the search was given.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
@@ -25,6 +26,7 @@ type searcher struct {
 	leaks   leakTable
 	warm    warmUp
 	memory  plainMemory
+	lead    *Case // a failure to search near, before all else
 
 	allowance allowance
 
@@ -57,8 +59,21 @@ func newSearcher(p Program, cfg Config) *searcher {
 // Run searches p for a failing schedule.
 func Run(p Program, cfg Config) Result {
 	s := newSearcher(p, cfg)
+	result := s.search()
+	if cfg.Fresh == FreshAuto && !s.budget.stopped && !s.holdsInNewProcess() {
+		return s.startAgain()
+	}
+	return result
+}
+
+func (s *searcher) search() Result {
+	began := time.Now()
 	if s.prepare() {
-		s.startBudget(cfg.Runs, cfg.Time)
+		limit := s.cfg.Time
+		if limit > 0 { // warming up is part of it
+			limit = max(limit-time.Since(began), 1)
+		}
+		s.startBudget(s.cfg.Runs, limit)
 		if s.replayFirst() {
 			s.explore()
 		}
@@ -114,12 +129,15 @@ func (s *searcher) use(sc *scenario.Scenario) error {
 // execute runs one schedule.
 func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	cfg.Limit = cmp.Or(cfg.Limit, s.cfg.Limit)
+	if s.cfg.Fresh == FreshAlways && cfg.Script.Edition == engine.AnyEdition { // a stored case says for itself
+		cfg.Script.Fresh = true
+	}
 	cfg.AskEvery = cmp.Or(cfg.AskEvery, askOften)
 	if cfg.Expired == nil && !s.allowance.end.IsZero() {
 		cfg.Expired = s.strayed
 	}
 	s.run.Begin(cfg)
-	s.program.Run(&s.run)
+	s.runProgram()
 	if !s.run.Cut {
 		s.allowance.longest = max(s.allowance.longest, s.run.Steps)
 	}
@@ -203,7 +221,7 @@ func (s *searcher) conclude() Result {
 	s.reportRace()
 	res := &s.result
 	res.Effort, res.Elapsed = s.Effort, s.budget.elapsed()
-	res.Sequential = s.warm.sequential
+	res.Sequential, res.Fresh = s.warm.sequential, s.cfg.Fresh == FreshAlways
 	if s.Found != nil {
 		s.allowance.longest = max(s.allowance.longest, s.Found.Steps) // a worker may have run it
 		s.allow(shrinkTime)

@@ -12,9 +12,10 @@ import (
 // The budget of shrinking. Steps, unlike time, give the same result everywhere;
 // the time is for programs whose steps are slow.
 const (
-	shrinkSteps = 30_000_000
-	runSteps    = 100 // what a run costs beside its steps
-	shrinkTime  = 5 * time.Second
+	shrinkSteps  = 30_000_000
+	runSteps     = 100    // what a run costs beside its steps
+	processSteps = 20_000 // and what a process of its own does
+	shrinkTime   = 5 * time.Second
 	// shrinkLimit stands in for the livelock limit while shrinking. It leaves
 	// room for the engine to be fair, and the result is confirmed in full.
 	shrinkLimit = 4 * engine.DefaultPatience
@@ -151,11 +152,14 @@ func (k *shrinker) vary(cfg engine.Config) *engine.Run {
 
 func (k *shrinker) consider(r *engine.Run) (same, better bool) {
 	k.steps -= runSteps + r.Steps
+	if r.Schedule.Fresh {
+		k.steps -= processSteps
+	}
 	if r.Abandoned() != nil && r.Steps < k.limit || k.late() {
 		k.steps = 0
 	}
 	leaked := k.failIfStuck(func(g *engine.G) bool { return k.leakKeys[g.Key()] })
-	if r.Cut || r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
+	if r.Cut || r.Died || r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
 		return false, false
 	}
 	z := measure(k.scenario, r)

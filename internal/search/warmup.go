@@ -45,12 +45,12 @@ func (s *searcher) prepare() bool {
 	s.warm.took = time.Since(start)
 	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0
 	switch {
-	case r.Failure() != nil && !s.cfg.Passed:
+	case r.Failure() != nil && (!s.cfg.Passed || s.cfg.Fresh == FreshAlways):
 		s.warm.failed = s.capture(nil)
 		return true
 	case r.Failure() == nil && s.warm.sequential:
 		return true
-	case !s.cfg.Passed:
+	case !s.cfg.Passed && s.cfg.Fresh != FreshAlways:
 		start = time.Now()
 		s.Abandoned = s.execute(engine.Config{}).Abandoned()
 		if s.Abandoned != nil {
@@ -84,7 +84,7 @@ func (s *searcher) secondRunFailed() bool {
 
 // alwaysFails reports whether the warm-up schedule, which passed, now fails every time.
 func (s *searcher) alwaysFails() bool {
-	if s.warm.failed != nil {
+	if s.warm.failed != nil || s.cfg.Fresh == FreshAlways {
 		return false
 	}
 	current := s.scenario

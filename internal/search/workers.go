@@ -1,6 +1,7 @@
 package search
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -26,7 +27,7 @@ const delegateAfter = 150 * time.Millisecond
 func (s *searcher) delegate(share Share) int {
 	s.workers.started = true
 	share.Seed, share.Parts = s.cfg.Seed.Number(), s.cfg.Workers
-	share.Sites = s.Sites
+	share.Sites, share.Fresh = s.Sites, s.cfg.Fresh == FreshAlways
 	if s.budget.time > 0 {
 		share.Time = max(s.budget.time-s.budget.elapsed(), 1)
 	}
@@ -89,6 +90,9 @@ func (s *searcher) add(t Tally) {
 	for _, note := range t.Notes {
 		s.note(note)
 	}
+	if t.Died {
+		s.result.Lost = append(s.result.Lost, errors.New("the process of a schedule died"))
+	}
 	s.Diverged = s.Diverged || t.Diverged
 	if !slices.Equal(t.Sites, s.Sites) { // the two have walked different trees
 		s.Coverage.Finished = false
@@ -115,6 +119,9 @@ func (s *searcher) add(t Tally) {
 func Work(p Program, cfg Config, share Share) Tally {
 	cfg.Seed = seed.Number(share.Seed)
 	cfg.Delegate, cfg.First = nil, nil
+	if share.Fresh {
+		cfg.Fresh = FreshAlways
+	}
 	s := newSearcher(p, cfg)
 	s.Sites = share.Sites
 	if s.prepare() {
@@ -143,6 +150,6 @@ func Work(p Program, cfg Config, share Share) Tally {
 	if s.Failed != nil {
 		s.Failed.Stack = nil // its addresses may be this process's alone
 	}
-	s.Notes = s.result.Notes
+	s.Notes, s.Died = s.result.Notes, len(s.result.Lost) > 0
 	return s.Tally
 }

@@ -21,7 +21,7 @@ var module = strings.TrimSuffix(reflect.TypeFor[Frame]().PkgPath(), "internal/en
 // step. A test checks that each exists.
 var plumbing = strings.Fields(`sched checks history model internal/catalog internal/search
 	internal/engine internal/engine/stack internal/harness internal/harness/gotest
-	internal/machine/coro internal/machine/native internal/machine/network internal/machine/watchdog
+	internal/machine/coro internal/machine/fresh internal/machine/native internal/machine/network internal/machine/watchdog
 	internal/check/linear internal/check/mapcheck internal/check/object internal/check/fuzz internal/check/body
 	internal/check/command`)
 

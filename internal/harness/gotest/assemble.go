@@ -22,8 +22,8 @@ func (n *node) blame(p *program) *node {
 		m.entries = nil
 	}
 	at := n
-	if !n.result.Finding.Untraced && p.firstFailed != nil {
-		at = cmp.Or(n.find(p.firstFailed.t.Name()), n)
+	if !n.result.Finding.Untraced {
+		at = cmp.Or(n.find(p.firstFailedName()), n)
 	}
 	at.failed, at.notes = true, nil
 	return at

@@ -6,24 +6,15 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/engine/stack"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
-// A test is taken to fail on every schedule once it has failed on sampleRuns
-// random ones, or on all that fit in sampleTime.
-const (
-	sampleRuns = 100
-	sampleTime = time.Second
-)
-
-// rerunLimit bounds the ordinary run of such a test, whose sleeps are real there.
+// rerunLimit bounds the ordinary run of a test that has failed, whose sleeps are real there.
 const rerunLimit = 30 * time.Second
 
-// stuckLimit bounds it for a test that is stuck on every schedule.
+// stuckLimit bounds it for a test that has hung.
 const stuckLimit = 5 * time.Second
 
 // probeRuns is how many schedules probeTogether runs, if each has at most shortRun steps.
@@ -44,23 +35,22 @@ const (
 // is searched as well.
 type check struct {
 	test
-	root      *node
-	random    bool   // the survey drew random values
-	outsiders bool   // a failure was seen beside a goroutine that belongs to no test
-	surveyed  uint64 // the fingerprint of its first run
+	root   *node
+	survey trial
+	remark string // on where its schedules run
 
 	searches, searched int // how many the test is likely to need, and has had
 
 	together   bool    // the whole test must be searched
 	dependents []*node // passed in the survey, and cannot be run alone
 	passAlone  []*node // failed in the survey, and pass alone
-	toCompare  []*node // fail whatever the schedule, which may be Heddle's doing
 	ordinary   []*node // are to be run in the ordinary way
 
 	summed bool // the JSON line of the root's own verdict was held back
 
 	plain     plainRun
-	inProcess bool // no fresh process could make the ordinary run
+	brief     plainRun // the same, within rerunLimit
+	inProcess bool     // no fresh process could make the ordinary run
 }
 
 // units returns the nodes that get a verdict of their own: those with no subtest,
@@ -82,7 +72,7 @@ func (n *node) concurrent() bool { return n.forks > 0 || n.overlaps && n.steps >
 // orderMatters reports whether the order of goroutines can have made n fail.
 func (n *node) orderMatters() bool {
 	for m := n; m != nil; m = m.parent {
-		if m.forks > 0 || m.overlaps || m.parallel && m.steps > 0 {
+		if m.forks > 0 || m.overlaps || m.parallel && m.any((*node).takesSteps) {
 			return true
 		}
 	}
@@ -90,9 +80,11 @@ func (n *node) orderMatters() bool {
 }
 
 func (c *check) run(replayed string) *outcome {
+	c.brief.limit = rerunLimit
 	if !c.replay(replayed) {
 		c.checkParts()
 	}
+	c.root.notes = append(c.root.notes, c.remark)
 	c.runOrdinary()
 	c.summarize()
 	return c.root.assemble()
@@ -102,7 +94,7 @@ func (c *check) checkParts() {
 	parts := units(c.root)
 	busy := 0 // parallel subtests that take steps
 	for n := range c.root.all() {
-		if n.parallel && n.steps > 0 {
+		if n.parallel && n.any((*node).takesSteps) {
 			busy++
 		}
 		if n.concurrent() {
@@ -114,21 +106,8 @@ func (c *check) checkParts() {
 	}
 	c.together = c.together || busy > 1
 	for _, n := range parts {
-		switch {
-		case n.tookOver:
-			c.ordinary = append(c.ordinary, n)
-		case n.stopped != nil && !n.parallel:
-			c.uncontrolled(n, *n.stopped)
-		case n.failedOrCut():
-			c.checkFailed(n)
-		case n.skipped && n.forks == 0:
-		case n.concurrent():
-			c.checkPassed(n)
-		case !c.together || n.steps == 0:
-			c.conclude(n, search.PassedOnce(n.steps, c.random)) // it has only one schedule
-		}
+		c.checkPart(n)
 	}
-	c.compareOrdinary()
 	// A search of the whole would only repeat that of its one part.
 	if n := parts[0]; len(parts) == 1 && (n.settled && !n.result.Sequential || n.tookOver || n.skipped && n.forks == 0) {
 		return
@@ -140,95 +119,106 @@ func (c *check) checkParts() {
 	}
 }
 
-// checkPassed searches a concurrent subtest that passed in the survey.
-func (c *check) checkPassed(n *node) {
+// checkPart gives n the treatment that the facts call for.
+func (c *check) checkPart(n *node) {
+	f := facts{takesOver: n.tookOver, failed: n.failure != nil, hangs: n.hangs(), skipped: n.skipped}
+	f.concurrent = n.concurrent() && (!n.skipped || n.forks > 0) || n.failedOrCut() && n.orderMatters() || harness.HasSaved(n.name) && !n.skipped
+	p, why := c.program(n.name, nil), n.stopped
+	// What went wrong beside other subtests may have been their doing.
+	if n.failedOrCut() && !n.tookOver && n != c.root && n.orderMatters() && (why == nil || n.parallel) {
+		alone := p.try()
+		why = alone.abandoned
+		if alone.passed() && f.failed {
+			c.passAlone = append(c.passAlone, n)
+			return
+		}
+	}
+	f.abandoned = why != nil
+	if f.failed && !f.abandoned {
+		why = c.excuse(n)
+		f.excused = why != nil
+	}
+
+	switch decide(f) {
+	case ownVerdict:
+		c.ordinary = append(c.ordinary, n)
+	case notChecked:
+		c.uncontrolled(n, *why)
+	case plainBug:
+		c.failAsSurveyed(n, c.plainBugNote(n))
+	case searched:
+		c.searchPart(n, p)
+	case oneSchedule:
+		if !c.together || n.steps == 0 {
+			c.conclude(n, search.PassedOnce(n.steps, c.survey.random))
+		}
+	case noVerdict:
+	}
+}
+
+// excuse returns why the failure of n in the survey is no bug, or nil if it is one.
+func (c *check) excuse(n *node) *engine.Abandoned {
+	why := n.uncontrolled
+	switch {
+	case n.afterGap:
+		why = &engine.Abandoned{Reason: dependsOnUnchecked}
+	case why != nil:
+	case c.others.controlled == nil || c.fresh == search.FreshNever:
+		why = c.outsiders.reason()
+	}
+	// With one schedule and no random value, nothing but the control can make two runs differ.
+	if why == nil && !n.orderMatters() && !c.survey.random && !n.hangs() {
+		line, _, _ := strings.Cut(strings.TrimSpace(n.failure.Message), "\n")
+		why = &engine.Abandoned{Reason: "it has one schedule, which fails under control only (" + line + ")"}
+		why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
+	}
+	if why == nil {
+		return nil
+	}
+	var plain *outcome
+	switch {
+	case n.afterGap:
+		plain = c.plainOutcome(&c.plain, n)
+	case n.hangs():
+		plain = c.plainAlone(n, stuckLimit)
+	default:
+		plain = c.plainOutcome(&c.brief, n)
+	}
+	if plain != nil && !plain.failed {
+		return why
+	}
+	if plain != nil && !n.orderMatters() && !n.hangs() && (n.afterGap || n.cut) {
+		n.adopt(plain) // it shows more than a run that was cut
+	}
+	return nil
+}
+
+func (c *check) plainBugNote(n *node) string {
+	if c.survey.random && !n.adopted {
+		return "heddle: this test starts no goroutine. If it fails only for some map orders or random values, heddle test always picks these."
+	}
+	return ""
+}
+
+// searchPart searches n alone, as p, unless it needs the rest of its test.
+func (c *check) searchPart(n *node, p *program) {
+	if n.failedOrCut() {
+		c.search(n, p)
+		return
+	}
 	if n == c.root {
 		c.together = true
 		return
 	}
-	p := c.program(n.name, nil)
-	run := p.try(defaultSchedule)
+	run := p.try()
 	alone := run.root.find(n.name)
-	if alone == nil || run.abandoned != nil || run.failure != nil && p.failsAlways() {
+	if alone == nil || !run.passed() {
 		c.dependents = append(c.dependents, n)
 		return
 	}
 	// If it does something else alone, it builds on what the ones before it left.
-	c.together = c.together || !c.random && alone.usage != n.usage || alone.forks != n.forks
+	c.together = c.together || !c.survey.random && alone.usage != n.usage || alone.forks != n.forks
 	c.search(n, p)
-}
-
-// checkFailed finds out what a failure in the survey means.
-func (c *check) checkFailed(n *node) {
-	// Only such failures can be Heddle's doing, and be told from real ones by an ordinary run.
-	ends := n.afterGap || n.failure != nil && !n.afterEnd && (n.failure.Kind == engine.Assertion || n.failure.Kind == engine.Panic)
-	c.outsiders = c.outsiders || outsiders()
-	if (ends && !c.random || n.hangs() && c.outsiders) && !n.orderMatters() {
-		c.toCompare = append(c.toCompare, n)
-		return
-	}
-	p := c.program(n.name, nil)
-	switch run := p.try(defaultSchedule); {
-	case run.abandoned != nil:
-		c.uncontrolled(n, *run.abandoned)
-	case run.passed() && !n.orderMatters():
-		c.toCompare = append(c.toCompare, n)
-	case run.passed():
-		c.passAlone = append(c.passAlone, n)
-	case (ends || n.hangs() && c.outsiders) && p.failsAlways():
-		c.toCompare = append(c.toCompare, n)
-	case ends && !n.orderMatters():
-		c.failAsSurveyed(n, "heddle: this test starts no goroutine, and fails for some map orders or random values; heddle test always picks these.")
-	default:
-		c.search(n, p)
-	}
-}
-
-func (p *program) failsAlways() bool {
-	var strategies strategy.Set
-	start := time.Now()
-	for seed := uint64(1); seed <= sampleRuns && time.Since(start) < sampleTime; seed++ {
-		if p.try(strategies.Config(strategy.Choose("auto", rng.Mix(seed, 0), p.trialRun.Steps))).failure == nil {
-			return false
-		}
-	}
-	return true
-}
-
-// compareOrdinary asks the ordinary run about the failures that no schedule avoids.
-// If it passes, they come from the control, such as the virtual clock.
-func (c *check) compareOrdinary() {
-	brief := plainRun{limit: rerunLimit}
-	for _, n := range c.toCompare {
-		var plain *outcome
-		switch {
-		case n.afterGap:
-			plain = c.plainOutcome(&c.plain, n)
-		case n.hangs():
-			plain = c.plainAlone(n, stuckLimit)
-		default:
-			plain = c.plainOutcome(&brief, n)
-		}
-		switch {
-		case plain != nil && !plain.failed:
-			why := engine.Abandoned{Reason: "it passes in the ordinary way, but on no controlled schedule"}
-			if n.afterGap {
-				why.Reason = dependsOnUnchecked
-			} else if n.failure != nil {
-				line, _, _ := strings.Cut(strings.TrimSpace(n.failure.Message), "\n")
-				why.Reason += " (" + line + ")"
-				why.File, why.Line = stack.UserLine(stack.Frames(n.failure.Stack))
-			}
-			c.uncontrolled(n, why)
-		case n.orderMatters(), n.hangs():
-			c.search(n, c.program(n.name, nil))
-		default:
-			if plain != nil && (n.afterGap || n.cut) {
-				n.adopt(plain)
-			}
-			c.failAsSurveyed(n, "")
-		}
-	}
 }
 
 // checkTogether searches the whole test, less the subtests that have failed or
@@ -241,7 +231,7 @@ func (c *check) checkTogether() {
 		c.search(c.root, p)
 		return
 	}
-	switch run := p.try(defaultSchedule); {
+	switch run := p.try(); {
 	case run.abandoned != nil:
 		c.uncontrolled(c.root, *run.abandoned)
 	case run.passed(), len(c.passAlone) > 0:
@@ -305,6 +295,10 @@ func (c *check) search(n *node, p *program) {
 		c.uncontrolled(n, engine.Abandoned{Reason: "another subtest stalled out of Heddle's reach"})
 		return
 	}
+	if len(n.kids) == 0 && n == c.root && !n.failedOrCut() && c.outOfTime(c.survey) {
+		c.conclude(n, search.OutOfTime(n.steps, c.survey.took))
+		return
+	}
 	o := c.explore(n, c.planSearch(n, p))
 	c.searched++
 	c.settle(n, p, o)
@@ -327,9 +321,6 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 	case n.result.Cause == search.Uncontrolled:
 		c.ordinary = append(c.ordinary, n)
 	case n.failure == nil || slices.Contains(c.passAlone, n) || o.Interrupted || o.Faulty:
-	case c.outsiders:
-		c.uncontrolled(n, engine.Abandoned{Reason: "it failed at first and then passed, beside a goroutine outside it"})
-		return
 	default: // what the survey saw is a failure, whether or not it comes again
 		c.failAsSurveyed(n, failsAtFirst)
 		return

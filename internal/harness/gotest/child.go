@@ -24,11 +24,10 @@ const (
 // What each kind of child adds to its environment.
 var (
 	searching = []string{ordinaryVariable + "="}
-	replaying = []string{ordinaryVariable + "=", harness.LedgerVariable + "="} // its verdicts are not counted
 	unhooked  = []string{ordinaryVariable + "=1"}
 )
 
-// inChild runs the test in a fresh process, where no earlier run has left a lock
+// inChild runs the test in another process, where no earlier run has left a lock
 // held or a goroutine dead. Limit, unless zero, shortens the -timeout. It returns
 // nil if the test did not start there.
 func (t test) inChild(env []string, limit time.Duration, extra ...string) *outcome {
@@ -36,32 +35,39 @@ func (t test) inChild(env []string, limit time.Duration, extra ...string) *outco
 		left := max(time.Until(deadline)*9/10, time.Millisecond)
 		limit = min(cmp.Or(limit, left), left)
 	}
-	cmd, err := harness.Again(append(extra, "-test.v=test2json", "-test.shuffle=off", "-test.timeout="+limit.String())...)
+	flags := append(extra, "-test.v=test2json", "-test.shuffle=off", "-test.timeout="+limit.String())
+	text, state := runChild(append(slices.Clip(env), onlyVariable+"="+t.name), flags...)
+	o := parseTranscript(text, t.name)
+	if o != nil && o.failed && !state.Success() && !strings.Contains(text, frameMark+"--- FAIL: "+o.name+" ") {
+		o.say(fmt.Sprintf("heddle: the process that ran this test ended early (%v)", state))
+	}
+	return o
+}
+
+// runChild runs this binary again, and returns what it printed and how it ended. It
+// returns neither if it could not.
+func runChild(env []string, flags ...string) (string, *os.ProcessState) {
+	cmd, err := harness.Again(flags...)
 	if err != nil {
-		return nil
+		return "", nil
 	}
 	// A pipe would keep us waiting for whatever the test leaves running.
 	output, err := os.CreateTemp("", "heddle-output-")
 	if err != nil {
-		return nil
+		return "", nil
 	}
 	defer func() {
 		_ = output.Close()
 		_ = os.Remove(output.Name())
 	}()
-
 	cmd.Stdout, cmd.Stderr = output, output
-	cmd.Env = slices.Concat(cmd.Env, env, []string{onlyVariable + "=" + t.t.Name()})
-	ending := cmd.Run()
+	cmd.Env = append(cmd.Env, env...)
+	_ = cmd.Run() // its state says how it ended
 	text, err := os.ReadFile(output.Name())
-	if err != nil {
-		return nil
+	if err != nil || cmd.ProcessState == nil {
+		return "", nil
 	}
-	o := parseTranscript(string(text), t.t.Name())
-	if o != nil && o.failed && ending != nil && !strings.Contains(string(text), frameMark+"--- FAIL: "+o.name+" ") {
-		o.say(fmt.Sprintf("heddle: the process that ran this test ended early (%v)", ending))
-	}
-	return o
+	return string(text), cmd.ProcessState
 }
 
 func testFlag(name string) string { return flag.Lookup("test." + name).Value.String() }

@@ -20,12 +20,13 @@ func (t test) describe(name string) harness.Check {
 func (c *check) planSearch(n *node, p *program) harness.Check {
 	h := c.describeNode(n)
 	h.Program = p
-	h.Config.Passed = p.passed
+	h.Config.Passed, h.Config.Fresh = p.passed, c.fresh
 	h.Budget = c.allowed.budget(c.searches)
 	h.Deadline = c.allowed.deadline(time.Now(), h.Deadline, c.searches-c.searched)
 	if len(n.kids) > 0 {
 		h.Command.Narrow(c.importPath, runPattern(p.focus, testFlag("run")), skipPattern(p.excluded))
 	}
+	h.Command.Passing = h.Command.Passing || c.mayRunBesideOthers() // a printed seed is then theirs
 	return h
 }
 
@@ -55,7 +56,7 @@ func (c *check) explore(n *node, h harness.Check) *harness.Outcome {
 // probe runs at most so many schedules of p, starting with that of a printed seed,
 // and reports whether it found a bug, which n then gets. Nothing else is published.
 func (c *check) probe(n *node, p *program, runs int64) bool {
-	if !p.try(defaultSchedule).passed() {
+	if !p.try().passed() {
 		return false // it fails alone, or when repeated
 	}
 	h := c.planSearch(n, p)
@@ -86,8 +87,9 @@ func (n *node) publish(o *harness.Outcome) {
 
 // work does the share of this process, which is a worker for the test or subtest name.
 func (t test) work(name string) {
+	t.fresh = search.FreshNever // the share says if it is otherwise
 	p := t.program(name, nil)
-	if p.try(defaultSchedule).root.any((*node).takesOver) {
+	if p.try().root.any((*node).takesOver) {
 		t.runDirectly()
 		return
 	}

@@ -1,9 +1,10 @@
 // Package gotest runs each test of a binary that heddle test built under a search.
 //
 // A survey runs the test once, under control, and finds its subtests and what
-// each does. A check then searches those that need it, and has those that cannot
-// be controlled run in the ordinary way. Last, the outcome is played on the T
-// that package testing made, which prints it in whichever form was asked for.
+// each does. A second survey, in a new process, shows whether its schedules can
+// share this one. A check then searches the subtests that need it, and has those
+// that cannot be controlled run in the ordinary way. Last, the outcome is played on
+// the T that package testing made, which prints it in whichever form was asked for.
 package gotest
 
 import (
@@ -17,33 +18,53 @@ import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/settings"
+	"github.com/heddle-go/heddle/internal/machine/fresh"
 	"github.com/heddle-go/heddle/internal/machine/native"
+	"github.com/heddle-go/heddle/internal/search"
 )
 
 // A process is the state that the tests of one binary share.
 type process struct {
 	importPath string
 	names      []string // of its top-level tests
+	functions  map[string]function
 	trialRun   engine.Run
 	pace       pace
+	flags      testFlags
+	others     otherProcesses
+	outsiders  outsiders
+	parallel   *parallelTests // those that have been checked alone, and wait for the rest
 
-	// tornDown is true once a goroutine has been torn down. What it was doing is
-	// left half done, and a later test may need it.
-	tornDown bool
+	// serving is true if this process is to run schedules for another.
+	serving bool
+	setUp   *native.Machine // has run init and TestMain, if it is
+
+	// repeated is true once a test has run twice, and tornDown once a goroutine has
+	// been ended halfway. Either leaves a state that go test would not.
+	repeated, tornDown bool
+	lastRun            string // the name of the test
 	// stalled is true once a run has stalled. No other can follow it.
 	stalled bool
+}
+
+// A function is what a top-level test runs.
+type function struct {
+	f       func(*testing.T)
+	entry   []uintptr // where the user's function starts
+	example bool      // f compares what an Example function prints
 }
 
 // A test is a top-level test of the binary.
 type test struct {
 	*process
+	function
+	name     string
+	members  []string   // the tests that it runs side by side, if it is parallelName
 	t        *testing.T // the ordinary T that package testing made for it
-	f        func(*testing.T)
-	entry    []uintptr // where the user's function starts
-	example  bool      // f compares what an Example function prints
 	machine  *native.Machine
 	settings *settings.Settings
 	allowed  allowance
+	fresh    search.Fresh // where its schedules run
 }
 
 // Install takes over the binary's tests. The main package calls it first.
@@ -51,79 +72,84 @@ func Install() {
 	if flag.Lookup(settings.Prefix+"seed") == nil { // package checks has them too
 		settings.Register()
 	}
-	inside(new(testing.T)).HeddleInstall(new(process).selectTests, refuse)
+	p := &process{functions: map[string]function{}, serving: os.Getenv(fresh.ServeVariable) != ""}
+	inside(new(testing.T)).HeddleInstall(p.selectTests, refuse)
+	insideMain().HeddleInstall(p.aroundTests, p.flags.ask)
 	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string, stdout bool) { running.print(text, stdout) }, ordinaryVariable)
 }
 
 // selectTests puts the binary's tests and examples under control, unless it is
 // to run them in the ordinary way.
 func (p *process) selectTests(importPath string, tests *[]testing.InternalTest, fuzzTargets *[]testing.InternalFuzzTarget, examples *[]testing.InternalExample) {
+	if p.serving && p.setUp == nil {
+		p.controlSetUp() // which comes here again
+	}
 	p.importPath = importPath
 	_, isWorker := harness.Worker()
 	only := os.Getenv(onlyVariable)
-	ordinary := os.Getenv(ordinaryVariable) != "" && !isWorker
+	ordinary := os.Getenv(ordinaryVariable) != "" && !isWorker && !p.serving
 	// A test that runs its own binary as a helper wants no search there.
 	_ = os.Unsetenv(onlyVariable)
+	_ = os.Unsetenv(fresh.ServeVariable)
 	_ = os.Setenv(ordinaryVariable, "1")
 	if !ordinary {
 		for i, each := range *tests {
-			(*tests)[i] = p.control(each.Name, test{f: each.F, entry: entryOf(each.F)})
+			(*tests)[i] = p.control(each.Name, function{f: each.F, entry: entryOf(each.F)})
 		}
 		for _, each := range *examples {
-			*tests = append(*tests, p.control(each.Name, test{f: exampleTest(each), entry: entryOf(each.F), example: true}))
+			*tests = append(*tests, p.control(each.Name, function{f: exampleTest(each), entry: entryOf(each.F), example: true}))
 		}
 		for i, each := range *fuzzTargets {
 			(*fuzzTargets)[i].Fn = p.listFuzzTarget(each.Fn)
 		}
 		*examples = nil
 	}
-	if only != "" {
+	if only != "" && !p.serving {
 		*tests = slices.DeleteFunc(*tests, func(each testing.InternalTest) bool { return each.Name != only })
 		*examples = slices.DeleteFunc(*examples, func(each testing.InternalExample) bool { return each.Name != only })
 		*fuzzTargets = nil
 	}
 }
 
-// control returns what package testing is to run for t.
-func (p *process) control(name string, t test) testing.InternalTest {
+// control returns what package testing is to run for f.
+func (p *process) control(name string, f function) testing.InternalTest {
 	p.names = append(p.names, name)
-	t.process = p
+	p.functions[name] = f
 	return testing.InternalTest{Name: name, F: func(ordinary *testing.T) {
-		t.t = ordinary
-		t.main()
+		test{process: p, function: f, name: name, t: ordinary}.main()
 	}}
 }
 
 // main is the test's function as package testing calls it.
 func (t test) main() {
-	t.settings = new(t.describe(t.t.Name()).Settings)
+	t.settings = new(t.describe(t.name).Settings)
+	if t.serving {
+		t.serve()
+	}
 	t.machine = harness.NativeMachine(*t.settings)
+	t.copyProcess()
 	if name, isWorker := harness.Worker(); isWorker {
 		t.work(name)
 		return
 	}
 	t.allowed = t.pace.next(t.countSelected, time.Now())
+	t.flags.beginTest()
 	replayed := t.replayedTest()
 	if t.stalled && t.delegate() {
 		return
 	}
-	tornDown := t.tornDown
-	first := t.survey()
-	root := first.root
-	if tornDown && root.any(func(n *node) bool { return n.failedOrCut() && !n.tookOver && n.stopped == nil }) && t.delegate() {
-		return
-	}
-	if root.any((*node).takesOver) && !root.any(needsCheck) && !t.example {
+	c := t.newCheck()
+	if c.root.any((*node).takesOver) && !c.root.any(needsCheck) && !t.example {
 		t.runDirectly()
 		return
 	}
-	c := check{test: t, root: root, random: first.random, surveyed: first.fingerprint}
 	if o := c.run(replayed); !c.inProcess {
+		c.joinParallelTests(o)
 		o.show(t.t)
 		return
 	}
 	var verdicts outcome
-	for n := range root.all() {
+	for n := range c.root.all() {
 		verdicts.say(strings.Join(n.notes, "\n"))
 		verdicts.failed = verdicts.failed || n.failed
 	}

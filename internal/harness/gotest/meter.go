@@ -12,7 +12,7 @@ import (
 type usage struct {
 	steps    int
 	forks    int  // goroutines started, choices made, and whether a timer could have fired sooner
-	overlaps bool // it began while a goroutine that a test had started was alive
+	overlaps bool // it began while a goroutine that a test or the set-up had started was alive
 }
 
 func (u *usage) add(more usage) {
@@ -29,6 +29,16 @@ type meter struct {
 
 	engine.Serial
 	timerWaited bool // since the last reading
+}
+
+func newMeter(r *engine.Run) meter {
+	m := meter{run: r, goroutines: len(r.Goroutines())}
+	for _, g := range r.Goroutines() {
+		if g.Resident {
+			m.started = &spawn{g: g, next: m.started}
+		}
+	}
+	return m
 }
 
 // Pick makes the meter the strategy of the default schedule. That fires timers

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/engine/stack"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
@@ -45,15 +44,6 @@ func (c *check) plainAlone(n *node, limit time.Duration) *outcome {
 		return alone.find(n.name)
 	}
 	return nil
-}
-
-// outsiders reports whether the user's code runs in a goroutine that belongs to
-// no test. A test that waits for it is not stuck, however it looks from inside.
-func outsiders() bool {
-	const mainGoroutine = 1 // it may be in TestMain
-	return slices.ContainsFunc(stack.All(), func(g stack.Goroutine) bool {
-		return g.ID != mainGoroutine && slices.ContainsFunc(g.Frames, stack.Frame.User)
-	})
 }
 
 // hangs reports whether n's ordinary run may well never end.

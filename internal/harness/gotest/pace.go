@@ -29,6 +29,8 @@ type pace struct {
 type allowance struct {
 	time      time.Duration // for all its searches, by default
 	following int           // how many tests come after it
+
+	surveyTook time.Duration
 }
 
 // next returns the allowance of the test that begins now. Tests counts those of a round.

@@ -63,6 +63,17 @@ type hooks = interface {
 	Attr(key, value string)
 }
 
+// patchedMain is the methods that package stdpatch adds to testing.M.
+type patchedMain interface {
+	// HeddleInstall has aroundTests called as Run begins, and what it returns as Run
+	// ends. AskFlag gives the results of Verbose and Short.
+	HeddleInstall(aroundTests func() func(status *int), askFlag func(name string, value bool) bool)
+	// HeddleName renames a fresh T.
+	HeddleName(t *testing.T, name string)
+}
+
+func insideMain() patchedMain { return any((*testing.M)(nil)).(patchedMain) }
+
 // patchedFile is the method that package stdpatch adds to os.File.
 type patchedFile interface {
 	HeddleInstall(capturing func() bool, capture func(text string, stdout bool), mark string)

@@ -42,6 +42,7 @@ type schedule struct {
 	escaped bool
 
 	firstFailed *subtest
+	reply       *reply // in place of all but run, if another process ran it
 }
 
 // running is the program whose schedule is being run.
@@ -55,10 +56,12 @@ func (t test) program(focus string, excluded map[string]bool) *program {
 
 // Run implements search.Program.
 func (p *program) Run(r *engine.Run) {
-	p.schedule = schedule{run: r, root: &subtest{p: p, t: inside(p.t).HeddleFork()}}
+	p.schedule = schedule{run: r, root: &subtest{p: p, t: p.newT(p.name)}}
 	if p.metered {
-		p.meter = meter{run: r, goroutines: 1}
+		p.meter = newMeter(r)
 	}
+	p.repeated = p.repeated || p.lastRun == p.name
+	p.lastRun = p.name
 	running = p
 	p.machine.Execute(r, p.body)
 	running = nil
@@ -73,7 +76,31 @@ func (p *program) Run(r *engine.Run) {
 	}
 }
 
-func (p *program) Log() string { return p.log.text(logged, printed) }
+// newT returns a fresh T for the top-level test with this name.
+func (t test) newT(name string) *testing.T {
+	made := inside(t.t).HeddleFork()
+	insideMain().HeddleName(made, name)
+	return made
+}
+
+// Log implements harness.Logger.
+func (p *program) Log() string {
+	if p.reply != nil {
+		return p.reply.log
+	}
+	return p.log.text(logged, printed)
+}
+
+// firstFailedName returns the name of the subtest that failed first in the last run, if any did.
+func (p *program) firstFailedName() string {
+	switch {
+	case p.reply != nil:
+		return p.reply.firstFailed
+	case p.firstFailed != nil:
+		return p.firstFailed.t.Name()
+	}
+	return ""
+}
 
 // fail notes the first failure, but lets the run go on as go test would: its
 // deferred calls and cleanups put back what the next schedule needs. Whatever
@@ -123,7 +150,7 @@ func (p *program) wants(name string) (ok bool) {
 	if within(p.focus, name) {
 		return true
 	}
-	if !within(name, p.focus) {
+	if !within(name, p.focus) && p.focus != parallelName {
 		return false
 	}
 	p.locked(func() {

@@ -25,7 +25,7 @@ func (t test) replayedTest() string {
 		settings.Refuse(err)
 	}
 	top := f.TopLevel()
-	if top != t.t.Name() && slices.Contains(t.names, top) || f.Package != t.importPath && !slices.Contains(t.names, top) {
+	if top != t.name && slices.Contains(t.names, top) || f.Package != t.importPath && !slices.Contains(t.names, top) {
 		t.t.SkipNow()
 	}
 	return f.Test
@@ -37,12 +37,15 @@ func (c *check) replay(name string) bool {
 	if name == "" && !c.settings.Seed.IsToken() || c.root.any(func(n *node) bool { return n.tookOver || n.stopped != nil }) {
 		return false
 	}
+	if name == parallelName {
+		return true
+	}
 	if name != "" {
 		n := cmp.Or(c.root.find(name), c.root)
 		c.search(n, c.program(n.name, nil))
 		return true
 	}
-	// A part that failed in the survey might fail with any seed, and is left to checkFailed.
+	// A part that failed in the survey might fail with any seed, and is left to checkPart.
 	return slices.ContainsFunc(c.seedOwners(), func(n *node) bool {
 		return !c.stalled && n.orderMatters() && !n.any((*node).failedOrCut) && c.probe(n, c.program(n.name, nil), 1)
 	})

@@ -22,7 +22,9 @@ type subtest struct {
 	children []*subtest // guarded by program.mu
 	usage
 
-	parallel bool
+	callsParallel bool
+
+	parallel bool // it paused in that call
 	begun    bool
 	paused   bool // in Parallel
 	ended    bool
@@ -128,8 +130,9 @@ func (s *subtest) Run(t *testing.T, f func(*testing.T)) bool {
 	return !sub.failed
 }
 
-// Parallel does nothing for a top-level test: each is searched on its own.
+// Parallel does not pause a top-level test that is searched on its own.
 func (s *subtest) Parallel() {
+	s.callsParallel = true
 	if s.parent == nil {
 		return
 	}

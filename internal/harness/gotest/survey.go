@@ -4,25 +4,29 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
-// A node is a test or subtest as a survey saw it, under defaultSchedule.
+// A node is a test or subtest as a survey saw it.
 type node struct {
 	outcome // its children are set from kids when it is shown
 	usage
 	parent *node
 	kids   []*node
 
+	callsParallel bool
+
 	parallel bool
 	tookOver bool              // it drives searches itself
 	failure  *engine.Failure   // its own, or what ended the run while it ran
 	stopped  *engine.Abandoned // why the run was given up while it ran
-	cut      bool              // the run ended while it ran
-	pending  bool              // the run ended before it did, through no fault of its own
-	afterEnd bool              // it panicked when the test had ended, which an ordinary run does not wait for
+	// uncontrolled is what the run had used outside Heddle's control, if anything.
+	uncontrolled *engine.Abandoned
+	cut          bool // the run ended while it ran
+	pending      bool // the run ended before it did, through no fault of its own
 	// afterGap is true if it ran without an earlier subtest that cannot be controlled.
 	afterGap bool
 
@@ -62,45 +66,76 @@ func (n *node) find(name string) *node {
 
 func (n *node) failedOrCut() bool { return n.failure != nil || n.cut }
 func (n *node) wasCut() bool      { return n.cut }
+func (n *node) wasStopped() bool  { return n.stopped != nil }
+func (n *node) takesSteps() bool  { return n.steps > 0 }
 func (n *node) takesOver() bool   { return n.tookOver }
 func (n *node) hasFailed() bool   { return n.failed }
 
-// defaultSchedule lets each goroutine run until it waits.
-var defaultSchedule engine.Config
-
-// A trial is one run of a program outside any search.
+// A trial is one run of a program outside any search, under the default schedule:
+// each goroutine runs until it waits.
 type trial struct {
 	root        *node
 	failure     *engine.Failure
 	abandoned   *engine.Abandoned
 	fingerprint uint64
-	random      bool // the program drew random values
+	conduct     uint64 // if it was made in detail
+	random      bool   // the program drew random values
+	took        time.Duration
 }
 
 func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
 
-// try runs one schedule of p.
-func (p *program) try(cfg engine.Config) trial {
-	r := &p.trialRun
+// try runs the default schedule of p.
+func (p *program) try() trial { return p.tryWith(engine.Config{}) }
+
+func (p *program) tryWith(cfg engine.Config) trial {
+	r, began := &p.trialRun, time.Now()
 	cfg.Limit = p.settings.Steps
-	serial := cfg.Strategy == nil
-	if serial {
-		cfg.Strategy = &p.meter
+	if limit := p.settings.Time; limit > 0 {
+		cfg.AskEvery = askInTrial
+		cfg.Expired = func(quiet bool) bool { return !quiet && time.Since(began) > limit+search.Overtime }
 	}
 	p.metered = true
 	defer func() { p.metered = false }()
-	if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
-		p.stall()
-		return trial{root: &node{outcome: outcome{name: p.t.Name()}, cut: true, stopped: why}, abandoned: why}
+	var root *node
+	if p.fresh == search.FreshAlways {
+		cfg.Script.Fresh = true
+		r.Begin(cfg)
+		p.RunElsewhere(r)
+		root = p.reply.root
+	} else {
+		cfg.Strategy = &p.meter
+		if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
+			p.stall()
+			return trial{root: &node{outcome: outcome{name: p.name}, cut: true, stopped: why}, abandoned: why}
+		}
+		root = p.observe()
 	}
-	t := trial{failure: r.Failure(), abandoned: r.Abandoned(), fingerprint: r.Fingerprint, random: r.UsedRand}
-	t.root = p.observe(t)
-	p.passed = p.passed || serial && t.passed()
+	t := trial{root: root, failure: r.Failure(), abandoned: whyGivenUp(r), fingerprint: r.Fingerprint, random: r.UsedRand, took: time.Since(began)}
+	if root == nil { // its process did not live to tell
+		t.root = &node{outcome: outcome{name: p.name}, usage: usage{forks: 1}, cut: true, failure: t.failure, stopped: t.abandoned}
+	}
+	if cfg.Trace {
+		t.conduct = conduct(r)
+	}
+	p.passed = p.passed || t.passed()
 	return t
 }
 
+// askInTrial is after how many steps a trial reads the clock.
+const askInTrial = 512
+
+// whyGivenUp returns why a trial has no verdict, or nil.
+func whyGivenUp(r *engine.Run) *engine.Abandoned {
+	if r.Cut && r.Failure() == nil {
+		return &engine.Abandoned{Reason: "one run takes longer than the setting time allows"}
+	}
+	return r.Abandoned()
+}
+
 // observe returns the tests of the schedule that has just run.
-func (p *program) observe(t trial) *node {
+func (p *program) observe() *node {
+	t := trial{failure: p.run.Failure(), abandoned: whyGivenUp(p.run)}
 	if p.current != nil {
 		p.leave(p.current)
 	}
@@ -114,7 +149,8 @@ func (p *program) observe(t trial) *node {
 	nodes := map[*subtest]*node{}
 	var visit func(s *subtest, parent *node) *node
 	visit = func(s *subtest, parent *node) *node {
-		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, tookOver: s.tookOver}
+		n := &node{usage: s.usage, parent: parent, parallel: s.parallel, callsParallel: s.callsParallel, tookOver: s.tookOver}
+		n.uncontrolled = p.run.Uncontrolled
 		n.name, n.skipped = s.t.Name(), s.t.Skipped()
 		nodes[s] = n
 		for _, child := range s.children {
@@ -142,7 +178,6 @@ func (p *program) observe(t trial) *node {
 		root.failure, root.stopped = t.failure, t.abandoned
 	}
 	for _, n := range nodes {
-		n.afterEnd = p.root.ended && n.cut && n.failure != nil && n.failure.Kind == engine.Panic
 	}
 	for from, e := range p.log.all() {
 		if n := nodes[from]; n != nil {
@@ -155,15 +190,23 @@ func (p *program) observe(t trial) *node {
 // survey finds the test's subtests, and what each does. A subtest that ends the
 // run, by a panic, a deadlock or a socket, is left out of the next, so that it
 // keeps none of the others from being found.
-func (t test) survey() (all trial) {
+func (t test) survey() trial { return t.surveyWith(engine.Config{}) }
+
+// surveyInDetail also finds the conduct of the test.
+func (t test) surveyInDetail() trial {
+	return t.surveyWith(engine.Config{Trace: true, Watch: t.settings.Memory == search.MemoryOn})
+}
+
+func (t test) surveyWith(cfg engine.Config) (all trial) {
 	excluded := map[string]bool{}
 	for afterGap := false; ; {
-		run := t.program(t.t.Name(), excluded).try(defaultSchedule)
+		run := t.program(t.name, excluded).tryWith(cfg)
 		if all.root == nil || t.stalled {
 			all = run
 		} else {
 			all.root.learn(run.root, afterGap)
 			all.random = all.random || run.random
+			all.conduct += run.conduct
 		}
 		known := len(excluded)
 		for n := range run.root.all() {
@@ -185,6 +228,7 @@ func (n *node) learn(later *node, afterGap bool) {
 	if n.failure == nil && !n.cut {
 		n.failure, n.stopped = later.failure, later.stopped
 		n.cut, n.tookOver = later.cut, later.tookOver
+		n.uncontrolled = later.uncontrolled
 		n.afterGap = afterGap
 	}
 	index := map[string]int{}

@@ -41,6 +41,7 @@ type Record struct {
 	Clauses    []string `json:"clauses,omitempty"` // of Bounds, less the shard: see search.Bounds.Clauses
 	Reason     string   `json:"reason,omitempty"`
 	Sequential bool     `json:"sequential,omitempty"`
+	Fresh      bool     `json:"fresh,omitempty"`
 
 	Shard       string           `json:"shard,omitempty"`
 	Outline     string           `json:"outline,omitempty"` // of a complete shard: see search.Result
@@ -58,7 +59,7 @@ func New(pkg, test string, res search.Result) Record {
 	r := Record{
 		Package: pkg, Test: test, Verdict: res.Verdict(), Strategy: res.Strategy,
 		Seconds: res.Elapsed.Seconds(), Seed: res.Seed, Bounds: res.Bounds.String(), Clauses: res.Bounds.Clauses(),
-		Sequential: res.Sequential, Go: runtime.Version(), Lost: len(res.Lost), Notes: res.Notes,
+		Sequential: res.Sequential, Fresh: res.Fresh, Go: runtime.Version(), Lost: len(res.Lost), Notes: res.Notes,
 	}
 	r.setEffort(res.Effort)
 	if f := res.Finding; f != nil {

@@ -86,7 +86,7 @@ func mergeTest(parts []Record) Merged {
 	m := Merged{Record: Record{
 		Package: worst.Package, Test: worst.Test, Verdict: worst.Verdict, Strategy: worst.Strategy, Seed: worst.Seed,
 		Kind: worst.Kind, File: worst.File, Preemptions: worst.Preemptions, Replay: worst.Replay,
-		Reason: worst.Reason, Sequential: worst.Sequential, Go: worst.Go,
+		Reason: worst.Reason, Sequential: worst.Sequential, Fresh: worst.Fresh, Go: worst.Go,
 	}}
 	var effort search.Effort
 	var clauses []string // a limit that one shard met holds for the whole

@@ -43,6 +43,7 @@ type Settings struct {
 	Steps       int // zero is the engine's default
 	Horizon     time.Duration
 	Memory      search.Memory
+	Fresh       search.Fresh
 
 	Workers       int
 	Shard, Shards int
@@ -70,7 +71,7 @@ var cores = runtime.GOMAXPROCS(0)
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
-		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
+		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Fresh: search.FreshAuto, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {
 		for name := range values {
@@ -142,7 +143,7 @@ func (s Settings) external(names ...string) Values {
 // Scope returns the settings from outside the code that, with the seed, decide
 // which schedules a search runs.
 func (s Settings) Scope() Values {
-	values := s.external("runs", "time", "strategy", "preemptions")
+	values := s.external("runs", "time", "strategy", "preemptions", "fresh")
 	if s.Shards > 1 {
 		values["shard"] = fmt.Sprintf("%d/%d", s.Shard, s.Shards)
 	}

@@ -44,6 +44,7 @@ func (s *Settings) table() []entry {
 		{"steps", "`number` of steps without progress that make a livelock (default 10000000)", whole(&s.Steps, 1, maxSteps)},
 		{"horizon", "under heddle test, a timer due within this `duration` may fire while goroutines can run (default 10ms)", duration(&s.Horizon)},
 		{"memory", "under heddle test, `whether` plain reads and writes are watched: on or off (default on)", oneOf(&s.Memory, search.MemoryOn, search.MemoryOff)},
+		{"fresh", "under heddle test, `when` each schedule gets a process of its own: auto, always or never (default auto)", oneOf(&s.Fresh, search.FreshAuto, search.FreshAlways, search.FreshNever)},
 	}
 }
 

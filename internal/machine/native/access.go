@@ -25,6 +25,7 @@ type row struct{ key, words uintptr }
 type plainMemory struct {
 	active   bool // the run is watched, or has sites
 	watching bool
+	forked   bool // the test has started a goroutine
 
 	watcher memory.Watcher
 	sites   siteCache
@@ -45,6 +46,7 @@ func SeesMemory() bool {
 func (p *plainMemory) begin(r *engine.Run) {
 	p.active = (r.Watching() || len(r.Schedule.Sites) > 0) && SeesMemory()
 	p.watching = p.active && r.Watching()
+	p.forked = false
 	if p.active {
 		findToleratedFiles()
 	}
@@ -68,6 +70,7 @@ func (m *Machine) beginAccesses(child *goroutine) {
 		return
 	}
 	parent := m.of(m.run.Current())
+	m.plain.forked = m.plain.forked || !child.g.Resident && !child.g.Daemon() && !parent.g.Resident
 	m.plain.giveKey(parent)
 	m.plain.giveKey(child)
 	if m.plain.watching {
@@ -145,6 +148,10 @@ func valueType(f *frame, pc uintptr, addr unsafe.Pointer, size uintptr) engine.V
 // watch shows a to the watcher, unless its code has had its turn, and reports whether it did.
 func (g *goroutine) watch(code *code, a engine.Access) bool {
 	r := g.m.run
+	if code.users && code.seenIn != g.run && g.m.plain.forked && !g.g.Resident {
+		code.seenIn = g.run
+		r.Watched.Lines += code.line
+	}
 	seen := &code.reads
 	if a.Op == op.Write {
 		seen = &code.writes

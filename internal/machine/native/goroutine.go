@@ -160,7 +160,7 @@ func (g *goroutine) end() {
 
 func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 	g.children++
-	child := g.m.adopt(g.m.run.Spawn(site), rng.Mix(g.lineage, g.children))
+	child := g.m.adopt(g.m.run.Spawn(site-codeBase), rng.Mix(g.lineage, g.children))
 	child.real, child.site = real, site
 	child.bubble = g.bubble
 	return child

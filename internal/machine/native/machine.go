@@ -21,7 +21,7 @@ import (
 // against fire at any time, and leaves guards and pauses of 10 ms or more alone.
 const DefaultHorizon = 10 * time.Millisecond
 
-// Options is the settings of a machine, which last as long as it does.
+// Options is the settings of a machine.
 type Options struct {
 	// Horizon is how near a deadline must be to pass while goroutines can run.
 	Horizon time.Duration
@@ -39,6 +39,7 @@ type Machine struct {
 	goroutines []*goroutine // by ID
 	live       int
 	blocking   bool // the current goroutine has come to wait on a channel
+	paused     bool // the run has set the process up, and waits for its test
 	firing     bool // a timer is sending, or starting its function
 
 	gaveUp atomic.Bool // the watchdog has given the search up
@@ -79,27 +80,41 @@ func New(options Options) *Machine {
 	return m
 }
 
+// Options returns the options of the runs to come.
+func (m *Machine) Options() Options { return m.options }
+
+// SetOptions changes them, between two runs.
+func (m *Machine) SetOptions(options Options) { m.options = options }
+
 // Scheduler implements engine.Machine: package sched is to use real goroutines.
 func (m *Machine) Scheduler() sched.Scheduler { return nil }
 
-// Execute implements engine.Machine.
-func (m *Machine) Execute(r *engine.Run, body func()) {
-	heap := heapSize()
+// begin prepares for a run, and returns its goroutine 0.
+func (m *Machine) begin(r *engine.Run) *goroutine {
 	m.run = r
-	m.id = lastRun.Add(1)
-	m.live = 0
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}
 	m.memoryWatched = false
 	m.output, m.bubbles = output{}, nil
 	m.driver.needsCheck = detector.count != nil
-	m.clock.reset()
 	m.races.begin()
 	m.beginUncontrolled()
 	m.plain.begin(r)
 	m.poll.begin(!m.options.IgnoreMemory)
+	if m.paused {
+		return m.resume()
+	}
+	m.id = lastRun.Add(1)
+	m.live = 0
+	m.clock.reset()
 	rt.attach(&m.driver)
-	first := m.adopt(r.Current(), 0)
+	return m.adopt(r.Current(), 0)
+}
+
+// Execute implements engine.Machine.
+func (m *Machine) Execute(r *engine.Run, body func()) {
+	heap := heapSize()
+	first := m.begin(r)
 	rt.create(first, body)
 	for next := first; next != &m.driver; {
 		rt.switchTo(next)
@@ -112,6 +127,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 
 	m.takeBackLeakProbe()
 	m.voidIfNetworkDecided()
+	m.excuseResidents()
 	m.voidIfOutsideDecided()
 	m.blameThreadOfC()
 	m.tearDown()
@@ -184,7 +200,7 @@ func (m *Machine) Supervise(search func()) *engine.Abandoned {
 //go:norace
 func (m *Machine) position() (at watchdog.Position, active bool) {
 	r, all := m.run, m.goroutines
-	if m.id == 0 {
+	if m.id == 0 || m.paused {
 		return at, false
 	}
 	at = watchdog.Position{Run: m.id, Step: r.Steps - m.poll.steps}

@@ -2,6 +2,7 @@ package native
 
 import (
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -63,6 +64,7 @@ func (m *Machine) voidIfOutsideDecided() {
 		}
 		waiter = m.awaitingOutside()
 	}
+	m.noteForeignWait()
 	why := engine.Abandoned{Reason: sharedChannel}
 	switch {
 	case r.Abandoned() != nil:
@@ -76,6 +78,18 @@ func (m *Machine) voidIfOutsideDecided() {
 	}
 	why.File, why.Line = waiter.userLine()
 	r.Void(why)
+}
+
+// noteForeignWait says so if a run that hangs waits on a channel that was made
+// outside it, which a real timer may yet close.
+func (m *Machine) noteForeignWait() {
+	r := m.run
+	if f := r.Ending(); f == nil || f.Kind != engine.Deadlock && f.Kind != engine.Livelock || r.Uncontrolled != nil || r.Schedule.Fresh {
+		return
+	}
+	if slices.ContainsFunc(m.all(), func(g *goroutine) bool { return g.blocked && g.foreignChannel }) {
+		r.Uncontrolled = &engine.Abandoned{Reason: "the test waits on a channel that was made before it, out of Heddle's control"}
+	}
 }
 
 // awaitingOutside returns a goroutine of a failed run whose wait has been ended

@@ -24,6 +24,8 @@ type code struct {
 	library   uint64 // a hash of the innermost function of the standard library but the runtime's, or 0
 	unwatched bool   // it is the checker's, package testing's, or in the middle of a map's own work
 	tolerated bool
+	users     bool   // its line is outside the standard library
+	seenIn    uint64 // the last run whose Watched.Lines has it
 
 	reads, writes row
 }
@@ -88,6 +90,7 @@ func codeAt(pc uintptr) *code {
 		default:
 			c.line = rng.Mix(rng.Text(path.Base(f.File)), uint64(f.Line))
 			c.tolerated = toleratedFiles[f.File]
+			c.users = pkg == ""
 		}
 		if c.decides() {
 			break

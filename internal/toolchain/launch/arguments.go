@@ -23,7 +23,7 @@ var switchFlags = strings.Fields(`a args artifacts asan benchmem buildvcs c cove
 
 // replayFlags lists the flags of go test that change what a test does, so that a
 // failure's replay line must repeat them.
-var replayFlags = strings.Fields(`C asan cpu ldflags mod modfile msan overlay race short tags`)
+var replayFlags = strings.Fields(`C asan cpu gcflags ldflags mod modfile msan overlay race short tags`)
 
 // A commandLine is the arguments of heddle test, taken apart.
 type commandLine struct {

@@ -3,9 +3,11 @@ package stdpatch
 import (
 	"embed"
 	"fmt"
+	"go/build"
 	"maps"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
@@ -102,12 +104,17 @@ func addedFiles(importPath string, mode memoryMode) map[string]string {
 	folder := path.Join("_source", importPath)
 	entries, _ := source.ReadDir(folder) // not every package has a folder
 	for _, entry := range entries {
-		if name := entry.Name(); !entry.IsDir() && mode.wants(name) {
+		if name := entry.Name(); !entry.IsDir() && mode.wants(name) && suitsSystem(name) {
 			text, _ := source.ReadFile(path.Join(folder, name)) // an embedded file that was just listed
 			files[name] = string(text)
 		}
 	}
 	return files
+}
+
+// suitsSystem reports whether the added file with this name is for the system that is built for.
+func suitsSystem(name string) bool {
+	return build.Default.GOOS == "linux" || !strings.HasSuffix(name, "_linux.go")
 }
 
 func generated(importPath string, mode memoryMode) string {

@@ -4,12 +4,12 @@ import "slices"
 
 // anchors holds the anchors of each package, by import path.
 var anchors = map[string][]anchor{
-	"runtime": slices.Concat(goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, uncontrolledAnchors, threadAnchors, frameAnchors, fcntlAnchors, accessAnchors),
+	"runtime": slices.Concat(processAnchors, goroutineAnchors, channelAnchors, waitAnchors, timeAnchors, randomAnchors, memoryAnchors, uncontrolledAnchors, threadAnchors, frameAnchors, fcntlAnchors, accessAnchors),
 
 	"sync/atomic":   atomicAnchors(),
 	"internal/sync": mutexAnchors,
 	"sync":          syncAnchors,
-	"testing":       slices.Concat(verdictAnchors, testingAnchors, logAnchors),
+	"testing":       slices.Concat(mainAnchors, verdictAnchors, testingAnchors, logAnchors),
 	"time":          staleTickAnchors,
 
 	"reflect":               reflectAnchors,
@@ -34,7 +34,7 @@ var anchors = map[string][]anchor{
 		{Name: "Exit", Prologue: "heddleExitProcess(code)"},
 		abandons("StartProcess", "starts a process"),
 		muted("nextRandom"), // temporary names must differ from run to run
-	}, outputAnchors, pipeAnchors, fileAnchors(), pathAnchors()),
+	}, exitAnchors, outputAnchors, pipeAnchors, fileAnchors(), pathAnchors()),
 	"os/signal": signalAnchors,
 }
 
@@ -164,9 +164,9 @@ var syncAnchors = []anchor{
 	{Name: "Once.doSlow", Prologue: "if o.heddleDo(f) { return }"},
 	notices("Map.Range", "heddleRangesSyncMap"),
 	{Name: "Once.Do", Prologue: "if heddleInRun() { o.doSlow(f); return }"},
-	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndSetUp(heddleBeginSetUp(nil)); g() } }"},
-	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},
-	{Name: "OnceValues", Prologue: "if !heddleInRun() { g := f; f = func() (T1, T2) { defer heddleEndSetUp(heddleBeginSetUp(nil)); return g() } }"},
+	{Name: "OnceFunc", Prologue: "if !heddleInRun() { g := f; f = func() { defer heddleEndSetUp(heddleBeginSetUp(nil, heddleCode(g))); g() } }"},
+	{Name: "OnceValue", Prologue: "if !heddleInRun() { g := f; f = func() T { defer heddleEndSetUp(heddleBeginSetUp(nil, heddleCode(g))); return g() } }"},
+	{Name: "OnceValues", Prologue: "if !heddleInRun() { g := f; f = func() (T1, T2) { defer heddleEndSetUp(heddleBeginSetUp(nil, heddleCode(g))); return g() } }"},
 	{Name: "Pool.Get", Prologue: "if x, ok := p.heddleGet(); ok { return x }"},
 	{Name: "Pool.Put", Prologue: "if x != nil && p.heddlePut(x) { return }"},
 }

@@ -3,6 +3,7 @@ package toolexec
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -74,7 +75,20 @@ func link(linker tool, args []string) error {
 	if err := os.WriteFile(configFile, append(config, b.importConfig()...), 0o666); err != nil {
 		return err
 	}
-	return linker.run(slices.Concat(stdpatch.LinkFlags(), withFlagValue(args[:last], "-importcfg", configFile), []string{mainArchive})...)
+	flags := slices.Concat(stdpatch.LinkFlags(), stdpatch.NotUnderTestFlags(b.notUnderTest()))
+	return linker.run(slices.Concat(flags, withFlagValue(args[:last], "-importcfg", configFile), []string{mainArchive})...)
+}
+
+// notUnderTest lists the packages of the link that are standard ones, or the driver's.
+func (b *builder) notUnderTest() []string {
+	list := []string{"main", testMain}
+	for _, importPath := range slices.Sorted(maps.Keys(b.archives)) {
+		info, err := os.Stat(filepath.Join(b.compiler.standardSource(), importPath))
+		if b.ids[importPath] != "" || err == nil && info.IsDir() {
+			list = append(list, importPath)
+		}
+	}
+	return list
 }
 
 // parseImportConfig returns the archive of each package in an importcfg file.

@@ -37,8 +37,7 @@ func findSource(importPath string, compiler tool, race bool) (source, error) {
 	tree, standardDir := Source, ""
 	dir, embedded := EmbeddedDir(importPath)
 	if !embedded {
-		// A tool is GOROOT/pkg/tool/GOOS_GOARCH/name.
-		root := filepath.Join(compiler.path, "..", "..", "..", "..", "src")
+		root := compiler.standardSource()
 		tree, dir = os.DirFS(root), importPath
 		standardDir = filepath.Join(root, importPath)
 	}

@@ -63,6 +63,9 @@ func (t tool) sibling(name string) tool {
 	return t
 }
 
+// standardSource returns the folder of the standard library. A tool is GOROOT/pkg/tool/GOOS_GOARCH/name.
+func (t tool) standardSource() string { return filepath.Join(t.path, "..", "..", "..", "..", "src") }
+
 func (t tool) run(args ...string) error {
 	cmd := exec.Command(t.path, args...)
 	cmd.Stdin = os.Stdin

@@ -19,12 +19,12 @@ func heddleGlobal(p unsafe.Pointer) bool {
 // heddleBeginSetUp begins set-up that outlives the run, if once is nil or a global:
 // it takes no steps, and the goroutines, channels and timers that it makes are
 // outside the run. A global that is set up again is one that the test resets,
-// and is then part of the run.
+// and is then part of the run. So is the program's function at pc, if no run follows.
 //
 //go:linkname heddleBeginSetUp
-func heddleBeginSetUp(once unsafe.Pointer) (_ unsafe.Pointer, began bool) {
+func heddleBeginSetUp(once unsafe.Pointer, pc uintptr) (_ unsafe.Pointer, began bool) {
 	gp := getg()
-	if !gp.heddle.on || once != nil && !heddleGlobal(once) {
+	if !gp.heddle.on || once != nil && !heddleGlobal(once) || heddleProcess.lastRun && heddleUnderTest(pc) {
 		return nil, false
 	}
 	for s := heddleSetUps; s != nil; s = s.next {

@@ -3,7 +3,7 @@ package sync
 import "unsafe"
 
 //go:linkname heddleBeginSetUp runtime.heddleBeginSetUp
-func heddleBeginSetUp(once unsafe.Pointer) (_ unsafe.Pointer, began bool)
+func heddleBeginSetUp(once unsafe.Pointer, pc uintptr) (_ unsafe.Pointer, began bool)
 
 //go:linkname heddleEndSetUp runtime.heddleEndSetUp
 func heddleEndSetUp(once unsafe.Pointer, began bool)
@@ -27,7 +27,7 @@ func (o *Once) heddleDo(f func()) bool {
 	heddleLeave()
 	if first {
 		defer o.heddleFinish()
-		defer heddleEndSetUp(heddleBeginSetUp(unsafe.Pointer(o)))
+		defer heddleEndSetUp(heddleBeginSetUp(unsafe.Pointer(o), heddleCode(f)))
 		f()
 	}
 	return true
@@ -39,4 +39,12 @@ func (o *Once) heddleFinish() {
 	}
 	o.done.Store(true)
 	o.m.Unlock()
+}
+
+// heddleCode returns where the code of f, a function, starts, or 0 if f is nil.
+func heddleCode[F any](f F) uintptr {
+	if closure := *(**uintptr)(unsafe.Pointer(&f)); closure != nil {
+		return *closure
+	}
+	return 0
 }

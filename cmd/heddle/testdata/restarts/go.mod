@@ -1,0 +1,3 @@
+module restarts
+
+go 1.26
