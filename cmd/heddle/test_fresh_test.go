@@ -63,6 +63,11 @@ func TestStateThatOutlivesARun(t *testing.T) {
 	_, all = b.run(0, "FixedRegistry", "-heddle.fresh=never")
 	b.gets(all, map[string]string{"TestFixedRegistry": "unchecked repeated"})
 
+	_, all = b.run(1, "Prime")
+	if r := b.line(all, "TestBuggyWhenPrimed"); !strings.Contains(r.Replay, "-run '^TestPrime$|^TestBuggyWhenPrimed$'") {
+		t.Errorf("a failure that needs the test before it: %+v", r)
+	}
+
 	t.Run("a process that dies", func(*testing.T) {
 		dying := b.given("DIE=1", "HEDDLE_FRESH=always")
 		for _, strategy := range []string{"auto", "dpor"} {

@@ -192,19 +192,18 @@ func TestFeaturesOfPackageTesting(t *testing.T) {
 		"Example":                      "clean",
 		"Example_racy":                 "assertion",
 		"Example_unordered":            "clean",
-		"Example_stack":                "unchecked ordinary",
+		"Example_stack":                "unchecked under control only",
 		"Example_wrong":                "assertion",
 		"FuzzAdd":                      `unchecked fuzz target .*features_test.go:\d+`,
 	})
-	u.sees(p.stdout, "sequential runs: 2", "--- SKIP: TestTable/skipped", "--- PASS: FuzzAdd/seed#0", "logged sum 1", "printed sum 1",
-		"note: habits/features TestLazyGlobal: The first run set up state")
-	for text, want := range map[string]int{"logged once": 1, "printed once": 1, "passed in a new process": 0, "logged sum 2": 0, "printed sum 2": 0} {
+	u.sees(p.stdout, "sequential runs: 2", "--- SKIP: TestTable/skipped", "--- PASS: FuzzAdd/seed#0", "logged sum 1", "printed sum 1")
+	for text, want := range map[string]int{"logged once": 1, "printed once": 1, "logged sum 2": 0, "printed sum 2": 0} {
 		if got := strings.Count(p.stdout, text); got != want {
 			t.Errorf("%q is shown %d times, want %d", text, got, want)
 		}
 	}
-	if r := u.line(all, "TestLazyGlobal"); r.Verdict != search.Incomplete {
-		t.Errorf("set-up that only the first run does was called %s", r.Verdict)
+	if r := u.line(all, "TestLazyGlobal"); !r.Fresh {
+		t.Errorf("set-up that only the first run does was searched in one process: %+v", r)
 	}
 
 	// A saved failure runs first the next time.
@@ -241,26 +240,23 @@ func TestTestsThatCannotBeControlled(t *testing.T) {
 		"TestMixed/after":      "unchecked depends on a subtest",
 		"TestMixed/free":       "clean",
 		"TestSubprocess":       "unchecked (pipe|process)" + at,
-		"TestRepeated":         "unchecked repeated" + at,
-		"TestEveryThirdRun":    "unchecked repeated" + at,
-		"TestRepeatedRow/once": "unchecked repeated" + at,
-		"TestWorkerFirst":      "unchecked outside" + at,
-		"TestWorkerSecond":     "unchecked outside" + at,
-		"TestSlowOutsider":     "unchecked (outside|ordinary way)",
-		"TestRealClock":        "unchecked ordinary way" + at,
+		"TestRepeated":         "clean",
+		"TestEveryThirdRun":    "clean",
+		"TestRepeatedRow/once": "clean",
+		"TestWorkerFirst":      "clean",
+		"TestWorkerSecond":     "clean",
+		"TestSlowOutsider":     "clean",
+		"TestRealClock":        "unchecked real file times" + at,
 		"TestAllocations":      "unchecked AllocsPerRun" + at,
 		"TestExit":             "panic",
-		"TestLast":             "clean",
-		"TestNeedsTheLast":     "assertion",
 		"Example_socket":       "unchecked (socket|network)",
 	})
-	u.sees(p.stdout, "a plain failure", "got: listened want: refused", "heddle: unchecked: habits/unruly TestRepeated:", " tests, ", " 2 bug, ",
-		"This schedule passed in a new process")
+	u.sees(p.stdout, "a plain failure", "got: listened want: refused", "heddle: unchecked: habits/unruly TestRealClock:", " tests, ", " 1 bug, ")
 	var failed []string
 	for _, match := range regexp.MustCompile(`--- FAIL: (\S+)`).FindAllStringSubmatch(p.stdout, -1) {
 		failed = append(failed, match[1])
 	}
-	if want := []string{"TestSocketFails", "TestExit", "TestNeedsTheLast", "Example_socket"}; !slices.Equal(failed, want) {
+	if want := []string{"TestSocketFails", "TestExit", "Example_socket"}; !slices.Equal(failed, want) {
 		t.Errorf("%q failed, want %q:\n%s", failed, want, p.stdout)
 	}
 	if longRun() {

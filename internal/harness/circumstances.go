@@ -76,3 +76,17 @@ func (o *Outcome) withTestFlags(line []string) []string {
 	}
 	return line
 }
+
+// ReplayAfter has the replay line of a bug run these top-level tests too.
+func (o *Outcome) ReplayAfter(tests []string) {
+	line := slices.Clone(o.check.Command.replay)
+	i := slices.Index(line, "-run")
+	if i < 0 || len(tests) == 0 {
+		return
+	}
+	for _, test := range slices.Backward(tests) {
+		line[i+1] = Pattern(test) + "|" + line[i+1]
+	}
+	o.check.Command.replay = line
+	o.note("This failure needs what an earlier test leaves behind, so the replay line runs those too.")
+}

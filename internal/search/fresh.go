@@ -25,6 +25,9 @@ type Portable interface {
 	// RunElsewhere is Run in a new process. Unless the rules of the schedule say
 	// Fresh, that is first warmed up as a search would warm it up.
 	RunElsewhere(r *engine.Run)
+	// SetAfterOthers says whether such a process first runs, once each, the other
+	// tests that have run in this one.
+	SetAfterOthers(bool)
 }
 
 const failedOnLeftovers = "A schedule failed after others had run in the same process, so each then got a process of its own."
@@ -57,11 +60,18 @@ func (s *searcher) holdsInNewProcess() bool {
 		return false
 	case f.Case.Schedule.Fresh, s.Found == nil: // the second is a seed or a saved failure that has failed again
 		return true
-	default:
-		s.cfg.Fresh = FreshAlways
-		again := s.replay(f.Case, engine.Config{}).Failure()
-		return again != nil && again.Kind == f.Failure.Kind
 	}
+	return s.failsElsewhere(false)
+}
+
+// failsElsewhere reports whether the finding, which was made in this process, holds in a new one.
+func (s *searcher) failsElsewhere(afterOthers bool) bool {
+	p, f := s.program.(Portable), s.result.Finding
+	p.SetAfterOthers(afterOthers)
+	defer p.SetAfterOthers(false)
+	s.cfg.Fresh = FreshAlways
+	again := s.replay(f.Case, engine.Config{}).Failure()
+	return again != nil && again.Kind == f.Failure.Kind
 }
 
 // startAgain searches anew, with a process for each schedule, in the time that is
@@ -77,6 +87,10 @@ func (s *searcher) startAgain() Result {
 		next.lead = s.Found
 	}
 	result := next.search()
+	if f := s.result.Finding; f != nil && result.Passed() && s.failsElsewhere(true) {
+		f.AfterOthers = true // go test runs them first too, so the failure is real
+		return s.result
+	}
 	if next.lead != nil && result.Passed() {
 		result.Notes = slices.Insert(result.Notes, 0, failedOnLeftovers)
 	}

@@ -177,6 +177,8 @@ type Finding struct {
 	// Seedless is true if the schedule is too long for a seed, so that only its
 	// saved case replays it. Result.Seed is then the seed that the search was given.
 	Seedless bool
+	// AfterOthers is true if it fails only after the tests that ran before it.
+	AfterOthers bool
 	// From is the name of the Saved case that failed again, if one did.
 	From string
 }

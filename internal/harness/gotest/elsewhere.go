@@ -4,6 +4,7 @@ import (
 	"errors"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -18,6 +19,7 @@ type order struct {
 	members  []string
 	focus    string
 	excluded map[string]bool
+	before   []string // tests to run first
 
 	config     engine.Config
 	options    native.Options
@@ -50,6 +52,19 @@ type schedulePart struct {
 
 func hasState(s sched.Strategy) bool { return reflect.ValueOf(s).Kind() == reflect.Pointer }
 
+// SetAfterOthers implements search.Portable.
+func (p *program) SetAfterOthers(on bool) {
+	p.before = nil
+	if on {
+		p.before = p.earlierTests()
+	}
+}
+
+// earlierTests returns the other tests that have run in this process.
+func (t test) earlierTests() []string {
+	return slices.DeleteFunc(slices.Clone(t.ran), func(name string) bool { return name == t.name || slices.Contains(t.members, name) })
+}
+
 // RunElsewhere implements search.Portable.
 func (p *program) RunElsewhere(r *engine.Run) {
 	p.schedule = schedule{run: r, reply: new(reply)}
@@ -61,7 +76,7 @@ func (p *program) RunElsewhere(r *engine.Run) {
 	source.Patience = patience + 10*(p.others.setUpTook+p.allowed.surveyTook)
 	l := &listener{run: r, config: r.Config(), recorded: r.Config().Script.Clone()}
 	o := order{
-		test: p.name, members: p.members, focus: p.focus, excluded: p.excluded, config: l.config,
+		test: p.name, members: p.members, focus: p.focus, excluded: p.excluded, before: p.before, config: l.config,
 		options: p.machine.Options(), pretended: p.flags.pretended, processors: runtime.GOMAXPROCS(0), surveying: p.metered,
 	}
 	text, err := l.ask(source, o)

@@ -42,7 +42,7 @@ type process struct {
 	// repeated is true once a test has run twice, and tornDown once a goroutine has
 	// been ended halfway. Either leaves a state that go test would not.
 	repeated, tornDown bool
-	lastRun            string // the name of the test
+	ran                []string // the tests that have run, in order
 	// stalled is true once a run has stalled. No other can follow it.
 	stalled bool
 }

@@ -68,7 +68,7 @@ func (t test) as(name string, members []string) test {
 
 func (t test) searchTogether(group *parallelTests) {
 	t.fresh = group.fresh
-	if t.settings.Fresh == search.FreshNever || t.others.source() == nil {
+	if t.settings.Fresh == search.FreshNever && !t.settings.Seed.IsFresh() || t.others.source() == nil {
 		t.fresh = search.FreshNever
 	}
 	t.flags.beginTest()
@@ -90,6 +90,9 @@ func (t test) searchTogether(group *parallelTests) {
 	o := harness.Search(h)
 	if o.Stalled {
 		t.stall()
+	}
+	if f := o.Result.Finding; f != nil && f.AfterOthers {
+		o.ReplayAfter(t.earlierTests())
 	}
 	t.locate(&o.Result)
 	text := o.Publish()

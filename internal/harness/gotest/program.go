@@ -20,6 +20,7 @@ type program struct {
 	test
 	focus    string          // the test or subtest to run, as with -run
 	excluded map[string]bool // subtests to leave out, as with -skip
+	before   []string        // tests that a new process runs first
 	metered  bool
 	body     func()
 	passed   bool   // under the default schedule
@@ -60,8 +61,11 @@ func (p *program) Run(r *engine.Run) {
 	if p.metered {
 		p.meter = newMeter(r)
 	}
-	p.repeated = p.repeated || p.lastRun == p.name
-	p.lastRun = p.name
+	if n := len(p.ran); n > 0 && p.ran[n-1] == p.name || p.members != nil {
+		p.repeated = true
+	} else {
+		p.ran = append(p.ran, p.name)
+	}
 	running = p
 	p.machine.Execute(r, p.body)
 	running = nil

@@ -10,13 +10,16 @@ import (
 
 const setUpOnce = "The first run set up state that the others found ready, so that set-up had one schedule only."
 
-// review corrects the outcome of a search that could not have a process for each schedule.
+// review corrects the outcome of a search whose schedules did not each start as in a new process.
 func (c *check) review(n *node, p *program, o *harness.Outcome) {
 	r := &o.Result
 	whole := n == c.root && len(p.excluded) == 0
 	if c.fresh == search.FreshNever && r.Verdict() == search.Complete && whole && p.firstRun != c.survey.fingerprint {
 		r.DropBounds()
 		r.Notes = append(r.Notes, setUpOnce)
+	}
+	if f := r.Finding; f != nil && (f.AfterOthers || c.remark == needsEarlierTests) {
+		o.ReplayAfter(c.earlierTests())
 	}
 	c.locate(r)
 }

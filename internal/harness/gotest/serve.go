@@ -58,9 +58,15 @@ func (t test) answer(request []byte) []byte {
 
 	cfg := o.config
 	fresh.SetLastRun(cfg.Script.Fresh)
-	for i := 0; i < warmUps && !cfg.Script.Fresh; i++ {
+	runDefault := func(p *program) {
 		p.machine.Begin(r, engine.Config{Limit: cfg.Limit, Expired: askIfExpired(r, false)})
 		p.Run(r)
+	}
+	for _, name := range o.before {
+		runDefault(t.as(name, nil).program(name, nil))
+	}
+	for i := 0; i < warmUps && !cfg.Script.Fresh; i++ {
+		runDefault(p)
 	}
 	cfg.Expired = askIfExpired(r, true)
 	if o.surveying {

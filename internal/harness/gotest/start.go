@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	needsEarlierTests = "heddle: this test fails in a new process, under go test too, so it was searched after the tests before it. A seed may need those to run first."
+	needsEarlierTests = "heddle: this test fails in a new process, under go test too, so it was searched after the tests before it."
 	passesAlone       = "heddle: this test failed after the tests before it had run, and passes in a new process."
 	notAvailable      = "heddle: schedules could not have a process each, since the set-up of one cannot be controlled: "
 )
@@ -23,9 +23,13 @@ func (t test) newCheck() *check {
 	t.allowed.surveyTook = first.took
 	here := &check{test: t, root: first.root, survey: first}
 
-	always := t.settings.Fresh == search.FreshAlways || t.outsiders.areUsers() && first.root.any((*node).takesSteps)
+	wanted := t.settings.Fresh
+	if t.settings.Seed.IsFresh() {
+		wanted = search.FreshAlways
+	}
+	always := wanted == search.FreshAlways || t.outsiders.areUsers() && first.root.any((*node).takesSteps)
 	switch {
-	case t.settings.Fresh == search.FreshNever, t.stalled, first.root.any((*node).takesOver):
+	case wanted == search.FreshNever, t.stalled, first.root.any((*node).takesOver):
 		return here
 	case !always && !first.root.any(mayDependOnState), first.clean() && t.outOfTime(first):
 		return here

@@ -177,8 +177,6 @@ func (p *program) observe() *node {
 		root.cut = true
 		root.failure, root.stopped = t.failure, t.abandoned
 	}
-	for _, n := range nodes {
-	}
 	for from, e := range p.log.all() {
 		if n := nodes[from]; n != nil {
 			n.entries = append(n.entries, e)

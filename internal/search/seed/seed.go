@@ -47,6 +47,12 @@ func (s Seed) Number() uint64 { return s.number }
 // IsToken reports whether s names a schedule.
 func (s Seed) IsToken() bool { return s.token != "" }
 
+// IsFresh reports whether s names a schedule that needs a process of its own.
+func (s Seed) IsFresh() bool {
+	t, err := Decode(s.token)
+	return err == nil && t.Schedule.Fresh
+}
+
 func (s Seed) String() string {
 	if s.token != "" {
 		return s.token

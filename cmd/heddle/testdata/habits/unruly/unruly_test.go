@@ -133,25 +133,6 @@ func TestAllocations(t *testing.T) {
 
 func TestExit(*testing.T) { os.Exit(3) }
 
-var lastHasRun bool
-
-func TestLast(t *testing.T) {
-	lastHasRun = true
-	var n atomic.Int32
-	go n.Add(1)
-	if n.Add(1) > 2 {
-		t.Error("too many")
-	}
-}
-
-func TestNeedsTheLast(t *testing.T) {
-	var n atomic.Int32
-	go n.Add(1)
-	if n.Add(1) == 2 && lastHasRun {
-		t.Error("overtaken")
-	}
-}
-
 var asked, answered atomic.Bool
 
 func init() {

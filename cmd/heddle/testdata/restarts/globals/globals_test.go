@@ -122,3 +122,15 @@ func TestDies(t *testing.T) {
 		_ = self.Kill()
 	}
 }
+
+var primed bool
+
+func TestPrime(*testing.T) { primed = true }
+
+func TestBuggyWhenPrimed(t *testing.T) {
+	var n atomic.Int32
+	go n.Add(1)
+	if n.Add(1) == 2 && primed {
+		t.Error("overtaken")
+	}
+}
