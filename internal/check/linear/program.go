@@ -24,6 +24,7 @@ type Program struct {
 	compares bool // some result is known to be compared
 	// blamesChoice is true if the failure is a result that differs from itself.
 	blamesChoice bool
+	steplessRuns int
 	solo         *runner // for runs that are no part of the search
 	scenarios    *rapid.Generator[scenario.Scenario]
 }
@@ -85,6 +86,10 @@ func (p *Program) Run(r *engine.Run) {
 		return
 	}
 	r.Points = 0 // steps in the constructor, and those that start goroutines, do not count
+	if p.scheduler == nil && p.steplessRuns < runsToFindRaces {
+		p.steplessRuns++
+		return
+	}
 	if !p.steps && r.Failure() == nil && r.Abandoned() == nil {
 		p.steps = p.everSteps()
 		if !p.steps {
@@ -92,6 +97,10 @@ func (p *Program) Run(r *engine.Run) {
 		}
 	}
 }
+
+// runsToFindRaces is how long unmodified code may go without a step. Its plain
+// accesses become steps only once the search has seen them race.
+const runsToFindRaces = 1_000
 
 // steplessScenarios is how many scenarios are tried before a subject is given up
 // as one that makes no scheduling point.

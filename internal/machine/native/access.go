@@ -183,10 +183,10 @@ func onAccessStep(g *goroutine) {
 // access takes the step for a, plain or atomic.
 func (g *goroutine) access(a engine.Access) {
 	m := g.m
-	a.Tolerated = a.Tolerated || m.clock.phase >= leakProbe // all that happens there is taken back
-	if len(m.run.Schedule.Sites) == 0 {                     // it is an atomic, and no plain access can stand beside it
+	if len(m.run.Schedule.Sites) == 0 { // it is an atomic, and no plain access can stand beside it
 		g.pass(g.engine().Step(a.Op, a.Addr))
 	} else {
+		a.Tolerated = a.Tolerated || m.clock.phase >= leakProbe // all that happens there is taken back
 		g.pass(g.engine().Access(a))
 	}
 	if a.Site != 0 && a.Size > 1 {
