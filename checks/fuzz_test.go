@@ -9,6 +9,7 @@ import (
 
 	"github.com/heddle-go/heddle/checks"
 	"github.com/heddle-go/heddle/examples/treiber"
+	"github.com/heddle-go/heddle/internal/dev/expect"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/model"
 	"github.com/heddle-go/heddle/sched"
@@ -36,6 +37,34 @@ func FuzzMap(f *testing.F) {
 	}
 }
 
+// grownMap has methods that the first release did not know, and so did not count.
+type grownMap struct{ racySwap[string, int] }
+
+func newGrownMap(s sched.Scheduler) grownMap { return grownMap{newRacySwap[string, int](s)} }
+
+func (m grownMap) Has(key string) bool {
+	_, ok := m.Load(key)
+	return ok
+}
+
+func (m grownMap) Pop(key string) (int, bool) {
+	defer m.Delete(key)
+	return m.Load(key)
+}
+
+func FuzzGrownMap(f *testing.F) {
+	if broken() {
+		checks.Map(f, newGrownMap)
+	} else {
+		checks.Map(f, newGrownMap, checks.Without("Swap", "Pop"))
+	}
+}
+
+func TestSeedOfTheFirstReleaseMeansTheSameCalls(t *testing.T) {
+	t.Setenv("HEDDLE_SEED", "sfq8wj4qnaj52k42j")
+	expect.Failure(t, func(t testing.TB) { checks.Map(t, newGrownMap) }, "(schedule 1,", "Swap(")
+}
+
 func FuzzBody(f *testing.F) {
 	checks.Explore(f, func(t testing.TB, s sched.Scheduler) {
 		t.Setenv("CHECKS_TEST_SET", "1") // which an input may not ask of f
@@ -43,7 +72,9 @@ func FuzzBody(f *testing.F) {
 	})
 }
 
-var targets = map[string]string{"FuzzStack": "linearizability", "FuzzMap": "linearizability", "FuzzBody": "assertion"}
+var targets = map[string]string{
+	"FuzzStack": "linearizability", "FuzzMap": "linearizability", "FuzzGrownMap": "linearizability", "FuzzBody": "assertion",
+}
 
 // target runs a fuzz test of this binary, or of another build of it, in dir.
 func target(t *testing.T, binary, dir string, isBroken bool, args ...string) (string, jsonline.Record) {

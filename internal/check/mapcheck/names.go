@@ -6,9 +6,10 @@ import (
 )
 
 // usualNames lists, for an operation, the other names that Go's maps and caches give it.
-// A name may stand under several. It only suggests a meaning: a probe decides.
+// A name may stand under several. It only suggests a meaning: a probe decides. Names such as
+// TryGet are missing on purpose: such a method may fail under contention, which no probe sees.
 var usualNames = map[string]string{
-	"Load":             "Get Peek Lookup TryGet GetIfPresent",
+	"Load":             "Get Peek Lookup GetIfPresent",
 	"Contains":         "Has HasKey ContainsKey Exists Exist",
 	"Store":            "Set Put Add Insert Update Upsert SetDefault",
 	"Swap":             "LoadAndStore GetAndSet GetAndPut Exchange",
@@ -17,7 +18,7 @@ var usualNames = map[string]string{
 	"LoadAndDelete":    "GetAndDelete GetAndDel GetAndRemove LoadAndRemove Pop Take",
 	"CompareAndSwap":   "CompareAndSet CAS Cas",
 	"CompareAndDelete": "CompareAndRemove",
-	"LoadOrStore": "GetOrSet GetOrPut GetOrAdd GetOrInsert GetOrStore PeekOrAdd ContainsOrAdd Add Insert TryAdd " +
+	"LoadOrStore": "GetOrSet GetOrPut GetOrAdd GetOrInsert GetOrStore PeekOrAdd ContainsOrAdd Add Insert " +
 		"SetIfAbsent PutIfAbsent AddIfAbsent InsertIfAbsent StoreIfAbsent SetIfNotExist SetIfNotExists SetNX",
 	"LoadOrCompute": "GetOrCompute GetOrCreate GetOrSetFunc LoadOrStoreFunc LoadOrStoreLazy ComputeIfAbsent",
 	"Compute":       "Update Upsert",
