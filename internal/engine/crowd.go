@@ -1,6 +1,11 @@
 package engine
 
-import "github.com/heddle-go/heddle/internal/engine/op"
+import (
+	"iter"
+	"unsafe"
+
+	"github.com/heddle-go/heddle/internal/engine/op"
+)
 
 // A step must cost the same among any number of goroutines. But each change to an
 // object enables or suspends all that await it, and each unlock would so cost as
@@ -115,6 +120,25 @@ func (r *Run) leaveLine(g *G) {
 
 // inOpenLine reports whether g could take its step, and only waits for its turn to be offered.
 func (g *G) inOpenLine() bool { return g.state == waiting && g.line != nil && g.line.open }
+
+// Awaiting yields the goroutines whose pending step awaits c, which is no ticket, of the word at addr.
+func (r *Run) Awaiting(addr unsafe.Pointer, c op.Condition) iter.Seq[*G] {
+	obj := r.objects.all[r.objects.number(addr)]
+	firsts := []*G{obj.waiters}
+	if obj.lines != nil {
+		l := obj.lines.lineFor(c)
+		firsts = append(firsts, l.front.first, l.rest.first)
+	}
+	return func(yield func(*G) bool) {
+		for _, g := range firsts {
+			for ; g != nil; g = g.links[inLine].next {
+				if g.cond == c && !yield(g) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // Oldest returns the index among the candidates of the oldest that is no daemon.
 // There must be one. From its first call on, the run keeps them in order.

@@ -1,7 +1,6 @@
 package native
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
@@ -21,36 +20,23 @@ func (m *Machine) admitReaders(word unsafe.Pointer, since int64) (admitted bool)
 	if !m.settled(since) {
 		return false
 	}
-	for _, g := range m.all() {
-		waits := g.waitsOn == word && g.g.Pending().Op == op.RLock
-		if waits && m.settled(g.since) && m.run.SecondEdition() {
-			m.locks.admitted = append(m.locks.admitted, admission{g, word})
-			admitted = true
+	for waiter := range m.run.Awaiting(word, op.Condition{Test: op.NoneSet, Value: rwClaimed}) {
+		if g := m.of(waiter); m.settled(g.since) && m.run.SecondEdition() {
+			m.locks.admitted.add(word, struct{}{})
+			g.admitted, admitted = true, true
 		}
 	}
 	return admitted
 }
 
-// admission is a reader that has been admitted to the RWMutex with this word, and has yet to enter.
-type admission struct {
-	reader *goroutine
-	word   unsafe.Pointer
-}
-
-// admits reports whether a reader has yet to enter the RWMutex with this word.
-func (l *locks) admits(word unsafe.Pointer) bool {
-	return slices.ContainsFunc(l.admitted, func(a admission) bool { return a.word == word })
-}
-
-// enter ends the admission of reader, if it has one.
-func (l *locks) enter(reader *goroutine) {
-	i := slices.IndexFunc(l.admitted, func(a admission) bool { return a.reader == reader })
-	if i < 0 {
+// enter ends the admission of reader to the RWMutex with this word, if it has one.
+func (l *locks) enter(reader *goroutine, word unsafe.Pointer) {
+	if !reader.admitted {
 		return
 	}
-	word := l.admitted[i].word
-	l.admitted = slices.Delete(l.admitted, i, i+1)
-	if !l.admits(word) {
+	reader.admitted = false
+	l.admitted.remove(word)
+	if !l.admitted.has(word) {
 		*(*uint32)(word) &^= rwAdmitted
 	}
 }

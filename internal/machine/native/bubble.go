@@ -15,8 +15,9 @@ const bubbleEpoch = 946_684_800 * int64(time.Second)
 // which is exact, and moves only when all of them wait durably.
 type bubble struct {
 	timerQueue
-	waiter *goroutine // in synctest.Wait
-	heldBy *goroutine // in a wait that is not durable
+	waiter  *goroutine   // in synctest.Wait
+	heldBy  *goroutine   // in a wait that is not durable
+	doubted []*goroutine // all that may be in such a wait
 }
 
 func (g *goroutine) enterBubble() {
@@ -47,6 +48,9 @@ func (g *goroutine) waitInBubble() bool {
 
 // followBubble orders all that the goroutines of g's bubble have done before what g does next.
 func (g *goroutine) followBubble() {
+	if detector.count == nil && !g.m.plain.watching {
+		return
+	}
 	rt.follow(nil)
 	for _, other := range g.m.all() {
 		if other.bubble != g.bubble {
@@ -69,7 +73,7 @@ func (g *goroutine) leaveBubble() {
 		g.pass(m.run.Next())
 	}
 	g.followBubble()
-	g.bubble = nil
+	g.bubble, g.doubted = nil, false
 	m.clock.bubbles = slices.DeleteFunc(m.clock.bubbles, func(other *bubble) bool { return other == b })
 }
 
@@ -87,7 +91,7 @@ func (b *bubble) needsClock() bool { return b.heldBy == nil && (b.waiter != nil 
 // serveBubble moves on a bubble in which no goroutine can run, and reports whether there was one.
 func (m *Machine) serveBubble() bool {
 	for _, b := range m.clock.bubbles {
-		if !b.needsClock() || slices.ContainsFunc(m.all(), func(g *goroutine) bool { return g.bubble == b && g.g.Enabled() }) {
+		if !b.needsClock() || m.run.AnyEnabled(func(g *engine.G) bool { return m.of(g).bubble == b }) {
 			continue
 		}
 		if !b.due() && m.holdBubble(b) {

@@ -29,13 +29,23 @@ func (g *goroutine) waitsOnOutside() bool {
 // holdBubble looks for a wait that is not durable in a bubble whose goroutines all
 // wait. If there is one, the bubble does not need the clock until that wait ends.
 func (m *Machine) holdBubble(b *bubble) (held bool) {
-	for _, g := range m.all() {
+	for ; len(b.doubted) > 0; b.doubted = b.doubted[:len(b.doubted)-1] {
+		g := b.doubted[len(b.doubted)-1]
 		if g.bubble == b && g.real != nil && g.waitsOnOutside() && m.run.SecondEdition() {
 			b.heldBy = g
 			return true
 		}
+		g.doubted = false
 	}
 	return false
+}
+
+// doubt has holdBubble look at g, which is in a bubble, and may be about to wait.
+func (g *goroutine) doubt() {
+	if !g.doubted {
+		g.doubted = true
+		g.bubble.doubted = append(g.bubble.doubted, g)
+	}
 }
 
 // releaseBubble is called when a wait of g, which is in a bubble, ends.
@@ -57,6 +67,9 @@ func (g *goroutine) checkChannelBubble(o op.Op, c unsafe.Pointer, ours bool) {
 		return
 	}
 	g.unbubbledChannel = true
+	if g.bubble != nil {
+		g.doubt()
+	}
 	if home != 0 && g.m.run.SecondEdition() {
 		g.fail(engine.Panic, "fatal error: "+o.String()+" on a channel of a synctest bubble, from outside that bubble")
 	}

@@ -26,28 +26,28 @@ func onNumGoroutine(g *goroutine) int {
 	return m.live + m.run.Choose(leaving+1)
 }
 
-// leaving reports whether g has ended, and Go might count it still. A bubble waits
+// leaving reports whether Go might still count g, which has ended. A bubble waits
 // for its goroutines to go, and those of subtests are not the program's.
 func (g *goroutine) leaving() bool {
-	return g.g.Done() && !g.gone && !g.m.settled(g.since) && g.bubble == nil && g.site != 0 && !infrastructure(g.site)
+	return !g.m.settled(g.since) && g.bubble == nil && g.site != 0 && !infrastructure(g.site)
 }
 
 // awaitExits lets the goroutines that are leaving go, and returns how many there were.
 func (m *Machine) awaitExits() (n int) {
-	for _, g := range m.all() {
+	for _, g := range m.ended {
 		if g.leaving() {
-			g.gone = true
 			n++
 		}
 	}
+	m.ended = m.ended[:0]
 	return n
 }
 
 // noteSlowExits comes before the program looks at its goroutines. Stack never
 // shows one that has ended, and NumGoroutine does so only once.
 func (m *Machine) noteSlowExits() {
-	for _, g := range m.all() {
-		if g.leaving() {
+	for ; len(m.ended) > 0; m.ended = m.ended[:len(m.ended)-1] {
+		if m.ended[len(m.ended)-1].leaving() {
 			m.run.Unmodelled |= engine.SlowExit
 			return
 		}

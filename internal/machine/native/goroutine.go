@@ -40,12 +40,13 @@ type goroutine struct {
 	socketOp op.Op          // of its last call on a socket
 
 	since     int64 // the time at which it came to RLock, or ended
-	gone      bool  // it has ended, and is counted no more
+	admitted  bool  // see admit.go
 	inLogLine bool  // it holds the lock of a logger, for which it took a step
 	loggedAt  int   // the step in which it last added to a test's log
 
 	site     uintptr // the function that it was started with
 	polls    int     // how often a timer has woken it
+	doubted  bool    // it is in its bubble's list of that name
 	notWoken bool    // set by the clock, and cleared when a wait of the goroutine's ends
 
 	// Its last operation on channels.
@@ -108,6 +109,9 @@ func (g *goroutine) step(o op.Op, addr unsafe.Pointer) {
 
 func (g *goroutine) await(o op.Op, word unsafe.Pointer, c op.Condition) {
 	g.waitsOn, g.waitsFor = word, c
+	if g.bubble != nil {
+		g.doubt()
+	}
 	g.pass(g.engine().Await(o, word, c))
 	g.waitsOn, g.notWoken = nil, false
 	if g.bubble != nil {
@@ -150,6 +154,7 @@ func (g *goroutine) end() {
 	}
 	m.live--
 	g.since = m.clock.now
+	m.ended = append(m.ended, g)
 	if g.g.ID == 0 {
 		m.beginAfterTest()
 	}

@@ -1,7 +1,6 @@
 package native
 
 import (
-	"slices"
 	"sync"
 	"unsafe"
 
@@ -20,59 +19,49 @@ const (
 
 // hold is a lock that a goroutine of the run has taken.
 type hold struct {
-	lock, word unsafe.Pointer
-	reader     bool
-	noStep     bool    // taken with no step
-	draining   *uint32 // the semaphore on which a writer waits for readers
-	since      int64   // the time at which it was taken
+	lock     unsafe.Pointer
+	noStep   bool    // taken with no step
+	draining *uint32 // the semaphore on which a writer waits for readers
+	since    int64   // the time at which it was taken
 }
 
 // locks is what the run holds, and so what tells a lock that will be released
 // by a step from one that is held outside the run.
 type locks struct {
-	held []hold
+	writers, readers keyed[hold] // by word, as are the rest
 	// contended are the standard library's own locks that were held across a
 	// step and then wanted. From then on they take steps like any other.
-	contended []unsafe.Pointer
-	admitted  []admission
+	contended keyed[struct{}]
+	admitted  keyed[struct{}] // once for each reader that has yet to enter
 }
 
-func (l *locks) find(word unsafe.Pointer, reader bool) int {
-	for i := len(l.held) - 1; i >= 0; i-- {
-		if h := &l.held[i]; h.word == word && h.reader == reader {
-			return i
-		}
+// held returns the holds of readers, or of writers.
+func (l *locks) held(reader bool) *keyed[hold] {
+	if reader {
+		return &l.readers
 	}
-	return -1
+	return &l.writers
 }
 
 func (l *locks) holds(word unsafe.Pointer) bool {
-	return l.find(word, false) >= 0 || l.find(word, true) >= 0 || l.admits(word)
-}
-
-func (l *locks) forget(word unsafe.Pointer, reader bool) {
-	if i := l.find(word, reader); i >= 0 {
-		last := len(l.held) - 1
-		l.held[i] = l.held[last]
-		l.held = l.held[:last]
-	}
+	return l.writers.has(word) || l.readers.has(word) || l.admitted.has(word)
 }
 
 // releaseAll unlocks what a run that is over still holds, readers first, since
 // a lock may be a global.
 func (l *locks) releaseAll() {
-	for len(l.admitted) > 0 {
-		l.enter(l.admitted[0].reader)
+	for _, e := range l.admitted.entries {
+		*(*uint32)(e.key) &^= rwAdmitted
 	}
-	for _, h := range l.held {
-		if h.reader && load(h.word)&rwReaders != 0 {
-			(*sync.RWMutex)(h.lock).RUnlock()
+	for _, e := range l.readers.entries {
+		if load(e.key)&rwReaders != 0 {
+			(*sync.RWMutex)(e.value.lock).RUnlock()
 		}
 	}
-	for _, h := range l.held {
-		switch {
-		case h.reader || load(h.word)&exclusive(h.lock, h.word) == 0: // overwritten while held
-		case h.lock == h.word:
+	for _, e := range l.writers.entries {
+		switch h, word := e.value, e.key; {
+		case load(word)&exclusive(h.lock, word) == 0: // overwritten while held
+		case h.lock == word:
 			(*sync.Mutex)(h.lock).Unlock()
 		default:
 			if h.draining != nil {
@@ -81,7 +70,10 @@ func (l *locks) releaseAll() {
 			(*sync.RWMutex)(h.lock).Unlock()
 		}
 	}
-	l.held, l.contended = l.held[:0], l.contended[:0]
+	l.admitted.reset()
+	l.readers.reset()
+	l.writers.reset()
+	l.contended.reset()
 }
 
 func load(word unsafe.Pointer) uint32 { return *(*uint32)(word) }
@@ -104,16 +96,16 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 		busy |= rwReaders
 		awaited |= rwAdmitted
 	}
-	steps := g.takesSteps(f) || slices.Contains(l.contended, word)
+	steps := g.takesSteps(f) || l.contended.has(word)
 	if !steps {
 		g.lockQuietly(f, word, reader)
-		steps = slices.Contains(l.contended, word)
+		steps = l.contended.has(word)
 	}
 	if load(word)&busy != 0 {
 		switch ours := l.holds(word); {
 		case ours && !steps:
 			steps = true
-			l.contended = append(l.contended, word)
+			l.contended.add(word, struct{}{})
 		case !ours && steps && m.outside.exist():
 			g.abandon(sharedLock)
 		}
@@ -127,14 +119,14 @@ func (g *goroutine) lock(f *frame, o op.Op, lock, word unsafe.Pointer) {
 	case reader:
 		g.since = m.clock.now
 		g.await(o, word, op.Condition{Test: op.NoneSet, Value: awaited})
-		l.enter(g)
+		l.enter(g, word)
 	default:
 		g.await(o, word, op.Condition{Test: op.NoneSet, Value: awaited})
 	}
 	if try && load(word)&busy != 0 {
 		return
 	}
-	l.held = append(l.held, hold{lock: lock, word: word, reader: reader, noStep: !steps, since: m.clock.now})
+	l.held(reader).add(word, hold{lock: lock, noStep: !steps, since: m.clock.now})
 	if steps && load(word)&busy&^bit != 0 {
 		g.claim = word
 	}
@@ -179,18 +171,18 @@ func onDrain(g *goroutine, semaphore *uint32) {
 		return
 	}
 	g.claim = nil
-	l.held[l.find(word, false)].draining = semaphore
+	l.writers.find(word).draining = semaphore
 	g.await(op.Drain, word, op.Condition{Test: op.NoneSet, Value: rwReaders})
-	if i := l.find(word, false); i >= 0 {
-		l.held[i].draining = nil
+	if h := l.writers.find(word); h != nil {
+		h.draining = nil
 	}
 }
 
 func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) answer {
 	l, reader := &g.m.locks, o == op.RUnlock
 	g.inLogLine = false
-	i := l.find(word, reader)
-	steps := i >= 0 && !l.held[i].noStep || slices.Contains(l.contended, word) || g.takesSteps(f)
+	h := l.held(reader).find(word)
+	steps := h != nil && !h.noStep || l.contended.has(word) || g.takesSteps(f)
 	if steps {
 		g.step(o, word)
 	} else {
@@ -210,11 +202,11 @@ func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) answer 
 	result := stepped
 	if lock != word && !reader {
 		// The step has let other goroutines move the holds.
-		if i := l.find(word, false); i >= 0 && steps && g.m.admitReaders(word, l.held[i].since) {
+		if h := l.writers.find(word); h != nil && steps && g.m.admitReaders(word, h.since) {
 			result = admitsReaders
 		}
 	}
-	l.forget(word, reader)
+	l.held(reader).remove(word)
 	return result
 }
 
@@ -223,7 +215,7 @@ func (g *goroutine) unlock(f *frame, o op.Op, lock, word unsafe.Pointer) answer 
 func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished bool) answer {
 	m := g.m
 	if finished {
-		m.locks.forget(mutex, false)
+		m.locks.writers.remove(mutex)
 		m.run.Changed(op.Unlock, mutex)
 		g.synchronize(op.Unlock, mutex)
 		return stepped
@@ -242,7 +234,7 @@ func (g *goroutine) once(f *frame, mutex unsafe.Pointer, done *uint32, finished 
 	if *done != 0 && steps {
 		m.run.Fruitless()
 	} else if *done == 0 {
-		m.locks.held = append(m.locks.held, hold{lock: mutex, word: mutex})
+		m.locks.writers.add(mutex, hold{lock: mutex})
 	}
 	return stepped
 }

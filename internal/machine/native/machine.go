@@ -38,9 +38,11 @@ type Machine struct {
 	driver     goroutine    // the one that calls Execute
 	goroutines []*goroutine // by ID
 	live       int
-	blocking   bool // the current goroutine has come to wait on a channel
-	paused     bool // the run has set the process up, and waits for its test
-	firing     bool // a timer is sending, or starting its function
+	ended      []*goroutine // those that may be leaving: see exit.go
+	killed     int          // goroutines that were torn down, which is progress to the watchdog
+	blocking   bool         // the current goroutine has come to wait on a channel
+	paused     bool         // the run has set the process up, and waits for its test
+	firing     bool         // a timer is sending, or starting its function
 
 	gaveUp atomic.Bool // the watchdog has given the search up
 
@@ -92,6 +94,7 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 // begin prepares for a run, and returns its goroutine 0.
 func (m *Machine) begin(r *engine.Run) *goroutine {
 	m.run = r
+	m.ended = m.ended[:0]
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}
 	m.memoryWatched = false
@@ -146,6 +149,7 @@ func (m *Machine) tearDown() {
 	for _, g := range m.all() {
 		if g.real != nil {
 			rt.kill(g)
+			m.killed++
 			g.real = nil
 			g.leaveCond()
 		}
@@ -203,7 +207,7 @@ func (m *Machine) position() (at watchdog.Position, active bool) {
 	if m.id == 0 || m.paused {
 		return at, false
 	}
-	at = watchdog.Position{Run: m.id, Step: r.Steps - m.poll.steps}
+	at = watchdog.Position{Run: m.id, Step: r.Steps - m.poll.steps + m.killed}
 	if id := int(r.Current().ID); id < len(all) {
 		if g := (goroutine{real: all[id].real}); g.real != nil {
 			at.Goroutine = rt.goid(&g)

@@ -43,6 +43,9 @@ func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, hand
 		return nil, true
 	}
 	got = values[i]
+	if last := len(values) - 1; last > maxMissed { // too many to keep in order
+		values[i], i = values[last], last
+	}
 	m.pools[pool] = slices.Delete(values, i, i+1)
 	return got, true
 }

@@ -2,7 +2,6 @@ package native
 
 import (
 	"reflect"
-	"slices"
 	"sync"
 	"unsafe"
 
@@ -12,31 +11,30 @@ import (
 
 // group is a WaitGroup whose counter the run has moved.
 type group struct {
-	wg      unsafe.Pointer
-	counter unsafe.Pointer
-	added   int
-	bubble  *bubble // in which it was added to
+	wg     unsafe.Pointer
+	added  int
+	bubble *bubble // in which it was added to
 }
 
-// groups is what the run has added to WaitGroups, and who waits for them.
+// groups is what the run has added to WaitGroups, and who waits for them, by counter.
 type groups struct {
-	open    []group
-	waiting []wait
+	open    keyed[group]
+	waiting keyed[groupWaits]
 }
 
-// wait is a call of Wait that has yet to return. It has no step for its start,
-// which may therefore be at any moment since its goroutine's last step.
-type wait struct {
-	g        *goroutine
-	counter  unsafe.Pointer
-	early    bool // the counter was above zero at that step
-	sawRound bool // it has risen from zero since
+// groupWaits counts the calls of Wait on one group that have yet to return. A call has no
+// step for its start, which may therefore be at any moment since its goroutine's last step.
+type groupWaits struct {
+	all      int
+	early    int // those for which the counter was above zero at that step
+	sawRound int // those for which it has risen from zero since
+	rounds   int // how often it has
 }
 
 // bubbleOf returns the bubble in which the group with this counter was added to, or nil.
 func (s *groups) bubbleOf(counter unsafe.Pointer) *bubble {
-	if i := slices.IndexFunc(s.open, func(g group) bool { return g.counter == counter }); i >= 0 {
-		return s.open[i].bubble
+	if open := s.open.find(counter); open != nil {
+		return open.bubble
 	}
 	return nil
 }
@@ -44,16 +42,15 @@ func (s *groups) bubbleOf(counter unsafe.Pointer) *bubble {
 // beginRound is called as g raises a counter from zero. A Wait that may have begun
 // in an earlier round could wake now, and would then panic.
 func (g *goroutine) beginRound(counter unsafe.Pointer) {
-	for i := range g.m.groups.waiting {
-		w := &g.m.groups.waiting[i]
-		if w.counter != counter {
-			continue
-		}
-		if w.early || w.sawRound && g.m.run.SecondEdition() {
-			g.fail(engine.Panic, "sync: WaitGroup is reused before previous Wait has returned")
-		}
-		w.sawRound = true
+	w := g.m.groups.waiting.find(counter)
+	if w == nil {
+		return
 	}
+	if w.early > 0 || w.sawRound > 0 && g.m.run.SecondEdition() {
+		g.fail(engine.Panic, "sync: WaitGroup is reused before previous Wait has returned")
+	}
+	w.sawRound = w.all
+	w.rounds++
 }
 
 // counterOf returns the upper half of a WaitGroup's state. The lower half counts
@@ -73,39 +70,42 @@ func (g *goroutine) groupAdd(wg, state unsafe.Pointer, delta int) {
 	if delta > 0 && load(counter) == 0 {
 		g.beginRound(counter)
 	}
-	i := len(s.open) - 1
-	for i >= 0 && s.open[i].wg != wg {
-		i--
-	}
-	if i < 0 {
-		i = len(s.open)
-		s.open = append(s.open, group{wg: wg, counter: counter, bubble: g.bubble})
-	}
-	if s.open[i].bubble != g.bubble && g.m.run.SecondEdition() {
+	open := s.open.findOrAdd(counter, group{wg: wg, bubble: g.bubble})
+	if open.bubble != g.bubble && g.m.run.SecondEdition() {
 		g.fail(engine.Panic, "fatal error: sync: a WaitGroup is used both inside and outside a synctest bubble")
 	}
-	s.open[i].added += delta
-	if s.open[i].added == 0 {
-		s.open = slices.Delete(s.open, i, i+1)
+	open.added += delta
+	if open.added == 0 {
+		s.open.remove(counter)
 	}
 }
 
 func (g *goroutine) groupWait(f *frame, state unsafe.Pointer) {
 	counter, s := counterOf(state), &g.m.groups
-	early := load(counter) != 0
-	if early && detector.write != nil && !slices.ContainsFunc(s.waiting, func(w wait) bool { return w.early && w.counter == counter }) {
+	w := s.waiting.findOrAdd(counter, groupWaits{})
+	early, rounds := load(counter) != 0, w.rounds
+	if early && w.early == 0 && detector.write != nil {
 		tellOfFirstWait(f, state)
 	}
-	s.waiting = append(s.waiting, wait{g: g, counter: counter, early: early})
-	if !early {
+	w.all++
+	if early {
+		w.early++
+	} else {
 		// Had it come before the last Done, a later Add would be a misuse.
 		g.m.run.Touch(op.GroupWait, counter)
 	}
 	g.await(op.GroupWait, counter, op.Condition{Test: op.NoneSet, Value: ^uint32(0)})
-	i := slices.IndexFunc(s.waiting, func(w wait) bool { return w.g == g })
-	last := len(s.waiting) - 1
-	s.waiting[i] = s.waiting[last]
-	s.waiting = s.waiting[:last]
+	w = s.waiting.find(counter)
+	w.all--
+	if early {
+		w.early--
+	}
+	if w.rounds != rounds {
+		w.sawRound--
+	}
+	if w.all == 0 {
+		s.waiting.remove(counter)
+	}
 }
 
 // tellOfFirstWait does what the real Wait would, had it to wait. To the race
@@ -123,10 +123,11 @@ func tellOfFirstWait(f *frame, state unsafe.Pointer) {
 // added, since a WaitGroup may be a global. An abandoned run does not undo: a
 // goroutine outside it might yet call Done.
 func (s *groups) restore(undo bool) {
-	for _, g := range s.open {
-		if undo && int(int32(load(g.counter))) >= g.added {
+	for _, e := range s.open.entries {
+		if g := e.value; undo && int(int32(load(e.key))) >= g.added {
 			(*sync.WaitGroup)(g.wg).Add(-g.added)
 		}
 	}
-	s.open, s.waiting = s.open[:0], s.waiting[:0]
+	s.open.reset()
+	s.waiting.reset()
 }

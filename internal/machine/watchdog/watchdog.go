@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -70,7 +71,7 @@ func diagnose(id uint64, ticks int) *engine.Abandoned {
 	g := all[i]
 	why.File, why.Line = stack.UserLine(g.Frames)
 	switch {
-	case g.State != "running" && g.State != "runnable":
+	case g.State != "running" && g.State != "runnable" && !strings.HasPrefix(g.State, "GC "): // a large heap takes the collector long
 		why.Reason = "a goroutine blocked outside the scheduler (" + g.State + ")"
 	case ticks < runningTicks:
 		return nil
