@@ -125,3 +125,23 @@ func TestSerialPicksTheSameInACrowd(t *testing.T) {
 		t.Error("the schedules differ")
 	}
 }
+
+func TestSpinnersTakeStepsInProportion(t *testing.T) {
+	steps := func(n int) int {
+		var begun, open uint32
+		all := once(op.GroupWait, &begun, nothing)
+		all.cond = op.Condition{Test: op.Past, Value: uint32(n - 1)}
+		program := []code{{all, store(&open, 1)}}
+		for range n {
+			program = append(program, code{once(op.GroupDone, &begun, func() { begun++ }), poll(&open)})
+		}
+		r := execute(engine.Config{}, program...)
+		if verdict(r) != "ok" {
+			t.Fatal(verdict(r))
+		}
+		return r.Steps
+	}
+	if few, many := steps(1000), steps(10_000); many > 12*few {
+		t.Errorf("%d steps for 1,000 spinners, and %d for 10,000", few, many)
+	}
+}

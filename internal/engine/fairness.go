@@ -61,8 +61,8 @@ func (r *Run) openWindow(fair bool, steps int) {
 	f.window++
 	f.active = fair
 	f.since, f.until = r.Steps, r.Steps+steps
-	for fair && r.spinners.count > 0 {
-		r.resume(r.spinners.first)
+	if fair {
+		r.resumeSpinners()
 	}
 }
 

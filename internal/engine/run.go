@@ -96,8 +96,9 @@ type Run struct {
 	standing []standing
 	objects  objectTable
 
-	byAge      ranking // the candidates and some that were, if ranksByAge
-	ranksByAge bool
+	byAge        ranking // the candidates and some that were, if ranksByAge
+	ranksByAge   bool
+	missedChange bool // a spinner of a crowd may have read what has changed since
 
 	// The step in progress.
 	step
@@ -164,6 +165,7 @@ func (r *Run) Begin(cfg Config) {
 	r.ready, r.readyG = r.ready[:0], r.readyG[:0]
 	r.spinners, r.solo = list{link: inSpinners}, nil
 	r.byAge, r.ranksByAge = r.byAge[:0], false
+	r.missedChange = false
 	r.objects.reset()
 	r.configure(cfg)
 	r.current = r.newG()

@@ -86,6 +86,7 @@ func (r *Run) resumeReaders(obj *object) {
 	left := r.spinners.count
 	if left > Crowd && r.SecondEdition() {
 		left = frontOfLine
+		r.missedChange = r.missedChange || obj.seenBy != 0
 	}
 	for g := r.spinners.last; left > 0; left-- {
 		older := g.links[inSpinners].prev
@@ -94,6 +95,19 @@ func (r *Run) resumeReaders(obj *object) {
 			r.Global()
 		}
 		g = older
+	}
+}
+
+// resumeSpinners gives the spinners their turn in a fair window. Of a crowd that has
+// missed no change, only the oldest get one: all would fill the window with their loops.
+func (r *Run) resumeSpinners() {
+	left := r.spinners.count
+	if left > Crowd && !r.missedChange && r.SecondEdition() {
+		left = Crowd
+	}
+	r.missedChange = false
+	for range left {
+		r.resume(r.spinners.first)
 	}
 }
 
