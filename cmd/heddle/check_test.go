@@ -38,8 +38,7 @@ func TestCheckReachesDeepCodeOfEveryMap(t *testing.T) {
 
 // explanation returns a report without what differs between a search and its replay.
 func explanation(report string) string {
-	_, text, _ := strings.Cut(report, "\n")
-	text, _, _ = strings.Cut(text, "Replay:")
+	text, _, _ := strings.Cut(report, "Found (")
 	return text
 }
 

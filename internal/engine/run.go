@@ -119,7 +119,8 @@ type Run struct {
 	solo        *G // a spinner inside a wait-free call, which now runs alone
 	data, salt  rng.Stream
 	pinned      []pin
-	globalAt    int     // the last step that Global marked
+	globalAt    int // the last step that Global marked
+	middle      middle
 	rewound     *Moment // where TakeBack has the trace end
 }
 
@@ -204,6 +205,7 @@ func (r *Run) configure(cfg Config) {
 	r.events, r.event = cfg.Record || cfg.Trace, -1
 	r.pinned, r.rewound = nil, nil
 	r.script, r.globalAt = cursor{}, 0
+	r.middle = middle{}
 	r.fairness = fairness{until: cfg.Patience}
 	r.progress = progress{}
 	r.data, r.salt = rng.Stream(cfg.Script.Data), rng.Stream(^cfg.Script.Data)

@@ -56,6 +56,21 @@ const (
 // TraceHead is how many steps are traced in a row.
 const TraceHead = 20_000
 
+// Of the middle of a long run, a trace keeps the steps around the first few preemptions.
+// It cannot know that one is coming, so it records the middle too, and drops it as it goes.
+const (
+	aroundPreemption  = 1_000 // steps, on each side
+	middlePreemptions = 8
+	longestMiddle     = 50 * TraceHead
+)
+
+// middle is the state of a trace between its head and its tail.
+type middle struct {
+	kept        int // how many events are there to stay
+	keepUntil   int // the last step that is near a preemption
+	preemptions int
+}
+
 // Trace is the record of a traced run. It outlives the run.
 type Trace struct {
 	Events     []Event
@@ -100,6 +115,7 @@ type Moment struct {
 
 // Moment returns the point that the run has reached.
 func (r *Run) Moment() *Moment {
+	r.middle.kept = len(r.Events)
 	m := &Moment{len(r.Events), r.Steps, make([]Goroutine, len(r.gs))}
 	for id, g := range r.gs {
 		end := Goroutine{Daemon: g.daemon, Done: g.Done(), Stuck: g.Stuck(), Origin: g.origin, Op: g.op, Stack: g.stack}
@@ -126,12 +142,35 @@ func (r *Run) Detail(before, after uint64) {
 type pin unsafe.Pointer
 
 func (r *Run) recording() bool {
-	return r.cfg.Record || r.cfg.Trace && (r.Steps <= TraceHead || uint(r.Steps-r.cfg.TraceTail) <= TraceHead)
+	return r.cfg.Record || r.cfg.Trace && (r.Steps <= TraceHead || uint(r.Steps-r.cfg.TraceTail) <= TraceHead || r.inMiddle())
+}
+
+func (r *Run) inMiddle() bool {
+	return r.Steps > TraceHead && r.Steps < min(r.cfg.TraceTail, longestMiddle)
+}
+
+// thinMiddle drops the events of the middle that are far from any preemption.
+// It is called as a step begins, when nothing refers to a recent event by its index.
+func (r *Run) thinMiddle(why Switch) {
+	m := &r.middle
+	if why == Preempted && r.inMiddle() && m.preemptions < middlePreemptions {
+		m.preemptions++
+		m.keepUntil = r.Steps + aroundPreemption
+	}
+	switch {
+	case r.Steps <= m.keepUntil+1, r.Steps <= TraceHead+1, r.Steps > r.cfg.TraceTail:
+		m.kept = len(r.Events)
+	case r.Steps == r.cfg.TraceTail:
+		r.Events = r.Events[:m.kept]
+	case r.Steps%aroundPreemption == 0:
+		recent := slices.IndexFunc(r.Events[m.kept:], func(e Event) bool { return e.Step >= r.Steps-aroundPreemption })
+		r.Events = slices.Delete(r.Events, m.kept, m.kept+max(recent, 0))
+	}
 }
 
 func (r *Run) traceStack(g *G) {
 	// A goroutine that waits may do so until the end, where the report needs its stack.
-	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && r.Steps < 50*TraceHead) {
+	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && r.Steps < longestMiddle) {
 		g.stack = callers()
 	}
 }
@@ -141,6 +180,9 @@ func (r *Run) startEvent(g, last *G) {
 	r.event, r.forced = -1, false
 	if !r.recording() {
 		return
+	}
+	if r.cfg.Trace && !r.cfg.Record {
+		r.thinMiddle(reason(g, last))
 	}
 	r.event = len(r.Events)
 	e := Event{Step: r.Steps, Goroutine: g.ID, Op: g.op, Object: g.object, Forced: forced, Switch: reason(g, last), Stack: g.stack}
@@ -215,6 +257,6 @@ func reason(g, last *G) Switch {
 }
 
 func callers() []uintptr {
-	var pcs [48]uintptr
+	var pcs [64]uintptr
 	return slices.Clone(pcs[:runtime.Callers(3, pcs[:])])
 }

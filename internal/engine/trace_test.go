@@ -96,3 +96,19 @@ func TestEventsAreKeptOnlyOnRequest(t *testing.T) {
 		}
 	}
 }
+
+func TestTraceKeepsAPreemptionInTheMiddle(t *testing.T) {
+	const at, tail = engine.TraceHead + 5_500, engine.TraceHead + 12_000
+	script := engine.Schedule{Segments: []engine.Segment{{Goroutine: 0, Steps: at - 1}, {Goroutine: 1, Steps: 2}}}
+	word := new(uint32)
+	r := execute(engine.Config{Script: script, Trace: true, TraceTail: tail}, times(tail+9, add(word)), times(1, add(word)))
+	traced := map[int]bool{}
+	for _, e := range r.Trace().Events {
+		traced[e.Step] = true
+	}
+	for step, want := range map[int]bool{engine.TraceHead: true, at - 3_000: false, at - 1_000: true, at: true, at + 1_000: true, tail - 1: false, tail: true} {
+		if traced[step] != want {
+			t.Errorf("step %d is traced: %v", step, traced[step])
+		}
+	}
+}

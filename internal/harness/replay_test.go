@@ -14,8 +14,7 @@ import (
 // interleaving returns a report without what differs between a search and its replay.
 func interleaving(output string) string {
 	_, text, _ := strings.Cut(output, "    heddle: assertion")
-	_, text, _ = strings.Cut(text, "\n")
-	text, _, _ = strings.Cut(text, "Replay:")
+	text, _, _ = strings.Cut(text, "Found (")
 	return strings.Join(strings.Fields(text), " ")
 }
 

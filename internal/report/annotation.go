@@ -17,7 +17,7 @@ func (r *Report) Annotation() string {
 	if r.Result.Finding == nil || os.Getenv("GITHUB_ACTIONS") != "true" {
 		return ""
 	}
-	t, p := r.Timeline(), &printer{}
+	t, p := r.Timeline(), r.newPrinter(false, sizes[0])
 	writeRemarks(p, t, r.Remarks(t))
 	if len(r.Replay) > 0 {
 		p.line(normal, "Replay: "+text.Command(r.Replay))
@@ -27,7 +27,7 @@ func (r *Report) Annotation() string {
 	if file, ok := inWorkspace(t.Fault.File); ok {
 		command += "file=" + property(text.Line(file)) + ",line=" + strconv.Itoa(t.Fault.Line) + ","
 	}
-	command += "title=" + property("heddle: "+r.Title()+" in "+text.Cut(r.Test, width))
+	command += "title=" + property("heddle: "+r.Title()+" in "+text.Cut(r.Test, 2*terminalWidth))
 	return command + "::" + strings.NewReplacer("%", "%25", "\n", "%0A").Replace(p.String())
 }
 

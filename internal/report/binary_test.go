@@ -35,6 +35,8 @@ var (
 	goTest     = way{"checked", false}
 	heddleTest = way{"program", true}
 	ways       = []way{goTest, heddleTest}
+	// service is a module of its own, with a dependency.
+	service = way{"service", true}
 )
 
 func (w way) dir() string { return filepath.Join("..", "..", "testdata", "reports", w.name) }

@@ -16,7 +16,9 @@ const (
 	divider   = "| "
 	minColumn = 4
 	// minText is the least room that the last column keeps; longer text is wrapped.
-	minText = 44
+	minText = 30
+	// slack is how much wider than the least the columns may be in all, before a row wraps for their sake.
+	slack = 6
 )
 
 // columns is where each goroutine's rows start.
@@ -37,7 +39,7 @@ func placeLabel(t *timeline.Timeline, p source.Place) string {
 
 func cell(row timeline.Row) string {
 	marks := map[timeline.Role]string{timeline.SwitchRow: "-- ", timeline.FoldRow: "... ", timeline.FailureRow: "!! "}
-	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + text.Cut(row.Text, width)
+	return strings.Repeat("  ", min(row.Depth, 4)) + marks[row.Role] + text.Cut(row.Text, 2*terminalWidth)
 }
 
 func styleOf(row timeline.Row) style {
@@ -52,10 +54,10 @@ func styleOf(row timeline.Row) style {
 	return normal
 }
 
-func layOut(t *timeline.Timeline) columns {
+func layOut(t *timeline.Timeline, rows []timeline.Row, width int) columns {
 	widths, labelWidth := map[int32]int{}, 0
 	var c columns
-	for _, row := range t.Rows {
+	for _, row := range rows {
 		if _, known := widths[row.Goroutine]; !known && row.Goroutine >= 0 {
 			c.goroutines = append(c.goroutines, row.Goroutine)
 			widths[row.Goroutine] = len(t.Name(row.Goroutine))
@@ -74,7 +76,7 @@ func layOut(t *timeline.Timeline) columns {
 		start, fits := 0, true
 		for _, id := range c.goroutines {
 			c.starts, c.end = append(c.starts, start), max(c.end, start+widths[id])
-			fits = fits && start+min(widths[id], minText) <= room
+			fits = fits && start+min(widths[id], max(minText, room-minColumn*len(c.goroutines)-slack)) <= room
 			start += min(widths[id]+1+len(divider), limit)
 		}
 		if fits {
@@ -86,15 +88,15 @@ func layOut(t *timeline.Timeline) columns {
 }
 
 // writeColumns writes the interleaving.
-func writeColumns(p *printer, t *timeline.Timeline) {
-	c := layOut(t)
+func writeColumns(p *printer, t *timeline.Timeline, rows []timeline.Row) {
+	c := layOut(t, rows, p.width)
 	if len(c.goroutines) == 0 {
 		return
 	}
 	if c.starts != nil {
 		p.line(bold, c.heading(t))
 	}
-	for _, row := range t.Rows {
+	for _, row := range rows {
 		left := c.left(t, row.Goroutine)
 		place, indent := placeLabel(t, row.Place), ""
 		room := c.end - 2 - len(left)
@@ -119,8 +121,12 @@ func wrapCell(s string, room int) []string {
 	if text.Width(lines[0]) < room/3 { // a long word follows, so breaking gains little
 		return []string{text.Cut(s, room)}
 	}
-	indent := len(s) - len(strings.TrimLeft(s, " ")) + 3
-	return []string{lines[0], text.Cut(strings.TrimLeft(s[len(lines[0]):], " "), room-indent-1)}
+	return []string{lines[0], text.Cut(strings.TrimLeft(s[len(lines[0]):], " "), room-len(hangingIndent(s))-1)}
+}
+
+// hangingIndent returns what stands before the second line of s.
+func hangingIndent(s string) string {
+	return strings.Repeat(" ", len(s)-len(strings.TrimLeft(s, " "))+3)
 }
 
 func (c columns) heading(t *timeline.Timeline) string {

@@ -27,8 +27,8 @@ func TestDelveStepsThroughASeed(t *testing.T) {
 		test, line, report string
 	}{
 		// At these stops n is 1 only in the failing schedule.
-		{goTest, "Linearizability", "checked_test.go:25\ncontinue", "not linearizable (schedule 1,"},
-		{heddleTest, "Assertion", "program_test.go:21", "assertion failed (schedule 1,"},
+		{goTest, "Linearizability", "checked_test.go:25\ncontinue", "heddle: not linearizable"},
+		{heddleTest, "Assertion", "program_test.go:21", "heddle: assertion failed"},
 	} {
 		t.Run(c.way.name, func(t *testing.T) {
 			binary := c.way.binary(t, "-gcflags=-N -l")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -71,9 +72,21 @@ func compare(t *testing.T, name, got string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got+"\n" != strings.ReplaceAll(string(want), "\r\n", "\n") {
+	same := got+"\n" == strings.ReplaceAll(string(want), "\r\n", "\n")
+	if filepath.Base(name) == "Handler" {
+		same = gist(got) == gist(string(want))
+	}
+	if !same {
 		t.Errorf("the report differs from %s; if it is right, run with -update:\n%s", path, got)
 	}
+}
+
+// gist returns a report without what depends on the steps of net/http: the numbers
+// of its goroutines, and so the order of the columns, and the last lines.
+func gist(report string) string {
+	report, _, _ = strings.Cut(report, "Found (")
+	report = regexp.MustCompile(`\bg\d+\b|\|`).ReplaceAllString(report, "")
+	return strings.Join(strings.Fields(report), " ")
 }
 
 // reporter is what a test and a property have in common.
@@ -92,7 +105,7 @@ func checkShape(t reporter, s string) {
 		if text.Line(line) != line || text.Inert(line) != line {
 			t.Errorf("this line is not plain: %q", line)
 		}
-		if text.Width(line) > 92 && !toCopy {
+		if text.Width(line) > 76 && !toCopy {
 			t.Errorf("this line is too wide: %s", line)
 		}
 	}

@@ -87,10 +87,10 @@ func TestAnnotation(t *testing.T) {
 		test, want string
 	}{
 		{goTest, "Linearizability", "checked/checked_test.go,line=25,title=heddle%3A not linearizable in TestLinearizability::No order"},
-		{goTest, "HostilePanic", "checked/checked_test.go,line=90,title=heddle%3A panic in TestHostilePanic::The test panicked:%0A  > </script>"},
+		{goTest, "HostilePanic", "checked/checked_test.go,line=90,title=heddle%3A panic in TestHostilePanic::  > </script>"},
 		{goTest, "HostileState", `checked/checked_test.go,line=25,title=heddle%3A not linearizable in TestHostileState/</script>`},
-		{heddleTest, "Deadlock", "program/program_test.go,line=80,title=heddle%3A deadlock in TestDeadlock::Deadlock: "},
-		{heddleTest, "AssertionHostile", `program/program_test.go,line=219,title=heddle%3A assertion failed in TestAssertionHostile/</script>$(id)'世界\x1b[2J_%3A%3Aerror%3A%3Aname::The test failed`},
+		{heddleTest, "Deadlock", "program/program_test.go,line=80,title=heddle%3A deadlock in TestDeadlock::Every goroutine is waiting.%0AThe cycle"},
+		{heddleTest, "AssertionHostile", `program/program_test.go,line=219,title=heddle%3A assertion failed in TestAssertionHostile/</script>$(id)'世界\x1b[2J_%3A%3Aerror%3A%3Aname::  > <b>`},
 	} {
 		words := []string{c.way.binary(t), "-test.run=^Test" + c.test + "$"}
 		out, _ := run(t, c.way.command(words, "HEDDLE_SEED="+c.way.goldenSeed(c.test), "GITHUB_ACTIONS=true", "GITHUB_WORKSPACE="+workspace))

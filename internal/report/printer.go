@@ -6,13 +6,14 @@ import (
 	"github.com/heddle-go/heddle/internal/text"
 )
 
-// width leaves room within 100 columns for the indent that package testing adds.
-const width = 92
-
-// The bounds of what is quoted from the program.
 const (
-	quoteHead, quoteTail = 15, 25 // lines
-	longestText          = 6 * width
+	// A report fits in a terminal of this width, with the indent that package
+	// testing adds for the test and for each subtest, down to leastWidth.
+	terminalWidth = 80
+	testIndent    = 4
+	leastWidth    = 64
+	// longestText bounds one line of the program's, or a note.
+	longestText = 7 * terminalWidth
 )
 
 // style is the colour or weight of some text, as the parameter of a terminal's escape sequence.
@@ -30,6 +31,8 @@ const (
 // printer collects the lines of a report.
 type printer struct {
 	colour bool
+	width  int
+	quoted int // the most lines of one quotation
 	lines  []string
 }
 
@@ -55,7 +58,7 @@ func (p *printer) space() {
 
 // paragraph escapes and wraps s, with first before its first line and rest before the others.
 func (p *printer) paragraph(st style, first, rest, s string) {
-	for _, line := range text.Wrap(text.Cut(s, longestText), width-1-max(text.Width(first), len(rest))) {
+	for _, line := range text.Wrap(text.Cut(s, longestText), p.width-1-max(text.Width(first), len(rest))) {
 		p.line(st, first+line)
 		first = rest
 	}
@@ -64,11 +67,12 @@ func (p *printer) paragraph(st style, first, rest, s string) {
 // quote sets the program's own words apart, without the middle if they are many.
 func (p *printer) quote(s string) {
 	lines := text.Lines(s)
+	head := p.quoted / 2
 	for i, line := range lines {
-		switch omitted := len(lines) - quoteHead - quoteTail; {
-		case omitted < 2 || i < quoteHead || i >= quoteHead+omitted:
+		switch omitted := len(lines) - p.quoted; {
+		case omitted < 2 || i < head || i >= head+omitted:
 			p.paragraph(normal, "  > ", "  >   ", line)
-		case i == quoteHead:
+		case i == head:
 			p.line(faint, "  ... "+text.Count(omitted, "line")+" left out")
 		}
 	}

@@ -15,35 +15,77 @@ const (
 	maxCalls = 40
 	// placeWidth bounds the column of source lines.
 	placeWidth = 28
+	// maxLines is the length that the report of a bug is kept to, if it has no scenario.
+	maxLines = 58
+	// scenarioRows replaces size.rows for a scenario, which has been shrunk already.
+	scenarioRows = 80
 )
+
+// size is how many rows of the interleaving, and lines of each quotation, a report has room for.
+type size struct{ rows, quoted int }
+
+// sizes are tried in turn, until the report is short enough.
+var sizes = []size{{30, 40}, {26, 20}, {20, 14}, {16, 10}, {12, 6}, {8, 4}}
+
+func (r *Report) newPrinter(colour bool, s size) *printer {
+	indent := testIndent * (1 + strings.Count(r.Test, "/"))
+	return &printer{colour: colour, width: max(terminalWidth-indent, leastWidth), quoted: s.quoted}
+}
 
 // Text returns the report for any verdict, with no new line at its end.
 func (r *Report) Text(colour bool) string {
-	// Only a bug is in colour: go test keeps the output of a pass, and may show it again in a pipe.
-	p := &printer{colour: colour && r.Result.Finding != nil}
 	if r.Result.Finding != nil {
-		r.writeBug(p)
+		p, _ := r.fit(r.Timeline(), colour)
 		return p.String()
 	}
+	// Only a bug is in colour: go test keeps the output of a pass, and may show it again in a pipe.
+	p := r.newPrinter(false, sizes[0])
 	// A verdict stays on one line, for those who search the log for it.
 	p.line(normal, "heddle: "+text.Cut(summary(&r.Result), longestText))
 	if failed := r.Result.Failed; failed != nil {
 		p.quote(string(failed.Kind) + ": " + failed.Message)
 	}
-	r.writeNotes(p)
+	for _, note := range r.Result.Notes {
+		p.line(normal, "Note: "+text.Cut(note, longestText))
+	}
 	return p.String()
 }
 
-func (r *Report) writeBug(p *printer) {
-	t := r.Timeline()
-	p.paragraph(boldRed, "heddle: ", "  ", r.Title()+" ("+r.Origin()+")")
+// Brief returns the part of a bug's interleaving that its text shows.
+func (r *Report) Brief(t *timeline.Timeline) timeline.Brief {
+	_, brief := r.fit(t, false)
+	return brief
+}
+
+// fit writes the report of a bug in the greatest size that is short enough.
+func (r *Report) fit(t *timeline.Timeline, colour bool) (p *printer, brief timeline.Brief) {
+	for _, s := range sizes {
+		if t.Scenario != nil {
+			s.rows = scenarioRows
+		}
+		p, brief = r.newPrinter(colour, s), t.Brief(s.rows)
+		r.writeBug(p, t, brief)
+		if len(p.lines) <= maxLines || t.Scenario != nil {
+			break
+		}
+	}
+	return p, brief
+}
+
+func (r *Report) writeBug(p *printer, t *timeline.Timeline, brief timeline.Brief) {
+	r.writeHeadline(p, t)
+	writeRemarks(p, t, r.explanation(t))
 	p.space()
 	r.writeScenario(p, t.Scenario)
+	writeCast(p, t, brief.Cast)
 	p.space()
-	writeColumns(p, t)
+	writeColumns(p, t, brief.Rows)
 	p.space()
-	writeRemarks(p, t, r.Remarks(t))
-	p.space()
+	if len(t.EndStates) > 0 {
+		p.line(bold, endTitle)
+		writeRemarks(p, t, t.EndStates)
+		p.space()
+	}
 	if r.logAdds() {
 		p.line(bold, "Log of this schedule:")
 		p.quote(r.Log)
@@ -56,7 +98,10 @@ func (r *Report) writeBug(p *printer) {
 		}
 		p.space()
 	}
-	r.writeNotes(p)
+	for _, note := range r.Result.Notes {
+		p.paragraph(yellow, "Note: ", "  ", note)
+	}
+	r.writeOrigin(p, t, brief)
 	// These are to be copied, so they are neither cut nor wrapped.
 	for _, item := range [][2]string{{"Replay: ", text.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
 		if item[1] != "" {
@@ -74,22 +119,96 @@ func (r *Report) logAdds() bool {
 	return len(words) > 0 && !slices.Equal(words, message)
 }
 
-// Remarks returns what is wrong: the program's explanation, and then the timeline's.
-func (r *Report) Remarks(t *timeline.Timeline) []timeline.Remark {
-	explanation := r.Explanation.Reason
-	if failure := r.Result.Finding.Failure; failure.Kind == engine.Linearizability {
-		explanation = cmp.Or(explanation, timeline.Capital(failure.Message), "No order of these calls explains the results.")
+// writeHeadline says what is wrong and where, with the message on the same line if it fits.
+func (r *Report) writeHeadline(p *printer, t *timeline.Timeline) {
+	headline := "heddle: " + r.Title()
+	if t.Fault.File != "" && r.Result.Finding.Failure.Kind != engine.Linearizability {
+		headline += " at " + placeLabel(t, t.Fault)
 	}
-	if explanation == "" {
-		return t.Remarks
+	message := strings.TrimSpace(t.Message.Text)
+	switch whole := headline + ": " + text.Cut(message, p.width); {
+	case message == "":
+		p.line(boldRed, headline)
+	case text.Width(whole) <= p.width && !strings.Contains(message, "\n"):
+		p.line(boldRed, whole)
+	case t.Message.Form == timeline.Quote:
+		p.line(boldRed, headline+":")
+		p.quote(t.Message.Text)
+	default:
+		p.line(boldRed, headline+":")
+		p.paragraph(boldRed, "  ", "  ", message)
 	}
-	return append([]timeline.Remark{{Form: timeline.Sentence, Text: explanation}}, t.Remarks...)
+	writeRemarks(p, t, t.Stack)
+	p.space()
 }
 
-func (r *Report) writeNotes(p *printer) {
-	for _, note := range r.Result.Notes {
-		p.line(yellow, "Note: "+text.Cut(note, longestText))
+// writeOrigin says how the bug was found, and what the report leaves out.
+func (r *Report) writeOrigin(p *printer, t *timeline.Timeline, brief timeline.Brief) {
+	p.paragraph(faint, "", "  ", "Found ("+r.Origin()+").")
+	if brief.Steps == 0 || t.Scenario != nil {
+		return
 	}
+	omitted := text.Count(brief.Steps, "step")
+	if brief.Goroutines > 0 {
+		omitted += " and " + text.Count(brief.Goroutines, "goroutine")
+	}
+	where := "-heddle.html=DIR shows all."
+	if r.Page != "" {
+		where = "the page shows all."
+	}
+	p.paragraph(faint, "", "  ", "Left out: "+omitted+"; "+where)
+}
+
+const endTitle = "At the end:"
+
+// Remarks returns all that there is to say of a bug beside its title and its interleaving.
+func (r *Report) Remarks(t *timeline.Timeline) (all []timeline.Remark) {
+	if message := t.Message; message.Text != "" {
+		if message.Form == timeline.Sentence {
+			message.Text = timeline.Capital(message.Text) + "."
+		}
+		all = append(all, message)
+	}
+	all = slices.Concat(all, t.Stack, r.explanation(t))
+	if len(t.EndStates) > 0 {
+		all = append(all, timeline.Remark{Form: timeline.Sentence, Text: endTitle})
+	}
+	return append(all, t.EndStates...)
+}
+
+// explanation returns the program's reason for the failure, and then the timeline's remarks.
+func (r *Report) explanation(t *timeline.Timeline) []timeline.Remark {
+	reason := r.Explanation.Reason
+	if failure := r.Result.Finding.Failure; failure.Kind == engine.Linearizability {
+		reason = cmp.Or(reason, timeline.Capital(failure.Message), "No order of these calls explains the results.")
+	}
+	if reason == "" {
+		return t.Remarks
+	}
+	return append([]timeline.Remark{{Form: timeline.Sentence, Text: reason}}, t.Remarks...)
+}
+
+// writeCast says what each goroutine runs, and where it was started.
+func writeCast(p *printer, t *timeline.Timeline, cast []timeline.Description) {
+	const namesWidth = len("g10 and g11")
+	longest, labelWidth := 0, 0
+	for _, d := range cast {
+		labelWidth = max(labelWidth, text.Width(placeLabel(t, d.Place)))
+		if len(d.Names) <= namesWidth {
+			longest = max(longest, len(d.Names))
+		}
+	}
+	var items []timeline.Remark
+	for _, d := range cast {
+		lead := text.Pad(d.Names, longest) + "  "
+		line := lead + d.String()
+		if d.Starter != "" && text.Width(line)+2+labelWidth > p.width {
+			items = append(items, timeline.Remark{Form: timeline.Item, Text: lead + d.Function + ","})
+			line = strings.Repeat(" ", longest+2) + "started by " + d.Starter
+		}
+		items = append(items, timeline.Remark{Form: timeline.Item, Text: line, Place: d.Place})
+	}
+	writeItems(p, t, "", items)
 }
 
 func (r *Report) writeScenario(p *printer, parts []timeline.Part) {
@@ -111,9 +230,9 @@ func (r *Report) writeScenario(p *printer, parts []timeline.Part) {
 			switch {
 			case call.Suspect:
 				const mark = "  <- no order explains this"
-				p.line(red, lead+cutCall(call, width-len(lead)-len(mark))+mark)
+				p.line(red, lead+cutCall(call, p.width-len(lead)-len(mark))+mark)
 			case i < maxCalls:
-				p.line(normal, lead+cutCall(call, width-len(lead)))
+				p.line(normal, lead+cutCall(call, p.width-len(lead)))
 			case i == len(part.Calls)-1:
 				p.line(faint, lead+"... "+text.Count(len(part.Calls), "call")+" in all")
 			}
@@ -131,28 +250,42 @@ func cutCall(call Call, room int) string {
 }
 
 func writeRemarks(p *printer, t *timeline.Timeline, remarks []timeline.Remark) {
+	for len(remarks) > 0 {
+		items := 0
+		for items < len(remarks) && remarks[items].Form == timeline.Item {
+			items++
+		}
+		switch remarks[0].Form {
+		case timeline.Sentence:
+			p.paragraph(bold, "", "", remarks[0].Text)
+		case timeline.Quote:
+			p.quote(remarks[0].Text)
+		default:
+			writeItems(p, t, "  ", remarks[:items])
+		}
+		remarks = remarks[max(items, 1):]
+	}
+}
+
+// writeItems writes a list, with the places of its items in a column.
+func writeItems(p *printer, t *timeline.Timeline, indent string, items []timeline.Remark) {
 	textWidth, labelWidth := 0, 0
-	for _, remark := range remarks {
-		if remark.Place.File != "" {
-			textWidth = max(textWidth, text.Width(text.Line(remark.Text)))
-			labelWidth = max(labelWidth, text.Width(placeLabel(t, remark.Place)))
+	for _, item := range items {
+		if item.Place.File != "" {
+			textWidth = max(textWidth, text.Width(text.Line(item.Text)))
+			labelWidth = max(labelWidth, text.Width(placeLabel(t, item.Place)))
 		}
 	}
-	textWidth = min(textWidth, width-labelWidth-5)
-	for _, remark := range remarks {
-		switch {
-		case remark.Form == timeline.Sentence:
-			p.paragraph(bold, "", "", remark.Text)
-		case remark.Form == timeline.Quote:
-			p.quote(remark.Text)
-		case remark.Place.File == "":
-			p.line(normal, "  "+text.Cut(remark.Text, width-3))
-		default:
-			lines := text.Wrap(text.Cut(remark.Text, longestText), textWidth)
-			p.line(normal, "  "+text.Pad(lines[0], textWidth+2)+placeLabel(t, remark.Place))
-			if len(lines) > 1 {
-				p.paragraph(normal, "      ", "      ", strings.Join(lines[1:], " "))
-			}
+	textWidth = min(textWidth, p.width-labelWidth-len(indent)-2)
+	for _, item := range items {
+		if item.Place.File == "" {
+			p.line(normal, indent+text.Cut(item.Text, p.width-len(indent)-1))
+			continue
+		}
+		lines := wrapCell(text.Cut(item.Text, longestText), textWidth)
+		p.line(normal, indent+text.Pad(lines[0], textWidth+2)+placeLabel(t, item.Place))
+		if len(lines) > 1 {
+			p.line(normal, indent+hangingIndent(item.Text)+lines[1])
 		}
 	}
 }

@@ -21,6 +21,10 @@ var goldenTests = map[way][]string{
 		"DeadlockBesideTicker", "DeadlockOnPoller", "DeadlockInBubble", "DeadlockAsleepInBubble", "LivelockWithSleep",
 		"Blocking", "Leak", "LeakAfterCancel", "Race", "RaceOnMap", "AssertionOnPlainMemory", "AssertionOnAppend",
 	},
+	service: {
+		"Handler", "NestedReadLock", "StuckPartner", "CycleInDependency", "FilesInDependency", "LostWakeUpBeforePolling",
+		"NilUnderLock", "NilPointer", "NilChannel",
+	},
 }
 
 // seedOf returns the seed of a report, or nothing.
@@ -50,11 +54,11 @@ func (w way) printed(t *testing.T, binary, test, seed string) string {
 	}
 	text := regexp.MustCompile(`(?m)^`+match[1]).ReplaceAllString(match[0], "")
 	// How many steps the standard library takes is not part of what is compared.
-	return regexp.MustCompile(`(shrunk to|stopped after) [\d,]+ steps`).ReplaceAllString(text, "$1 N steps")
+	return regexp.MustCompile(`(shrunk to|stopped after|Left out:) [\d,]+ steps?`).ReplaceAllString(text, "$1 N steps")
 }
 
 func TestGoldenWays(t *testing.T) {
-	for _, w := range ways {
+	for _, w := range append(ways, service) {
 		for _, test := range goldenTests[w] {
 			t.Run(w.name+"/"+test, func(t *testing.T) {
 				var flags []string
@@ -68,6 +72,9 @@ func TestGoldenWays(t *testing.T) {
 					got = w.printed(t, binary, test, seedOf(got))
 				}
 				compare(t, filepath.Join(w.name, test), got)
+				if lines := strings.Count(got, "\n") + 1; lines > 60 || test == "Handler" && lines > 25 {
+					t.Errorf("the report has %d lines", lines)
+				}
 			})
 		}
 	}

@@ -29,6 +29,7 @@ type shrinker struct {
 	failure  engine.Failure
 	leakKeys map[uint64]bool
 	limit    int
+	lead     int // see editable
 	steps    int
 }
 

@@ -15,6 +15,10 @@ const (
 	// and freshRuns on sampling for a smaller failure than edits can reach.
 	boundedRuns = 1_500
 	freshRuns   = 300
+	// Of a schedule of longSchedule segments or more, only the part that engine.Serial
+	// does not choose is edited, and spareSegments after it.
+	longSchedule  = 200
+	spareSegments = 2
 )
 
 // schedule edits the best schedule until no edit makes it smaller.
@@ -26,7 +30,7 @@ func (k *shrinker) schedule() {
 		before := k.size
 		k.simplerChoices()
 		k.cutShort()
-		for width := len(k.best.Schedule.Segments); width > 2; width = (width + 1) / 2 {
+		for width := len(k.editable()); width > 2; width = (width + 1) / 2 {
 			k.regroup(width)
 		}
 		k.joinPairs()
@@ -59,17 +63,32 @@ func (k *shrinker) simplerChoices() {
 
 // cutShort leaves the end of the schedule to engine.Serial.
 func (k *shrinker) cutShort() {
+	k.lead = 0
 	for n := 0; n < len(k.best.Schedule.Segments) && !k.spent(); n += 1 + n/8 {
-		if k.trySegments(k.best.Schedule.Segments[:n]) {
+		schedule := k.best.Schedule
+		schedule.Segments = schedule.Segments[:n]
+		same, better := k.try(engine.Config{Script: schedule})
+		if better || same && len(k.best.Schedule.Segments) >= longSchedule && measure(k.scenario, &k.run) == k.size {
+			k.lead = n + spareSegments
 			return
 		}
 	}
 }
 
+// editable returns the segments of the best schedule. Of a long one it leaves out the end
+// that engine.Serial chooses anyway, which is nearly all if the test polls before it gives up.
+func (k *shrinker) editable() []engine.Segment {
+	segments := k.best.Schedule.Segments
+	if k.lead == 0 || len(segments) < longSchedule {
+		return segments
+	}
+	return segments[:min(k.lead, len(segments))]
+}
+
 // regroup gives each goroutine one turn in every stretch of width segments.
 func (k *shrinker) regroup(width int) {
-	for i := 0; i+1 < len(k.best.Schedule.Segments) && !k.spent(); i += width {
-		segments := k.best.Schedule.Segments
+	for i := 0; i+1 < len(k.editable()) && !k.spent(); i += width {
+		segments := k.editable()
 		end := min(i+width, len(segments))
 		var turns []engine.Segment
 		at := make(map[int32]int)
@@ -90,8 +109,8 @@ func (k *shrinker) regroup(width int) {
 
 // joinPairs tries, for each switch, the ways of doing without it.
 func (k *shrinker) joinPairs() {
-	for i := 0; i < len(k.best.Schedule.Segments) && !k.spent(); i++ {
-		segments := k.best.Schedule.Segments
+	for i := 0; i < len(k.editable()) && !k.spent(); i++ {
+		segments := k.editable()
 		this, before, after := segments[i], segments[:i], segments[i+1:]
 		edits := [][]engine.Segment{
 			slices.Concat(before, []engine.Segment{{Goroutine: this.Goroutine, Steps: untilItWaits}}, after),

@@ -32,8 +32,8 @@ type content struct {
 	Replay, Saved       string
 	Go, Log             string
 
-	Goroutines map[int32]string
-	Rows       []row
+	Goroutines map[int32]goroutine
+	Brief, All []row // the rows of the text, and one for every step
 	Stacks     [][]frame
 	Files      []file
 	Fault      place
@@ -56,12 +56,17 @@ type remark struct {
 	At   place
 }
 
+type goroutine struct {
+	Name, Function, Starter string
+	At                      place
+}
+
 type row struct {
 	Role      timeline.Role
 	Goroutine int32
 	Depth     int `json:",omitempty"`
 	Text      string
-	At        place
+	At, Own   place
 	Key       bool `json:",omitempty"`
 	Step      int
 	Stack     int
@@ -83,9 +88,11 @@ func describe(r *report.Report) *content {
 		Title: r.Title(), Origin: text.Cut(r.Origin(), lineWidth), Test: text.Cut(strings.TrimSpace(r.Package+" "+r.Test), lineWidth),
 		Subject: text.Cut(r.Explanation.Subject, textWidth), Scenario: t.Scenario, Picture: picture(r.Explanation.Picture),
 		Replay: text.Command(r.Replay), Saved: text.Line(r.Saved), Go: block(r.Explanation.Go), Log: block(r.Log),
-		Goroutines: map[int32]string{},
+		Goroutines: map[int32]goroutine{},
 		timeline:   t, files: map[string]int{}, stacks: map[string]int{}, lines: map[place]bool{},
 	}
+	c.Brief = c.rows(r.Brief(t).Rows)
+	c.All = c.rows(t.Steps())
 	for _, part := range c.Scenario {
 		for i, call := range part.Calls {
 			part.Calls[i] = timeline.Call{Text: text.Cut(call.String(), lineWidth), Suspect: call.Suspect}
@@ -98,14 +105,25 @@ func describe(r *report.Report) *content {
 		}
 		c.Remarks = append(c.Remarks, remark{item.Form, words, c.place(item.Place)})
 	}
-	for _, step := range t.Steps() {
-		if step.Goroutine >= 0 {
-			c.Goroutines[step.Goroutine] = t.Name(step.Goroutine)
-		}
-		c.Rows = append(c.Rows, row{step.Role, step.Goroutine, step.Depth, text.Cut(step.Text, lineWidth), c.place(step.Place), step.Key, step.Step, c.stack(step)})
-	}
 	c.Fault = c.place(t.Fault)
 	return c
+}
+
+// rows returns steps as the page knows them, and adds their goroutines to it.
+func (c *content) rows(steps []timeline.Row) []row {
+	rows := []row{}
+	for _, s := range steps {
+		if _, known := c.Goroutines[s.Goroutine]; !known && s.Goroutine >= 0 {
+			g := goroutine{Name: c.timeline.Name(s.Goroutine)}
+			if c.Scenario == nil {
+				d := c.timeline.Describe(s.Goroutine)
+				g.Function, g.Starter, g.At = text.Cut(d.Function, lineWidth), text.Cut(d.Starter, lineWidth), c.place(d.Place)
+			}
+			c.Goroutines[s.Goroutine] = g
+		}
+		rows = append(rows, row{s.Role, s.Goroutine, s.Depth, text.Cut(s.Text, lineWidth), c.place(s.Place), c.place(s.Own), s.Key, s.Step, c.stack(s)})
+	}
+	return rows
 }
 
 // block returns text of many lines, without the middle if they are too many.

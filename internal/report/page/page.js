@@ -3,16 +3,17 @@
 
 const byID = (id) => document.getElementById(id)
 const content = JSON.parse(byID('content').textContent)
-const rows = content.Rows ?? []
-const goroutines = Object.keys(content.Goroutines).map(Number)
 
 const rowHeight = 22 // --row in page.css
 const numberWidth = 52 // of the column of step numbers
 const placeWidth = 170 // kept for the column of source lines
 const deedWidth = 260 // kept for the text of the last lane
 const maxLanes = 10 // beyond that, each row names its goroutine
+const maxCast = 200 // how many goroutines are described
 const palette = ['#5f6874', '#0b6bcb', '#b4530a', '#1a7f4b', '#8a3fc1', '#0d7d8a', '#b8327a', '#6b7411']
 
+let rows = [] // content.Brief or content.All
+let goroutines = [] // those that have a row
 let current = 0 // the chosen row
 
 function element(tag, className, ...children) {
@@ -29,7 +30,9 @@ function paint(made, goroutine) {
 
 const label = (at) => (at.File ? `${content.Files[at.File - 1].Name}:${at.Line}` : '')
 const samePlace = (a, b) => a.File === b.File && a.Line === b.Line
-const shortName = (goroutine) => content.Goroutines[goroutine].replace('goroutine ', 'g').replace('the ', '')
+const shortName = (goroutine) => content.Goroutines[goroutine].Name.replace('goroutine ', 'g').replace('the ', '')
+
+const describe = ({Function, Starter}) => (Starter ? `${Function}, started by ${Starter}` : Function)
 
 function link(at, follow) {
   const button = element('button', 'place', label(at))
@@ -68,7 +71,7 @@ function showAccount() {
 // visit goes to the step that a remark speaks of, or failing that to its line.
 function visit(at, text) {
   const there = (row) => samePlace(row.At, at)
-  const theirs = (row) => there(row) && text.startsWith(content.Goroutines[row.Goroutine] + ' ')
+  const theirs = (row) => there(row) && text.startsWith(content.Goroutines[row.Goroutine]?.Name + ' ')
   for (const index of [rows.findIndex((row) => row.Key && theirs(row)), rows.findLastIndex(theirs), rows.findLastIndex(there)]) {
     if (index >= 0) return choose(index)
   }
@@ -76,6 +79,32 @@ function visit(at, text) {
 }
 
 // The schedule. It may have tens of thousands of rows, so only those in view exist.
+
+// use shows the rows that bear on the failure, or all of them.
+function use(list) {
+  rows = list
+  goroutines = [...new Set(rows.map((row) => row.Goroutine))].filter((g) => g >= 0).sort((a, b) => a - b)
+  byID('rows').style.height = rows.length * rowHeight + 'px'
+  byID('unfold').textContent = rows === content.All ? 'fold' : 'unfold everything'
+  const described = goroutines.filter((g) => content.Goroutines[g].Function)
+  byID('cast').parentElement.hidden = described.length === 0
+  byID('cast').replaceChildren(...described.slice(0, maxCast).map((g) => {
+    const about = content.Goroutines[g]
+    const line = element('div', '', element('span', '', paint(element('b', '', shortName(g)), g), ' ', describe(about)))
+    if (about.At.File) line.append(link(about.At, () => showSource(about.At)))
+    return line
+  }))
+}
+
+// unfold changes between the two lists, and returns the row of the new one that is nearest to the chosen.
+function unfold() {
+  const was = rows[current]
+  use(rows === content.All && content.Brief.length > 0 ? content.Brief : content.All)
+  const same = (row) => row.Step === was.Step && row.Goroutine === was.Goroutine
+  const found = [(row) => same(row) && row.Role === was.Role, same, (row) => row.Step >= was.Step]
+    .map((test) => rows.findIndex(test)).find((index) => index >= 0)
+  return found ?? rows.length - 1
+}
 
 function laneStart(goroutine) {
   const lane = goroutines.indexOf(goroutine)
@@ -94,6 +123,8 @@ function makeRow(index) {
   const number = element('span', 'number', row.Role === 'step' && row.Step ? row.Step : '')
   const made = element('div', 'row ' + row.Role, number, paint(deed, row.Goroutine), element('span', 'place', label(row.At)))
   Object.assign(made, {id: 'row' + index, title: row.Text, role: 'option', ariaSelected: index === current, onclick: () => choose(index)})
+  if (row.Role === 'fold' && rows !== content.All) made.onclick = () => { current = index; choose(unfold()) }
+  if (named) made.title = [describe(content.Goroutines[row.Goroutine]), row.Text].filter(Boolean).join(': ')
   made.style.top = index * rowHeight + 'px'
   return made
 }
@@ -105,7 +136,15 @@ function showRows() {
     made.style.left = laneStart(goroutine) + 'px'
     return made
   }
-  byID('lanes').replaceChildren(...lanes.map((g) => startAt(element('span', '', narrow ? shortName(g) : content.Goroutines[g]), g)))
+  byID('lanes').replaceChildren(...lanes.map((g, i) => {
+    const about = content.Goroutines[g]
+    const heading = element('div', '', element('span', '', narrow ? shortName(g) : about.Name), element('small', '', about.Function))
+    heading.title = describe(about)
+    if (i + 1 < lanes.length) heading.style.width = laneStart(lanes[i + 1]) - laneStart(g) + 'px'
+    return startAt(heading, g)
+  }))
+  byID('lanes').hidden = lanes.length === 0
+  byID('lanes').classList.toggle('described', lanes.some((g) => content.Goroutines[g].Function))
 
   const {scrollTop, clientHeight} = byID('schedule')
   const shown = lanes.map((g) => startAt(element('div', 'rail'), g))
@@ -128,7 +167,7 @@ function choose(index) {
   }
   showRows()
   view.setAttribute('aria-activedescendant', 'row' + current)
-  const steps = Math.max(...rows.slice(-3).map((last) => last.Step))
+  const steps = Math.max(...content.All.slice(-3).map((last) => last.Step))
   byID('position').textContent = `step ${row.Step.toLocaleString('en')} of ${steps.toLocaleString('en')}`
   showSource(row.At.File ? row.At : nearestPlace())
   byID('stack').replaceChildren(...content.Stacks[row.Stack].map(({Function, At}) =>
@@ -199,6 +238,7 @@ const moves = new Map(Object.entries({
   g: () => seek(1, isTheirs),
   G: () => seek(-1, isTheirs),
   w: () => seek(1, isWrong, firstWrong()),
+  u: unfold,
 }).flatMap(([keys, move]) => keys.split(' ').map((key) => [key, move])))
 
 // firstWrong returns the first row that is part of what is wrong, or is at the line to blame.
@@ -227,7 +267,8 @@ byID('schedule').addEventListener('scroll', showRows)
 for (const button of document.querySelectorAll('nav button')) button.onclick = () => press(button.dataset.key)
 
 showAccount()
+use(content.Brief.length > 0 ? content.Brief : content.All)
 document.querySelector('main').hidden = rows.length === 0
-byID('rows').style.height = rows.length * rowHeight + 'px'
 choose(firstWrong())
+if (rows[current]?.Own.File) showSource(rows[current].Own)
 byID('schedule').focus({preventScroll: true})

@@ -18,8 +18,8 @@ const (
 	Bool
 	Signed
 	Unsigned
-	Pointer // or a map, a channel or a function
-	Nilable // an interface or a slice, whose first word is zero if it is nil
+	Pointer // or a map, a channel, a function or an interface
+	Slice
 )
 
 // maxAliases ends the search through types that are defined by each other.
@@ -164,14 +164,12 @@ func (fs *Files) kindOfType(file string, t ast.Expr, indexes int) Kind {
 			}
 		case *ast.StarExpr:
 			kind, element = Pointer, form.X
-		case *ast.MapType, *ast.ChanType, *ast.FuncType:
+		case *ast.MapType, *ast.ChanType, *ast.FuncType, *ast.InterfaceType:
 			kind = Pointer
-		case *ast.InterfaceType:
-			kind = Nilable
 		case *ast.ArrayType:
 			element = form.Elt
 			if form.Len == nil {
-				kind = Nilable
+				kind = Slice
 			}
 		}
 		if indexes == 0 {
@@ -191,8 +189,8 @@ func builtinKind(name string) Kind {
 		return Signed
 	case "uint", "uint8", "uint16", "uint32", "uint64", "byte":
 		return Unsigned
-	case "error", "any":
-		return Nilable
+	case "uintptr", "error", "any":
+		return Pointer
 	}
 	return Unknown
 }

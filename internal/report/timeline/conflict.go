@@ -25,7 +25,7 @@ const (
 	lockGap                   // an unlock, a lock, and a lock again
 )
 
-// findConflicts looks for what explains a wrong result, and marks its steps.
+// findConflicts looks for what explains a wrong result.
 func (t *Timeline) findConflicts() []conflict {
 	switch t.failure.Kind {
 	case engine.Linearizability, engine.Assertion, engine.Panic:
@@ -36,18 +36,12 @@ func (t *Timeline) findConflicts() []conflict {
 	if found == nil {
 		found = t.searchWindows()
 	}
-	for _, c := range found {
-		c.first.key, c.between.key = true, true
-		if c.pattern == lostUpdate || c.pattern == lockGap {
-			c.last.key = true
-		}
-	}
 	return found
 }
 
 // explainable reports whether e is a step on memory, of code that the report shows.
 func explainable(e *event) bool {
-	return !e.Beside && e.onMemory() && (!e.site.standard || !e.site.library())
+	return !e.Beside && e.onMemory() && (!e.site.standard || !e.site.library()) && !e.site.framework
 }
 
 // findLostUpdate finds a goroutine that loads, and then stores over another's write.
@@ -61,7 +55,7 @@ func (t *Timeline) findLostUpdate() []conflict {
 		if e.gap > 0 {
 			clear(loads)
 		}
-		if e.idle || e.plain() && e.usesMap() { // its two steps may well be for different keys
+		if e.idle || e.plain() && e.usesMap() { // two steps on a map may well be for different keys
 			continue
 		}
 		switch kind := op.Kind(e.Op); kind {
@@ -108,17 +102,13 @@ func readBehind(e *event) *event {
 }
 
 func (t *Timeline) explainConflict(c conflict) {
-	one, other := t.Name(c.first.Goroutine), t.Name(c.between.Goroutine)
+	one, other := t.mention(c.first.Goroutine), t.mention(c.between.Goroutine)
 	name := t.names.object
 	list := func(e *event, did string) {
-		place := e.site.actor.Place
-		if e.site.standard {
-			place = e.site.user.Place
-		}
 		if e == c.between && e.call != 0 { // a call that nothing interrupted has no rows for its steps
 			did += " in " + text.Cut(t.call(e.call-1).Text, callWidth)
 		}
-		t.list(t.Name(e.Goroutine)+" "+did, place)
+		t.point(e, did)
 	}
 	read := func(e *event) string {
 		if value := t.names.valueOf(e, e.Before); value != "" {
@@ -142,6 +132,7 @@ func (t *Timeline) explainConflict(c conflict) {
 		list(c.first, "wrote "+written(c.first)+" to "+name(c.first.Object))
 		list(c.between, "read that")
 		list(c.last, "had yet to "+t.action(c.last))
+		c.last.key = false
 	case c.pattern == lockGap:
 		t.sentence("Gap in a lock: " + one + " let go of " + name(c.first.Object) + " and took it again, and " + other + " held it in between.")
 		list(c.first, "unlocked it")
@@ -150,16 +141,17 @@ func (t *Timeline) explainConflict(c conflict) {
 		t.blame(c.last.site.user.Place)
 	case c.first.site.standard:
 		t.sentence("Stale read: the answer that " + one + " got was out of date before it went on.")
-		list(c.first, "called "+t.libraryCallText(c.first.site))
-		list(c.between, "called "+t.libraryCallText(c.between.site))
+		list(c.first, "called "+t.standardCallText(c.first.site))
+		list(c.between, "called "+t.standardCallText(c.between.site))
 	case !c.first.onMemory():
 		t.sentence("Stale read: " + name(c.between.Object) + " changed after " + one + " had looked at it, and before it went on.")
 		list(c.first, "looked at "+name(c.between.Object))
 		list(c.between, map[op.Op]string{op.Close: "closed it", op.Send: "sent on it", op.Receive: "received from it"}[c.between.Op])
 	default:
-		t.sentence("Stale read: " + name(c.first.Object) + " changed after " + one + " had read it, and before it went on.")
+		t.sentence("Stale read: " + name(c.first.Object) + " changed after " + one + " read it, and before it went on.")
 		list(c.first, read(c.first))
 		list(c.between, "wrote "+written(c.between))
 	}
 	t.blame(c.first.site.user.Place)
+	t.explained = true
 }

@@ -24,12 +24,28 @@ type event struct {
 	libraryCall int           // which call into a library it is part of, counted from 1; 0 if none
 	key         bool          // it is part of a conflict, and so is highlighted
 	idle        bool          // it is a plain access that bears on nothing
+
+	// The rest is for the slice.
+	earlier  []*event // the last step on each of its objects, and the end of a goroutine that it joins
+	distance int64    // from the failure
+	notable  bool     // it is worth a row
+	pinned   bool     // it is a seed, and is never folded
+	repeat   bool     // it is in the middle of a loop
+	ending   bool     // it is not the first step of its call into the standard library
 }
+
+// files stands for the object of every step on a file or a log.
+const files = -1
 
 // touches returns the objects that e uses.
 func (e *event) touches() []int32 {
-	if e.Op == op.TimerFire && e.chosen != nil {
+	switch {
+	case e.Op == op.TimerFire && e.chosen != nil:
 		return []int32{e.chosen.Object}
+	case e.Op >= op.Now && e.Op <= op.TimerFire:
+		return nil
+	case e.Op == op.IO && e.objects == nil:
+		return []int32{files}
 	}
 	return e.objects
 }
@@ -90,7 +106,7 @@ func (t *Timeline) readEvents() {
 		stale[e.Goroutine] = false
 	}
 	for _, raw := range t.relevantEvents() {
-		e := event{Event: raw, site: t.sites.in(t.goroutines[raw.Goroutine], raw.Stack)}
+		e := event{Event: raw, distance: unrelated, site: t.sites.in(t.goroutines[raw.Goroutine], raw.Stack)}
 		if strings.HasPrefix(e.site.actor.callee, "sync/atomic.(*Bool).") {
 			e.Op = op.Kind(e.Op) | op.Bool // the runtime sees only the uint32 inside
 		}
@@ -127,7 +143,7 @@ func (t *Timeline) readEvents() {
 		t.events = append(t.events, e)
 	}
 	for id, g := range t.goroutines {
-		end := event{Event: engine.Event{Goroutine: int32(id), Op: g.Op}, site: t.sites.in(g, g.Stack), objects: g.Objects}
+		end := event{Event: engine.Event{Goroutine: int32(id), Op: g.Op}, distance: unrelated, site: t.sites.in(g, g.Stack), objects: g.Objects}
 		dropStaleSite(&end)
 		if len(g.Objects) > 0 {
 			end.Object = g.Objects[0]
@@ -202,23 +218,27 @@ func (t *Timeline) findCauses() {
 	wakers := make([]*event, len(t.ends))
 	calls := make([]int32, len(t.ends))
 	timers := map[uint64]*event{}
-	t.active = make([]bool, len(t.ends))
+	t.active, t.spawns = make([]bool, len(t.ends)), make([]*event, len(t.ends))
 	for id, g := range t.goroutines {
 		t.active[id] = !g.Done && !t.ends[id].site.framework || int32(id) == t.failure.Goroutine
 	}
 	for i := range t.events {
 		e, id := &t.events[i], t.events[i].Goroutine
 		if e.gap > 0 {
-			clear(priors)
 			clear(wakers)
 			clear(calls)
-			clear(timers)
 		}
 		switch e.Op {
 		case op.Invoke:
 			calls[id] = e.Other + 1
 		case op.Return:
 			calls[id] = 0
+		case op.Spawn:
+			if int(e.Other) < len(t.spawns) {
+				t.spawns[e.Other] = e
+			}
+		case op.Start:
+			e.cause = t.spawns[id]
 		case op.Resume:
 			e.cause = wakers[id]
 		case op.Sleep, op.TimerSet:
@@ -234,5 +254,53 @@ func (t *Timeline) findCauses() {
 			priors[id] = e
 		}
 		t.active[id] = t.active[id] || !e.site.framework && e.Op != op.Start && (!e.Beside || e.Op == op.Spawn)
+	}
+	for id := range t.ends {
+		t.ends[id].prior = priors[id]
+	}
+}
+
+// linkObjects points each event to the last steps on its objects.
+func (t *Timeline) linkObjects() {
+	latest := map[int32]*event{}
+	for e := range t.eventsAndEnds() {
+		if id, ended := t.joined[e.Object]; ended && e.Op == op.Join && t.ends[id].prior != nil {
+			e.earlier = append(e.earlier, t.ends[id].prior)
+		}
+		if e.idle {
+			continue
+		}
+		for _, object := range e.touches() {
+			if latest[object] != nil {
+				e.earlier = append(e.earlier, latest[object])
+			}
+			if e.Step > 0 {
+				latest[object] = e
+			}
+		}
+	}
+}
+
+// collectSites fills t.sitesOf. A goroutine's first step has the stack of the one that started it.
+func (t *Timeline) collectSites() {
+	type use struct {
+		goroutine int32
+		site      *site
+	}
+	seen := map[use]bool{}
+	t.sitesOf = make([][]*site, len(t.ends))
+	add := func(id int32, s *site) {
+		if !seen[use{id, s}] {
+			seen[use{id, s}] = true
+			t.sitesOf[id] = append(t.sitesOf[id], s)
+		}
+	}
+	for e := range t.eventsAndEnds() {
+		if e.Op != op.Start && e.Op != op.GroupDone && !e.idle {
+			add(e.Goroutine, e.site)
+		}
+	}
+	if id := t.failure.Goroutine; id >= 0 && int(id) < len(t.ends) {
+		add(id, t.failureSite())
 	}
 }

@@ -37,6 +37,15 @@ func (l locks) apply(e *event) {
 	}
 }
 
+// heldAtEnd returns the locks as they were when the run ended.
+func (t *Timeline) heldAtEnd() locks {
+	held := locks{}
+	for i := range t.events {
+		held.apply(&t.events[i])
+	}
+	return held
+}
+
 // blocking returns the holds that keep e from being taken. A writer first waits
 // for other writers, and then, in a step of its own, for readers.
 func (l locks) blocking(e *event) []*event {
@@ -60,8 +69,7 @@ func (t *Timeline) heldBy(l locks, e *event) string {
 	for _, h := range holds {
 		holders = append(holders, h.Goroutine)
 	}
-	slices.Sort(holders)
-	return l.by(holds[0]) + t.nameAll(slices.Compact(holders))
+	return l.by(holds[0]) + t.mentionAll(holders)
 }
 
 // by returns the words between the name of a lock and that of the goroutine that took h.

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,13 +21,23 @@ const nameWidth = 22
 type names struct {
 	baseName map[int32]string // each object's name without a number
 	sharing  map[string]int   // how many objects have each base name
-	given    map[int32]string // the full names given so far
-	numbered map[string]int   // how many objects have been numbered under each name
-	pointers map[uint64]int   // the number of each pointer value
 	members  map[int32]member
 	// variables has the plain memory. It is numbered apart, since a channel and the
 	// field that holds it have one name.
 	variables map[int32]variable
+	numbering
+}
+
+// numbering is what has been named so far.
+type numbering struct {
+	given      map[int32]string // the full name of each object
+	numbered   map[string]int   // how many objects have been numbered under each name
+	pointers   map[uint64]int   // the number of each pointer value
+	goroutines map[int32]bool
+}
+
+func (n numbering) clone() numbering {
+	return numbering{maps.Clone(n.given), maps.Clone(n.numbered), maps.Clone(n.pointers), maps.Clone(n.goroutines)}
 }
 
 // sourceNames is what the source calls one object.
@@ -67,7 +78,8 @@ func (t *Timeline) collectNames() {
 			}
 		}
 	}
-	t.names = names{map[int32]string{}, map[string]int{}, map[int32]string{}, map[string]int{}, map[uint64]int{}, nil, t.findVariables()}
+	t.names = names{baseName: map[int32]string{}, sharing: map[string]int{}, variables: t.findVariables()}
+	t.names.numbering = numbering{map[int32]string{}, map[string]int{}, map[uint64]int{}, map[int32]bool{}}
 	own := map[string]bool{}
 	for _, s := range inSource {
 		own[s.baseName()] = own[s.baseName()] || s.shown

@@ -10,7 +10,7 @@ import (
 )
 
 // callWidth is how much of the source of a call into a library is shown.
-const callWidth = 36
+const callWidth = 32
 
 // action says what a step is about to do, as in "load n".
 func (t *Timeline) action(e *event) string {
@@ -20,13 +20,13 @@ func (t *Timeline) action(e *event) string {
 	case op.Resume:
 		return "go on"
 	case op.Spawn:
-		return "start " + t.Name(e.Other)
+		return "start " + t.mention(e.Other)
 	case op.Join:
 		if id, ended := t.joined[e.Object]; ended {
-			return "join " + t.Name(id)
+			return "join " + t.mention(id)
 		}
 	case op.IO:
-		return "call " + t.libraryCallText(e.site)
+		return "call " + plainName(e.site.actor.callee)
 	case op.Now:
 		return "read the clock"
 	case op.TimerSet, op.TimerStop, op.TimerFire:
@@ -133,7 +133,7 @@ func (t *Timeline) wakeReason(e *event) string {
 // wait says what a goroutine waits for, given the step e that it cannot take or finish.
 func (t *Timeline) wait(e *event) string {
 	if e.site.library() && e.site.standard {
-		return "in " + t.libraryCallText(e.site)
+		return "in " + t.standardCallText(e.site)
 	}
 	if e.site.framework {
 		if e.site.user.callee == "" {
@@ -144,7 +144,7 @@ func (t *Timeline) wait(e *event) string {
 	switch op.Kind(e.Op) {
 	case op.Join:
 		if id, ended := t.joined[e.Object]; ended {
-			return "for " + t.Name(id) + " to end"
+			return "for " + t.mention(id) + " to end"
 		}
 	case op.Park:
 		return "for an unpark of " + t.names.object(e.Object)
@@ -159,13 +159,30 @@ func (t *Timeline) wait(e *event) string {
 }
 
 // libraryCallText returns the user's call into a library.
-func (t *Timeline) libraryCallText(s *site) string {
-	calls := t.Files.Calls(s.user.Place)
-	if i := slices.IndexFunc(calls, func(c source.Call) bool { return c.Name == method(s.user.callee) }); i >= 0 {
-		return text.Cut(calls[i].Text, callWidth)
+func (t *Timeline) libraryCallText(s *site) string { return t.callText(s.user) }
+
+// standardCallText returns the call into the standard library, which a dependency may have made.
+func (t *Timeline) standardCallText(s *site) string {
+	if s.visible() {
+		return t.callText(s.inner)
 	}
-	if len(calls) == 1 && calls[0].Receiver == "" { // a function value, such as cancel
-		return text.Cut(calls[0].Text, callWidth)
+	return t.callText(s.user)
+}
+
+// callText returns a call as the source has it, or failing that the name of its function.
+func (t *Timeline) callText(at callSite) string {
+	if known, ok := t.callTexts[at]; ok {
+		return known
 	}
-	return Function(s.user.callee)
+	calls, found := t.Files.Calls(at.Place), plainName(at.callee)
+	if outer := literalSuffix.ReplaceAllString(found, ""); outer != found {
+		found = "func from " + outer
+	}
+	if i := slices.IndexFunc(calls, func(c source.Call) bool { return c.Name == method(at.callee) }); i >= 0 {
+		found = text.Cut(calls[i].Text, callWidth)
+	} else if len(calls) == 1 && calls[0].Receiver == "" { // a function value, such as cancel
+		found = text.Cut(calls[0].Text, callWidth)
+	}
+	t.callTexts[at] = found
+	return found
 }

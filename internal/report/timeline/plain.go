@@ -39,15 +39,15 @@ func (e *event) usesMap() bool {
 // markIdleAccesses marks the plain accesses to memory that only one goroutine
 // uses, or that none writes. They are steps only because another on their line can race.
 func (t *Timeline) markIdleAccesses() {
-	shared := t.sharedObjects()
+	t.shared = t.sharedObjects()
 	for _, id := range t.racing() {
-		shared[t.ends[id].Object] = true
+		t.shared[t.ends[id].Object] = true
 	}
 	for i := range t.events {
-		t.events[i].idle = t.events[i].plain() && !shared[t.events[i].Object]
+		t.events[i].idle = t.events[i].plain() && !t.shared[t.events[i].Object]
 	}
 	for i := range t.ends {
-		t.ends[i].idle = t.ends[i].plain() && !shared[t.ends[i].Object]
+		t.ends[i].idle = t.ends[i].plain() && !t.shared[t.ends[i].Object]
 	}
 }
 
@@ -102,7 +102,7 @@ func (t *Timeline) findVariables() map[int32]variable {
 		if v.kind == source.Unknown && o.Counted {
 			v.kind = source.Signed
 		}
-		if v.kind == source.Nilable && at.Op == op.Write && at.Value == 8 {
+		if v.kind == source.Slice && at.Op == op.Write && at.Value == 8 {
 			v.name, v.kind = t.partOfSlice(object, all)+"("+v.name+")", source.Signed
 		}
 		all[object] = v
@@ -181,7 +181,7 @@ func (n *names) plainValue(e *event, word uint64) string {
 	v, size := n.variables[e.Object], e.Value.Size()
 	signed := int64(word) << (64 - 8*size) >> (64 - 8*size)
 	switch {
-	case e.Value&engine.Head != 0 && v.kind == source.Nilable && word == 0:
+	case e.Value&engine.Head != 0 && (v.kind == source.Slice || v.kind == source.Pointer) && word == 0:
 		return "nil"
 	case size == 0, size < v.width, e.Value&engine.Head != 0:
 		return ""

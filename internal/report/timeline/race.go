@@ -1,12 +1,12 @@
 package timeline
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/stack"
-	"github.com/heddle-go/heddle/internal/report/source"
 )
 
 // access is one side of a data race.
@@ -51,31 +51,77 @@ func (t *Timeline) racing() []int32 {
 }
 
 func (t *Timeline) explainRace() {
-	if racing := t.racing(); racing != nil {
-		t.sentence("Data race: nothing orders these accesses to the same memory.")
-		for _, id := range racing {
-			end := &t.ends[id]
-			t.list(t.Name(id)+" is about to "+t.action(end), end.site.user.Place)
-			t.listFrames(end.site.frames, "  ")
-		}
-		t.blame(t.ends[racing[1]].site.user.Place)
-		return
-	}
 	accesses := parseRace(t.failure)
-	if len(accesses) == 0 {
-		t.sentence("Two goroutines race:")
-		t.quote(t.failure.Message)
+	if t.racing() == nil && len(accesses) == 0 {
+		t.Message = Remark{Form: Quote, Text: t.failure.Message}
 		return
 	}
 	t.sentence("Data race: nothing orders these accesses to the same memory.")
-	for _, a := range accesses {
-		where := newSite(a.frames)
-		t.blame(where.user.Place)
-		title := strings.ToLower(a.title)
-		if code := t.Files.Line(where.user.Place); code != "" {
-			title += ": " + code
+	t.explained = true
+	holds := t.holds(t.heldAtEnd(), nil)
+	for _, id := range t.racing() {
+		end := &t.ends[id]
+		t.Fault = end.site.user.Place
+		var locked []int32
+		for _, h := range holds[id] {
+			t.seed(h, 0)
+			locked = append(locked, h.Object)
 		}
-		t.list(title, source.Place{})
-		t.listFrames(where.frames, "  ")
+		t.point(end, t.racingAccess(id)+prefixed(", holding ", t.names.objects(locked)))
+		t.Remarks = append(t.Remarks, t.stackOf(end.site, "  ")...)
 	}
+	for i, a := range accesses {
+		where, ids := newSite(a.frames), []int32{t.failure.Goroutine}
+		if i > 0 || t.failure.Goroutine < 0 {
+			ids = t.makersOf(where)
+		}
+		t.blame(where.user.Place)
+		t.list(strings.ToLower(a.title)+prefixed(" by ", t.mentionOneOf(ids))+prefixed(": ", t.Files.Line(where.inner.Place)), where.inner.Place)
+		t.Remarks = append(t.Remarks, t.stackOf(where, "  ")...)
+	}
+}
+
+// racingAccess says at which access a goroutine stands.
+func (t *Timeline) racingAccess(id int32) string {
+	end := &t.ends[id]
+	if end.site.standard {
+		return "is about to " + end.Op.String() + " in " + t.standardCallText(end.site)
+	}
+	return "is about to " + t.action(end)
+}
+
+// mentionOneOf names the goroutines that may have made an access, and shows their last steps.
+func (t *Timeline) mentionOneOf(ids []int32) string {
+	for _, id := range ids[:min(len(ids), maxRanges)] {
+		if int(id) < len(t.ends) {
+			t.ends[id].distance = 0
+		}
+	}
+	if len(ids) > 1 {
+		return "one of " + t.mentionAll(ids)
+	}
+	return t.mentionAll(ids)
+}
+
+// makersOf returns the goroutines that may have made the earlier access of a race that the
+// detector reported. It has numbers of its own for them, so they are known by their function.
+func (t *Timeline) makersOf(access *site) (ids []int32) {
+	if !access.visible() {
+		return nil
+	}
+	entry := outermost(access)
+	runs := func(s *site) bool { return s.visible() && !s.borrowed && outermost(s).Function == entry.Function }
+	for id, g := range t.goroutines {
+		if int32(id) == t.failure.Goroutine || g.Daemon || t.ends[id].prior == nil && id > 0 {
+			continue
+		}
+		origin := t.sites.of(g.Origin).inner.Place
+		started := t.Files.Started(origin)
+		inLiteral := origin.File == entry.File && started.From <= entry.Line && entry.Line <= started.To
+		byName := started.Text != "" && method(started.Text) == method(entry.Function)
+		if slices.ContainsFunc(t.sitesOf[id], runs) || (inLiteral || byName) && !slices.ContainsFunc(t.sitesOf[id], (*site).visible) {
+			ids = append(ids, int32(id))
+		}
+	}
+	return ids
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // maxFrames is how much of a stack is listed.
-const maxFrames = 12
+const maxFrames = 6
 
 // Form is how a remark is laid out.
 type Form string
@@ -38,12 +38,6 @@ func (t *Timeline) list(words string, place source.Place) {
 	t.Remarks = append(t.Remarks, Remark{Item, words, place})
 }
 
-func (t *Timeline) quote(words string) {
-	if words != "" {
-		t.Remarks = append(t.Remarks, Remark{Form: Quote, Text: words})
-	}
-}
-
 // blame makes p the fault, unless there is one already.
 func (t *Timeline) blame(p source.Place) {
 	if t.Fault.File == "" {
@@ -67,38 +61,46 @@ func (t *Timeline) failureSite() *site {
 	return t.sites.of(t.failure.Stack)
 }
 
-// diagnose writes the remarks and chooses the fault.
-func (t *Timeline) diagnose(conflicts []conflict) {
+// point lists a step that is part of what is wrong.
+func (t *Timeline) point(e *event, did string) {
+	e.key = true
+	t.seed(e, 0)
+	t.list(t.mention(e.Goroutine)+" "+did, e.site.inner.Place)
+}
+
+// diagnose writes the message and the remarks, and chooses the fault.
+func (t *Timeline) diagnose() {
 	failure, where := t.failure, t.failureSite()
-	who := "The test"
-	if id := failure.Goroutine; id > 0 && (int(id) >= len(t.ends) || !t.sites.of(t.goroutines[id].Origin).framework) {
-		who = Capital(t.Name(failure.Goroutine))
-	}
 	switch failure.Kind {
 	case engine.Linearizability:
 	case engine.Assertion:
 		t.blame(where.user.Place)
-		t.sentence(who + " failed" + t.at(where.user.Place) + punctuation(failure.Message))
-		t.quote(failure.Message)
+		t.Message = Remark{Form: Quote, Text: failure.Message}
 	case engine.Panic:
 		t.blame(where.user.Place)
-		t.sentence(who + " panicked" + punctuation(failure.Message))
-		t.quote(failure.Message)
-		t.listFrames(where.frames, "")
+		t.Message = Remark{Form: Quote, Text: failure.Message}
+		t.Stack = t.stackOf(where, "")
 		t.explainClosed(where)
+		if aboutNil(failure.Message) {
+			t.explainNil(failure.Goroutine, where)
+		}
 	case engine.Race:
 		t.explainRace()
 	default:
+		t.Message = Remark{Form: Sentence, Text: failure.Message}
 		t.explainWaits()
 	}
-	for _, c := range conflicts {
+	for _, c := range t.findConflicts() {
 		t.explainConflict(c)
 	}
-	for _, role := range []Role{SwitchRow, StepRow} {
-		for _, row := range t.Rows {
-			if row.Role == role {
-				t.blame(row.Place)
-			}
+	for i := 1; i < len(t.events); i++ {
+		if next := t.events[i-1].next; t.events[i].Switch == engine.Preempted && next != nil {
+			t.blame(next.site.user.Place)
+		}
+	}
+	for i := range t.events {
+		if t.events[i].Op != op.Start && t.events[i].Op != op.Spawn {
+			t.blame(t.events[i].site.user.Place)
 		}
 	}
 }
@@ -114,31 +116,35 @@ func (t *Timeline) explainClosed(where *site) {
 			channels = e.objects
 		}
 	}
-	for _, e := range t.events {
-		if e.Op == op.Close && slices.Contains(channels, e.Object) {
-			t.sentence(Capital(t.Name(e.Goroutine)) + " had closed " + t.names.object(e.Object) + t.at(e.site.user.Place) + ".")
+	for i := range t.events {
+		if e := &t.events[i]; e.Op == op.Close && slices.Contains(channels, e.Object) {
+			t.sentence("Closed: " + t.mention(e.Goroutine) + " had closed " + t.names.object(e.Object) + t.at(e.site.inner.Place) + ".")
+			e.key, t.explained = true, true
 			return
 		}
 	}
 }
 
-func punctuation(quotation string) string {
-	if quotation == "" {
-		return "."
+// stackOf lists the frames of s that are outside the standard library, unless there is
+// only one. Of a long stack it keeps the innermost, the user's own line and the outermost.
+func (t *Timeline) stackOf(s *site, indent string) (items []Remark) {
+	frames := slices.DeleteFunc(slices.Clone(s.frames), func(f stack.Frame) bool { return !f.User() || wrapper(f) })
+	if len(frames) < 2 {
+		return nil
 	}
-	return ":"
-}
-
-func (t *Timeline) listFrames(frames []stack.Frame, indent string) {
+	skipped := 0
 	for i, f := range frames {
-		if i == maxFrames {
-			t.list(indent+"and "+text.Count(len(frames)-i, "more call"), source.Place{})
-			return
+		if len(frames) > maxFrames && i >= maxFrames-3 && i < len(frames)-1 && placeOf(f) != s.user.Place {
+			skipped++
+			continue
 		}
-		if f.User() {
-			t.list(indent+"in "+Function(f.Function), placeOf(f))
+		if skipped > 0 {
+			items = append(items, Remark{Form: Item, Text: indent + "... " + text.Count(skipped, "more call")})
+			skipped = 0
 		}
+		items = append(items, Remark{Item, indent + "in " + t.frameName(f), placeOf(f)})
 	}
+	return items
 }
 
 // Capital returns one of Heddle's own phrases as the start of a sentence.

@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"slices"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -29,39 +28,63 @@ type Row struct {
 	Depth     int   // how many calls it is inside
 	Text      string
 	Place     source.Place
-	Key       bool // it is part of what is wrong
-	Step      int  // the last step taken
+	Own       source.Place // the user's line that led to Place
+	Key       bool         // it is part of what is wrong
+	Step      int          // the last step taken
 	Stack     []stack.Frame
-
-	shape shape
-}
-
-// shape is what two rows have in common if one repeats the other.
-type shape struct {
-	role      Role
-	op        op.Op
-	place     source.Place
-	goroutine int32
-	object    int32
 }
 
 // writer makes the rows of a timeline, in brief or in full.
 type writer struct {
 	*Timeline
-	full         bool
-	out          []Row
-	locks        locks
-	depths       []int  // by goroutine: how many calls it is inside
-	libraryCalls []int  // by goroutine: the last call into a library that it made
-	last         *event // the last step
+	full bool
+	// In brief, steps up to the distance limit are shown, and those up to horizon are counted in folds.
+	limit, horizon int64
+	appears        map[int32]bool // the goroutines that have a step within limit
+
+	out     []Row
+	covered int // how many steps the rows stand for
+	omitted omission
+	folded  map[int32]bool // the goroutines that have had a fold since their last row
+	// passing is true if the last row is a switch, which says nothing if no other goroutine gets a row.
+	passing bool
+
+	locks  locks
+	depths []int  // by goroutine: how many calls it is inside
+	last   *event // the last step
 	// yielded has the goroutines whose next step is a yield that already has a row.
 	yielded map[int32]bool
+	// opened has, by goroutine, the last call into a library that got a row.
+	opened []openCall
 }
 
-func (t *Timeline) rows(full bool) []Row {
-	w := &writer{Timeline: t, full: full, locks: locks{}, yielded: map[int32]bool{}, depths: make([]int, len(t.ends)), libraryCalls: make([]int, len(t.ends))}
-	for i := 0; i < len(t.events); {
-		e := &t.events[i]
+// longFold is how many omitted steps get a row even if an earlier fold stands for their like.
+const longFold = 20
+
+// omission is the steps since the last row that would have had one, given more room.
+type omission struct {
+	steps, last int
+	goroutine   int32 // -1 for several
+	cut         bool  // some are no repeats
+	news        bool  // no earlier fold stands for them
+}
+
+func (t *Timeline) newWriter(limit, horizon int64) *writer {
+	w := &writer{Timeline: t, limit: limit, horizon: horizon, locks: locks{}, depths: make([]int, len(t.ends)), opened: make([]openCall, len(t.ends))}
+	w.appears, w.folded, w.yielded = map[int32]bool{}, map[int32]bool{}, map[int32]bool{}
+	for e := range t.eventsAndEnds() {
+		w.appears[e.Goroutine] = w.appears[e.Goroutine] || w.shows(e) && e.Op != op.Spawn
+	}
+	return w
+}
+
+func (w *writer) shows(e *event) bool {
+	return w.full || e.notable && !e.repeat && e.distance <= w.limit
+}
+
+func (w *writer) writeAll() {
+	for i := 0; i < len(w.events); {
+		e := &w.events[i]
 		if e.gap > 0 {
 			w.untraced(e.gap, e.Step-1)
 			w.last = nil
@@ -71,9 +94,9 @@ func (t *Timeline) rows(full bool) []Row {
 			w.explainSwitch(e.Switch)
 		}
 		for end := w.write(i); i < end; i++ {
-			w.locks.apply(&t.events[i])
-			if !t.events[i].Beside {
-				w.last = &t.events[i]
+			w.locks.apply(&w.events[i])
+			if !w.events[i].Beside {
+				w.last = &w.events[i]
 			}
 		}
 		if w.last == nil { // what goroutine 0 does before its first step
@@ -81,19 +104,64 @@ func (t *Timeline) rows(full bool) []Row {
 		}
 	}
 	w.finish()
-	return w.out
 }
 
+// untraced accounts for steps that the trace does not have. In brief they join the fold that they fall in.
 func (w *writer) untraced(steps, last int) {
-	w.out = append(w.out, Row{Role: FoldRow, Goroutine: -1, Step: last, Text: text.Count(steps, "step") + " not traced"})
+	if w.full {
+		w.out = append(w.out, Row{Role: FoldRow, Goroutine: -1, Step: last, Text: text.Count(steps, "step") + " not traced"})
+		return
+	}
+	w.omitted = omission{steps: w.omitted.steps + steps, last: last, goroutine: -1, cut: w.omitted.cut || w.omitted.steps == 0, news: true}
+}
+
+// omit accounts for a step that has no row.
+func (w *writer) omit(e *event) {
+	if !e.notable || e.distance >= w.horizon || e.Beside || w.hidden(e.Goroutine) {
+		return
+	}
+	o := &w.omitted
+	if o.steps == 0 {
+		o.goroutine = e.Goroutine
+	} else if o.goroutine != e.Goroutine {
+		o.goroutine = -1
+	}
+	o.steps++
+	o.last = e.Step
+	repeats := e.repeat && e.distance <= w.limit
+	o.cut = o.cut || !repeats
+	o.news = o.news || w.appears[e.Goroutine] && !w.folded[e.Goroutine] || !repeats && e.Changed && e.onMemory()
+	w.folded[e.Goroutine] = true
+}
+
+// fold writes the row for the steps that were omitted, if they come between others.
+func (w *writer) fold() {
+	o := w.omitted
+	w.omitted = omission{}
+	if len(w.out) == 0 || !o.news && o.steps < longFold || !o.cut && o.steps == 1 {
+		return
+	}
+	row := Row{Role: FoldRow, Goroutine: -1, Step: o.last, Text: text.Count(o.steps, "more step") + " like these"}
+	if o.cut {
+		row.Text = text.Count(o.steps, "step") + " left out"
+	}
+	if o.goroutine >= 0 && w.appears[o.goroutine] {
+		row.Goroutine, row.Depth = o.goroutine, w.depths[o.goroutine]
+	}
+	w.out = append(w.out, row)
+	w.passing = false
 }
 
 func (w *writer) hidden(goroutine int32) bool { return !w.full && w.onlySetsUp(goroutine) }
 
 func (w *writer) add(role Role, e *event, label string, place source.Place) *Row {
+	w.fold()
+	if last := len(w.out) - 1; w.passing && !w.full && w.out[last].Goroutine == e.Goroutine {
+		w.out = w.out[:last]
+	}
+	w.passing, w.folded[e.Goroutine] = false, false
 	w.out = append(w.out, Row{
-		Role: role, Goroutine: e.Goroutine, Depth: w.depths[e.Goroutine], Text: label, Place: place, Step: e.Step, Stack: e.site.frames,
-		shape: shape{role, e.Op, place, e.Goroutine, e.Object},
+		Role: role, Goroutine: e.Goroutine, Depth: w.depths[e.Goroutine], Text: label, Place: place, Own: e.site.user.Place, Step: e.Step, Stack: e.site.frames,
 	})
 	return &w.out[len(w.out)-1]
 }
@@ -102,11 +170,15 @@ func (w *writer) add(role Role, e *event, label string, place source.Place) *Row
 func (w *writer) write(i int) int {
 	e := &w.events[i]
 	switch {
-	case w.hidden(e.Goroutine), e.idle && !w.full, e.Beside && e.Op == op.Unlock: // the end of a Once
-	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start, !w.full && groupGoCount(e):
+	case w.hidden(e.Goroutine), e.Beside && e.Op == op.Unlock: // the end of a Once
+	case e.site.framework && e.Op != op.Spawn && e.Op != op.Start:
 	case w.Scenario != nil && !e.Beside && e.call == 0 && len(e.site.frames) == 0 && e.Op != op.Start && e.Op != op.TimerFire: // what runs the scenario
 	case e.Op == op.Yield && e.Switch != engine.NoSwitch && !w.full && w.yielded[e.Goroutine]:
 		w.yielded[e.Goroutine] = false
+	case e.libraryCall != 0:
+		return w.libraryCall(i)
+	case !w.shows(e):
+		w.omit(e)
 	case e.Op == op.Invoke:
 		return w.invoke(i)
 	case e.Op == op.Return:
@@ -116,23 +188,45 @@ func (w *writer) write(i int) int {
 			label = "= " + call.Result
 		}
 		w.add(CallRow, e, label, source.Place{}).Key = call.Suspect
-	case e.Op == op.Start && !w.full && (w.Scenario != nil || w.continues(i+1, e) || w.stopsAt(i+1)):
-	case e.libraryCall != 0:
-		return w.libraryCall(i)
-	case e.Op == op.Start:
-		w.add(StepRow, e, "begin", e.site.user.Place)
-	case e.Op == op.TimerFire && e.cause != nil:
-		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1), e.cause.site.user.Place)
-	case e.Op == op.Sleep:
-		w.add(SwitchRow, e, "sleeps for "+text.Duration(time.Duration(e.Before)), e.site.user.Place)
-	case e.Blocked:
-		w.add(SwitchRow, e, "waits "+w.wait(e), e.site.user.Place)
-	case e.site.panicking:
-		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1)+" (deferred, in a panic)", e.site.user.Place)
+	case e.Op == op.Spawn && !w.full && !w.appears[e.Other] && e.distance >= indirect:
 	default:
-		w.add(StepRow, e, w.outcome(e)+w.wakes(i, i+1), e.site.user.Place).Key = e.key
+		w.step(i, e.site.user.Place)
 	}
 	return i + 1
+}
+
+// step writes the row of the event at i.
+func (w *writer) step(i int, place source.Place) *Row {
+	e := &w.events[i]
+	role, label := StepRow, ""
+	switch {
+	case e.Op == op.Start:
+		label = "begin"
+	case e.Op == op.Sleep:
+		role, label = SwitchRow, "sleeps for "+text.Duration(time.Duration(e.Before))
+	case e.Blocked && !e.site.standard:
+		role, label = SwitchRow, "waits "+w.wait(e)
+	case e.site.panicking:
+		label = w.outcome(e) + w.wakes(i, i+1) + " (deferred, in a panic)"
+	default:
+		label = w.outcome(e) + w.wakes(i, i+1)
+	}
+	if e.Op == op.TimerFire && e.cause != nil {
+		place = e.cause.site.inner.Place
+	}
+	w.cover(i, i+1)
+	row := w.add(role, e, label, place)
+	row.Key = e.key
+	return row
+}
+
+// cover counts the steps among some events, for which a row stands.
+func (w *writer) cover(from, to int) {
+	for _, e := range w.events[from:to] {
+		if !e.Beside {
+			w.covered++
+		}
+	}
 }
 
 // groupGoCount reports whether e is the counting that WaitGroup.Go does around a goroutine.
@@ -145,11 +239,6 @@ func (w *writer) continues(i int, e *event) bool {
 	return i < len(w.events) && w.events[i].Goroutine == e.Goroutine && w.events[i].gap == 0
 }
 
-// stopsAt reports whether a row will say why the goroutine of the event before i stops.
-func (w *writer) stopsAt(i int) bool {
-	return i < len(w.events) && w.events[i].Switch != engine.Ended || w.goroutines[w.events[i-1].Goroutine].Stuck
-}
-
 // invoke writes the start of a call. In brief, a call that nothing interrupts is one row.
 func (w *writer) invoke(i int) int {
 	e := &w.events[i]
@@ -158,119 +247,26 @@ func (w *writer) invoke(i int) int {
 		if end := &w.events[j]; end.Op == op.Return && end.Other == e.Other {
 			row := w.add(CallRow, e, call.String(), source.Place{})
 			row.Key, row.Step = call.Suspect, end.Step
-			row.shape.object = e.Other
+			w.cover(i, j)
 			return j + 1
 		}
 	}
-	w.add(CallRow, e, call.Text, source.Place{}).shape.object = e.Other
+	w.add(CallRow, e, call.Text, source.Place{})
 	w.depths[e.Goroutine]++
 	return i + 1
 }
 
-// libraryCall writes a goroutine's consecutive steps inside a library. In brief they are
-// one row, unless the call is interrupted and the library is not the standard one.
-func (w *writer) libraryCall(i int) int {
-	e, end := &w.events[i], i+1
-	for w.continues(end, e) && w.events[end].libraryCall == e.libraryCall {
-		end++
-	}
-	label, next := w.libraryCallText(e.site), w.events[end-1].next
-	resumed, unfinished := w.libraryCalls[e.Goroutine] == e.libraryCall, next != nil && next.libraryCall == e.libraryCall
-	w.libraryCalls[e.Goroutine] = e.libraryCall
-	switch {
-	case resumed:
-		label += " goes on"
-	case unfinished:
-		label += " begins"
-	}
-	if !w.full && (e.site.standard || !resumed && !unfinished) {
-		row := w.add(CallRow, e, label+w.wakes(i, end), e.site.user.Place)
-		row.Step, row.Key = w.events[end-1].Step, slices.ContainsFunc(w.events[i:end], func(e event) bool { return e.key })
-		return end
-	}
-	w.add(CallRow, e, label, e.site.user.Place)
-	for j := i; j < end; j++ {
-		step := &w.events[j]
-		if step.idle && !w.full {
-			continue
-		}
-		row := w.add(StepRow, step, w.outcome(step)+w.wakes(j, j+1), step.site.actor.Place)
-		row.Depth, row.Key = row.Depth+1, step.key
-	}
-	return end
-}
-
+// wakes names the goroutines that some events woke, as far as they are shown.
 func (w *writer) wakes(from, to int) string {
 	var woke []int32
 	for _, e := range w.events[from:to] {
-		woke = append(woke, e.woke...)
-	}
-	if len(woke) == 0 {
-		return ""
-	}
-	return ", wakes " + w.nameAll(woke)
-}
-
-// explainSwitch says why the goroutine that took the last step does not take the next.
-func (w *writer) explainSwitch(why engine.Switch) {
-	last, next := w.last, w.last.next
-	if w.hidden(last.Goroutine) || w.goroutines[last.Goroutine].Daemon {
-		return
-	}
-	if last.Op == op.Start && w.Scenario != nil && !w.full && why == engine.Preempted {
-		return // it has not begun its first call
-	}
-	if last.Blocked && last.libraryCall == 0 && !last.site.framework {
-		return // its own row says so
-	}
-	label, at := "ends", &event{Event: engine.Event{Goroutine: last.Goroutine}, site: &site{}}
-	switch {
-	case why == engine.Ended:
-	case why == engine.Yielded:
-		w.yielded[last.Goroutine] = true
-		label = "yields"
-		if next != nil {
-			at = next
+		for _, id := range e.woke {
+			if w.full || w.appears[id] && id != e.Goroutine {
+				woke = append(woke, id)
+			}
 		}
-	case why == engine.Spinning:
-		label = "spins, and is put aside"
-	case why == engine.Waiting && last.Blocked && last.site.framework:
-		label, at = "waits "+w.wait(last), last
-	case why == engine.Waiting && (last.Blocked || next == nil):
-		label = "waits"
-	case why == engine.Waiting:
-		label, at = "waits "+w.pendingWait(next), next
-	case next == nil, next.idle, next.Op == op.Invoke, next.site.framework:
-		label = "preempted"
-	case next.libraryCall != 0 && next.libraryCall == last.libraryCall && next.site.standard && !w.full:
-		label, at = "preempted inside it", next
-	case next.libraryCall != 0 && next.libraryCall != last.libraryCall:
-		label, at = "preempted before "+w.libraryCallText(next.site), next
-	case groupGoCount(next) && next.Op == op.GroupDone:
-		label = "preempted before it ends"
-	default:
-		label, at = "preempted before "+w.action(next), next
 	}
-	place := at.site.user.Place
-	if at.libraryCall != 0 && at.libraryCall == last.libraryCall && (w.full || !at.site.standard) {
-		place = at.site.actor.Place
-	}
-	w.add(SwitchRow, at, label, place).Step = last.Step
-}
-
-// pendingWait says what keeps a goroutine from its next step. A call enters the
-// trace at its first step, so one that waits before that has no row, and is named here.
-func (w *writer) pendingWait(next *event) string {
-	number, unstarted := w.unstarted[next.Goroutine]
-	unstarted = unstarted && next.Step == 0 && w.depths[next.Goroutine] == 0 && next.Goroutine != 0
-	if next.Op == op.Invoke && next.next != nil {
-		number, unstarted = next.Other, true
-		next = next.next
-	}
-	if unstarted {
-		return "in " + w.call(number).Text + " " + w.wait(next)
-	}
-	return w.wait(next) + w.heldBy(w.locks, next)
+	return prefixed(", wakes ", w.mentionAll(woke))
 }
 
 // finish says how the run ended.
@@ -279,7 +275,7 @@ func (w *writer) finish() {
 	if label := labels[w.failure.Kind]; label != "" && w.failure.Goroutine >= 0 && int(w.failure.Goroutine) < len(w.goroutines) {
 		e := &event{Event: engine.Event{Goroutine: w.failure.Goroutine, Step: w.finding.Trace.Steps}, site: w.failureSite()}
 		if racing := w.racing(); racing != nil {
-			label = "is about to " + w.action(&w.ends[racing[1]])
+			label = w.racingAccess(racing[1])
 		}
 		w.add(FailureRow, e, label, e.site.user.Place).Key = true
 		return
@@ -293,4 +289,5 @@ func (w *writer) finish() {
 	case w.goroutines[w.last.Goroutine].Done:
 		w.explainSwitch(engine.Ended)
 	}
+	w.fold()
 }

@@ -17,10 +17,15 @@ type site struct {
 	// user is the innermost line of the user's own, and actor the line that took
 	// the step. They differ inside a library, such as sync.Map or a dependency.
 	user, actor callSite
-	standard    bool   // actor is in the standard library
-	callers     string // a key for user and every frame outside it
-	framework   bool   // the step is taken by what runs the test, as in t.Run
-	panicking   bool   // the step is taken by a deferred call, after a panic
+	// inner is the innermost line outside the standard library: user, or one of a dependency.
+	inner        callSite
+	standard     bool   // actor is in the standard library
+	own          bool   // user is in the module under test, and not in a dependency
+	borrowed     bool   // its outer frames are those of the go statement
+	callers      string // a key for user and every frame outside it
+	innerCallers string // the same for inner
+	framework    bool   // the step is taken by what runs the test, as in t.Run
+	panicking    bool   // the step is taken by a deferred call, after a panic
 	// depth is how many frames are inside actor. outermost is how many are left of
 	// the stack once the frames that start a goroutine are dropped.
 	depth, outermost int
@@ -35,6 +40,14 @@ type callSite struct {
 }
 
 func (s *site) library() bool { return s.user != s.actor }
+
+// visible reports whether any of s is outside the standard library.
+func (s *site) visible() bool { return s.inner.File != "" }
+
+// inDependency reports whether the user's line at s calls a dependency.
+func (s *site) inDependency() bool { return s.user != s.inner && s.visible() }
+
+func ownFrame(f stack.Frame) bool { return f.User() && !source.Dependency(f.File) }
 
 // sites resolves each stack once.
 type sites struct {
@@ -85,7 +98,9 @@ func (ss *sites) in(g engine.Goroutine, pcs []uintptr) *site {
 	if origin.user.File == "" || origin.library() || origin.framework {
 		return s
 	}
-	return ss.of(slices.Concat(pcs[:s.outermost], g.Origin[min(origin.depth, len(g.Origin)):]))
+	s = ss.of(slices.Concat(pcs[:s.outermost], g.Origin[min(origin.depth, len(g.Origin)):]))
+	s.borrowed = true
+	return s
 }
 
 func actorOf(frames []stack.Frame) int {
@@ -117,13 +132,13 @@ func newSite(frames []stack.Frame) *site {
 		return c
 	}
 	s.actor, s.standard = at(actor), !frames[actor].User()
-	user := slices.IndexFunc(frames, func(f stack.Frame) bool { return f.User() && !source.Dependency(f.File) })
-	if user < 0 {
-		user = slices.IndexFunc(frames, stack.Frame.User)
-	}
-	if user >= 0 {
-		s.user = at(user)
+	if inner := slices.IndexFunc(frames, stack.Frame.User); inner >= 0 {
+		user := slices.IndexFunc(frames, ownFrame)
+		s.own = user >= 0
+		user = max(user, inner)
+		s.user, s.inner = at(user), at(inner)
 		s.callers = s.user.callee + signature(frames[user:])
+		s.innerCallers = s.inner.callee + signature(frames[inner:])
 		return s
 	}
 	// All of the goroutine is the standard library's, as when a context times out.
@@ -133,7 +148,7 @@ func newSite(frames []stack.Frame) *site {
 			s.user.callee = f.Function
 		}
 	}
-	s.callers = s.user.callee
+	s.callers, s.innerCallers = s.user.callee, s.user.callee
 	return s
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/report/source"
 	"github.com/heddle-go/heddle/internal/search"
-	"github.com/heddle-go/heddle/internal/text"
 )
 
 // Call is the description of one call of a scenario.
@@ -21,10 +20,14 @@ type Call struct {
 
 // Timeline is a failure in words. The same failure gives the same words in every process.
 type Timeline struct {
-	// Rows is the interleaving in brief, and short enough to read.
-	Rows []Row
-	// Remarks say what is wrong.
+	// Message says in a few words what is wrong. It may be empty.
+	Message Remark
+	// Stack is that of a panic.
+	Stack []Remark
+	// Remarks explain the failure.
 	Remarks []Remark
+	// EndStates says what each party to a deadlock or the like held and waited for.
+	EndStates []Remark
 	// Fault is the line that is most to blame.
 	Fault source.Place
 	// Scenario is nil unless the program runs one.
@@ -38,51 +41,36 @@ type Timeline struct {
 	events     []event
 	ends       []event // by goroutine: the step that it was about to take when the run ended
 	sites      sites
-	names      names
+	sitesOf    [][]*site       // by goroutine: where it took steps
+	spawns     []*event        // by goroutine: its start
+	shared     map[int32]bool  // see sharedObjects
 	joined     map[int32]int32 // from the object of a join to its goroutine
 	unstarted  map[int32]int32 // from a goroutine to the first of its calls that took no step
 	active     []bool          // by goroutine: it does more than run subtests
+	callTexts  map[callSite]string
+
+	names        names
+	afterRemarks numbering
+	explained    bool // the remarks give a cause
 }
 
 // New explains a finding. Calls may be nil.
 func New(finding *search.Finding, calls []Call) *Timeline {
-	t := &Timeline{finding: finding, calls: calls, sites: newSites(), joined: map[int32]int32{}, unstarted: map[int32]int32{}}
+	t := &Timeline{finding: finding, calls: calls, sites: newSites(), joined: map[int32]int32{}, unstarted: map[int32]int32{}, callTexts: map[callSite]string{}}
 	t.failure, t.goroutines = finding.Failure, finding.Trace.Goroutines
 	t.readEvents()
 	t.markIdleAccesses()
 	t.linkEvents()
 	t.numberLibraryCalls()
 	t.findCauses()
+	t.linkObjects()
+	t.collectSites()
 	t.readScenario()
 	t.collectNames()
-	// Objects are numbered as they are first mentioned, so the order here matters.
-	conflicts := t.findConflicts()
-	t.Rows = shorten(t.rows(false), finding.Failure.Kind == engine.Livelock, len(t.ends))
-	t.diagnose(conflicts)
+	t.diagnose()
+	t.afterRemarks = t.names.clone()
+	t.slice()
 	return t
-}
-
-// Steps returns the interleaving with a row for every step that was traced.
-func (t *Timeline) Steps() []Row { return t.rows(true) }
-
-// Name returns what a goroutine is called.
-func (t *Timeline) Name(id int32) string {
-	if id >= 0 && int(id) < len(t.goroutines) && t.goroutines[id].Daemon {
-		return "the clock"
-	}
-	return "goroutine " + strconv.Itoa(int(id))
-}
-
-// nameAll is Name for several goroutines.
-func (t *Timeline) nameAll(ids []int32) string {
-	if len(ids) == 1 {
-		return t.Name(ids[0])
-	}
-	var numbers []string
-	for _, id := range ids {
-		numbers = append(numbers, strconv.Itoa(int(id)))
-	}
-	return "goroutines " + text.List(numbers)
 }
 
 // call returns the call with this number, whether or not the program described it.

@@ -7,8 +7,8 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// With more preemptions or windows than these, so many things happen in them
-// that pointing at one would be a guess.
+// With more preemptions in the program's code than maxPreemptions, so many things
+// happen in them that pointing at one would be a guess.
 const (
 	maxPreemptions = 2
 	maxWindows     = 6
@@ -25,9 +25,6 @@ type window struct {
 
 // searchWindows returns the conflicts that the windows hold, one of each pattern and two at most.
 func (t *Timeline) searchWindows() []conflict {
-	if t.finding.Preemptions > maxPreemptions {
-		return nil
-	}
 	windows := t.windows()
 	var found []conflict
 	search := func(find func(*window) []conflict) {
@@ -45,28 +42,53 @@ func (t *Timeline) searchWindows() []conflict {
 	return found
 }
 
-func (t *Timeline) windows() (all []window) {
-	for i := 1; i < len(t.events) && len(all) < maxWindows; i++ {
-		paused, why := t.events[i-1].Goroutine, t.events[i].Switch
-		w := window{preempted: why == engine.Preempted || why == engine.Yielded, pending: t.events[i-1].next}
-		if w.pending == nil || w.pending.Op == op.Invoke || !w.preempted && (why != engine.Waiting || !locking(w.pending)) {
-			continue
+// pauses returns where the windows begin, as indexes of events: first the switches in
+// the program's code, then those in its calls of the standard library, then waits for locks.
+func (t *Timeline) pauses() []int {
+	var ranks [3][]int
+	preemptions := 0
+	for i := 1; i < len(t.events); i++ {
+		why, pending := t.events[i].Switch, t.events[i-1].next
+		switch chosen := why == engine.Preempted || why == engine.Yielded; {
+		case pending == nil, pending.Op == op.Invoke, !pending.site.visible():
+		case chosen && pending.site.standard:
+			ranks[1] = append(ranks[1], i)
+		case chosen:
+			ranks[0] = append(ranks[0], i)
+			if why == engine.Preempted {
+				preemptions++
+			}
+		case why == engine.Waiting && locking(pending):
+			ranks[2] = append(ranks[2], i)
 		}
+	}
+	if preemptions > maxPreemptions {
+		return nil
+	}
+	all := slices.Concat(ranks[:]...)
+	return all[:min(len(all), maxWindows)]
+}
+
+func (t *Timeline) windows() (all []window) {
+	counts := func(e *event) bool { return !e.Beside && !e.idle && e.site.visible() }
+	for _, i := range t.pauses() {
+		paused := t.events[i-1].Goroutine
+		w := window{preempted: t.events[i].Switch != engine.Waiting, pending: t.events[i-1].next}
 		for j := i - 1; j >= 0 && t.events[j+1].gap == 0; j-- {
 			e := &t.events[j]
 			if e.Goroutine == paused && separatesWork(e) {
 				break
 			}
-			if e.Goroutine == paused && !e.Beside {
+			if e.Goroutine == paused && counts(e) {
 				w.before = append(w.before, e)
 			}
 		}
 		for j := i; j < len(t.events) && t.events[j].gap == 0 && &t.events[j] != w.pending; j++ {
-			if e := &t.events[j]; !e.Beside {
+			if e := &t.events[j]; counts(e) {
 				w.inside = append(w.inside, e)
 			}
 		}
-		for e := w.pending; e != nil && e.Step > 0 && !separatesWork(e); e = e.next {
+		for e := w.pending; e != nil && e.Step > 0 && !separatesWork(e) && e.site.visible(); e = e.next {
 			w.after = append(w.after, e)
 		}
 		all = append(all, w)

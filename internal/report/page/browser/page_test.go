@@ -55,7 +55,8 @@ func TestStepping(t *testing.T) {
 	p.contains("the stack", p.eval(text("#stack")), "(*tickets).Next", "checked_test.go:24")
 	p.press(kb.ArrowDown, "preempted before store c.last", store)
 	p.press(kb.ArrowUp, "load c.last -> 0", load)
-	p.press("w", "store c.last <- 1", store)
+	p.press("u", "load c.last -> 0", load)
+	p.press("ww", "store c.last <- 1", store)
 	p.press("k", "load c.last -> 0", load)
 	p.contains("the marks in the source", p.eval(text(".standing")), "g1", "g2")
 	p.press("n", "ends", store)
@@ -160,7 +161,8 @@ func TestCyclicStateIsCutShort(t *testing.T) {
 func TestTenThousandSteps(t *testing.T) {
 	p := checked(t, "Long")
 	p.press("", "fails the test", "t.Error(")
-	p.contains("the lanes", p.eval(text("#lanes span")), "g0|g1|g2|g3|g4|g5|g6|g7|g8")
+	p.press("u", "fails the test", "t.Error(")
+	p.contains("the lanes", p.eval(text("#lanes span")), "test|g1|g2|g3|g4|g5|g6|g7|g8")
 	p.press(kb.Home+"nn"+kb.ArrowUp, "add n: 1249 => 1250", "n.Add(s, 1)")
 	p.contains("the position", p.eval(text("#position")), "step 1,251 of 10,017")
 	if p.eval(`document.querySelectorAll('.row').length < 100`) != "true" {
@@ -170,11 +172,35 @@ func TestTenThousandSteps(t *testing.T) {
 
 func TestUnmodifiedCode(t *testing.T) {
 	p := open(t, write(t, "run", "./cmd/heddle", "test", "-vet=off", "./testdata/reports/program", "-run=^TestDeadlock$", seed(t, "program/Deadlock")))
-	p.press("", "waits to lock ledger, held by goroutine 1", "ledger.Lock()")
-	p.press("p", "waits to lock accounts, held by goroutine 0", "accounts.Lock()")
+	p.press("", "waits to lock ledger, held by g1", "ledger.Lock()")
+	p.press("p", "waits to lock accounts, held by the test", "accounts.Lock()")
 	if p.eval(`document.getElementById('history').hidden`) != "true" {
 		t.Error("there is a picture, but no history")
 	}
+}
+
+// service opens the page of a test of testdata/reports/service, which is a module of its own.
+func service(t *testing.T, test string) *tab {
+	t.Helper()
+	return open(t, write(t, "run", "./cmd/heddle", "test", "-C", "testdata/reports/service", "-vet=off", "-run=^Test"+test+"$", seed(t, "service/"+test)))
+}
+
+func TestService(t *testing.T) {
+	p := service(t, "Handler")
+	const load = "th.seats.Load()"
+	p.press("", "load th.seats -> 1", load)
+	p.contains("the lanes", p.eval(text("#lanes small")), "|HTTP handler theatre.book|HTTP handler theatre.book")
+	p.contains("the goroutines", p.eval(text("#cast div")), "started by http.Server.Serve", "http_test.go:39")
+	if cast := p.eval(text("#cast div")); strings.Contains(cast, "persistConn") {
+		t.Errorf("the page opens with the goroutines %q", cast)
+	}
+	p.press("u", "load th.seats -> 1", load)
+	p.contains("the goroutines", p.eval(text("#cast div")), "persistConn")
+	p.press("u", "load th.seats -> 1", load)
+}
+
+func TestOpensOutsideADependency(t *testing.T) {
+	service(t, "FilesInDependency").press("", "unlock j.mu", `j.Append("entry")`)
 }
 
 func TestScreenshot(t *testing.T) {
