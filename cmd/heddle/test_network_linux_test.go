@@ -2,6 +2,7 @@ package main
 
 import (
 	"net"
+	"path/filepath"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/search"
@@ -64,4 +65,19 @@ func TestWhatLiesBeyondTheNetwork(t *testing.T) {
 		"TestWatcherGetsAnEvent": "unchecked waits for input" + at,
 		"TestListensInSetUp":     "unchecked set-up" + at,
 	})
+}
+
+func TestNetworkFaults(t *testing.T) {
+	u := newProgrammer(t, "../../examples/retry")
+	u.execute(0, "go", "mod", "init", "github.com/heddle-go/heddle/examples/retry")
+	p, all := u.heddleTest(1, "-o=retry.exe", "-ldflags=-w", "-heddle.faults=network", "-heddle.seed=1", "-heddle.runs=500")
+	u.gets(all, map[string]string{"TestDeposit": "clean", "TestBrokenDeposit": "assertion"})
+	u.sees(p.stdout, "the balance is 20", "The network had 1 fault:", "wrote, and the connection")
+
+	bug := u.line(all, "TestBrokenDeposit")
+	u.sees(bug.Replay, "-heddle.faults=network")
+	binary := filepath.Join(u.dir, "retry.exe")
+	u.with("HEDDLE_FAULTS=network").replays(bug, binary)
+	_, all = u.withLines(0, binary, "-heddle.runs=200")
+	u.gets(all, map[string]string{"TestBrokenDeposit": "clean"})
 }

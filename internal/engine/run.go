@@ -155,6 +155,8 @@ type Outcome struct {
 	// not control, though the run could go on. It may explain a failure.
 	Uncontrolled *Abandoned
 
+	Faults, FaultChances int // how many Fault has let happen, and how often it could have
+
 	Raced   bool // two goroutines stood at conflicting accesses,
 	RacedAt int  // first after so many steps
 	Watched Watched

@@ -15,7 +15,7 @@ type Event struct {
 	Op        op.Op
 	Object    int32
 	// Other is the goroutine that a Spawn started or that a Resume beside a
-	// step woke, or the number of the call for Invoke and Return.
+	// step woke, or the number of the call for Invoke and Return, or the way of a Fault.
 	Other int32
 
 	// Beside is false for the step itself. The events beside it follow it; an

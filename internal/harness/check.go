@@ -72,7 +72,7 @@ func NativeMachine(s settings.Settings) *native.Machine {
 }
 
 func machineOptions(s settings.Settings) native.Options {
-	return native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff}
+	return native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff, NetworkFaults: s.Faults == settings.NetworkFaults}
 }
 
 // The process as it began, before a test could change it.

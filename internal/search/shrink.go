@@ -34,18 +34,19 @@ type shrinker struct {
 }
 
 // size orders failing runs: smaller is easier to read.
-type size struct{ goroutines, parallel, calls, arguments, preemptions, steps, segments, choices int }
+type size struct{ goroutines, parallel, calls, arguments, faults, preemptions, steps, segments, choices int }
 
 func (a size) less(b size) bool {
 	return cmp.Or(
 		cmp.Compare(a.calls, b.calls), cmp.Compare(a.goroutines, b.goroutines), cmp.Compare(a.parallel, b.parallel),
-		cmp.Compare(a.arguments, b.arguments), cmp.Compare(a.preemptions, b.preemptions), cmp.Compare(a.steps, b.steps),
+		cmp.Compare(a.arguments, b.arguments), cmp.Compare(a.faults, b.faults),
+		cmp.Compare(a.preemptions, b.preemptions), cmp.Compare(a.steps, b.steps),
 		cmp.Compare(a.segments, b.segments), cmp.Compare(a.choices, b.choices),
 	) < 0
 }
 
 func measure(sc *scenario.Scenario, r *engine.Run) size {
-	z := size{preemptions: r.Preemptions, steps: r.Steps, segments: len(r.Schedule.Segments)}
+	z := size{faults: r.Faults, preemptions: r.Preemptions, steps: r.Steps, segments: len(r.Schedule.Segments)}
 	for _, choice := range r.Schedule.Choices {
 		z.choices += int(choice)
 	}
@@ -78,6 +79,7 @@ func (s *searcher) shrink(c Case) (Case, bool) {
 	if s.varied() {
 		k.scenarios()
 	}
+	k.fewerFaults()
 	k.fewerPreemptions()
 	if k.best.Kind == engine.Livelock {
 		if !k.leadUp() && k.late() {

@@ -126,6 +126,21 @@ func (k *shrinker) joinPairs() {
 	}
 }
 
+// fewerFaults samples afresh. Edits seldom drop a fault that others follow, since all
+// later choices then move.
+func (k *shrinker) fewerFaults() {
+	before := k.size
+	if before.faults < 2 || k.use(k.best.Scenario) != nil {
+		return
+	}
+	for seed := uint64(0); seed < freshRuns && k.size.faults > 1; seed++ {
+		k.try(k.plans.Config(strategy.Choose("auto", seed, k.run.Branches)))
+	}
+	if k.size != before {
+		k.schedule()
+	}
+}
+
 // fewerPreemptions searches afresh, which for a small program finds the fewest.
 func (k *shrinker) fewerPreemptions() {
 	if k.use(k.best.Scenario) != nil {

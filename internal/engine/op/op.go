@@ -101,7 +101,7 @@ var names = [kinds]string{
 	Send: "send", Receive: "receive", Close: "close", Len: "len", Select: "select",
 	Now: "now", Sleep: "sleep", TimerSet: "set", TimerStop: "stop", TimerFire: "fire",
 	IO: "io", Invoke: "call", Return: "return", Read: "read", Write: "write",
-	Bind: "bind", Dial: "dial", Accept: "accept", SocketRead: "read from", SocketWrite: "write to", SocketClose: "close",
+	Bind: "bind", Dial: "dial", Accept: "accept from", SocketRead: "read from", SocketWrite: "write to", SocketClose: "close",
 	Deadline: "set the deadline of", Fault: "fault",
 }
 

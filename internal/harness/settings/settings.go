@@ -44,6 +44,7 @@ type Settings struct {
 	Horizon     time.Duration
 	Memory      search.Memory
 	Fresh       search.Fresh
+	Faults      Faults
 
 	Workers       int
 	Shard, Shards int
@@ -58,6 +59,15 @@ type Settings struct {
 	given map[string]origin
 }
 
+// Faults says what may go wrong beneath a test.
+type Faults string
+
+// The values of the setting faults.
+const (
+	NoFaults      Faults = "off"
+	NetworkFaults Faults = "network"
+)
+
 type origin struct {
 	source Source
 	text   string
@@ -71,7 +81,8 @@ var cores = runtime.GOMAXPROCS(0)
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
-		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Fresh: search.FreshAuto, Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
+		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Fresh: search.FreshAuto, Faults: NoFaults,
+		Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {
 		for name := range values {
@@ -125,7 +136,7 @@ func (s Settings) Source(name string) Source { return s.given[name].source }
 func (s Settings) Given(name string) bool { return s.Source(name) != Default }
 
 // behaviour names the settings that decide whether a schedule fails.
-var behaviour = []string{"leaks", "steps", "horizon", "memory"}
+var behaviour = []string{"leaks", "steps", "horizon", "memory", "faults"}
 
 // Behaviour returns the settings from outside the code that a replay must repeat.
 func (s Settings) Behaviour() Values { return s.external(behaviour...) }

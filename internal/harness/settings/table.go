@@ -45,6 +45,7 @@ func (s *Settings) table() []entry {
 		{"horizon", "under heddle test, a timer due within this `duration` may fire while goroutines can run (default 10ms)", duration(&s.Horizon)},
 		{"memory", "under heddle test, `whether` plain reads and writes are watched: on or off (default on)", oneOf(&s.Memory, search.MemoryOn, search.MemoryOff)},
 		{"fresh", "under heddle test, `when` each schedule gets a process of its own: auto, always or never (default auto)", oneOf(&s.Fresh, search.FreshAuto, search.FreshAlways, search.FreshNever)},
+		{"faults", "under heddle test, `what` may go wrong beneath a test: off or network (default off)", oneOf(&s.Faults, NoFaults, NetworkFaults)},
 	}
 }
 

@@ -52,6 +52,9 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 		// No schedule can describe the collector. A finalizer would come at any
 		// time, and then wait for goroutines that are long gone, so it is dropped.
 		handled = g.takesSteps(f)
+		if handled && isOfSocket(f) {
+			break
+		}
 		m.memoryWatched = m.memoryWatched || handled
 		if handled && e == setsFinalizer {
 			m.run.Unmodelled |= engine.Finalizers

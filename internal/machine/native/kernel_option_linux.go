@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"syscall"
+	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/machine/network"
@@ -90,6 +91,7 @@ func (g *goroutine) setOption(f *openFile, level, number int, b []byte) error {
 		*size = min(max(2*int(value), leastBuffer), mostBuffer)
 		f.Resized()
 	case name == optionName{syscall.SOL_SOCKET, syscall.SO_LINGER} && len(b) >= syscall.SizeofLinger:
+		f.linger = [8]byte(b)
 		seconds := binary.NativeEndian.Uint32(b[4:])
 		f.ResetOnClose = value != 0 && seconds == 0 && f.Family != network.Unix
 	default:
@@ -104,13 +106,41 @@ func (g *goroutine) setOption(f *openFile, level, number int, b []byte) error {
 
 func (g *goroutine) getOption(f *openFile, c *systemCall) error {
 	defer g.finishCall(op.SocketRead, f)
-	value, err := f.option(optionName{c.number(1), c.number(2)})
-	if err == nil {
-		store(argument[byte](c, 3), argument[uint32](c, 4), binary.NativeEndian.AppendUint32(nil, uint32(value)))
+	name := optionName{c.number(1), c.number(2)}
+	result := f.structOption(name)
+	if result == nil {
+		value, err := f.option(name)
+		if err != nil {
+			return err
+		}
+		result = binary.NativeEndian.AppendUint32(nil, uint32(value))
 	}
-	return err
+	room := argument[uint32](c, 4)
+	store(argument[byte](c, 3), room, result[:min(len(result), int(*room))])
+	return nil
 }
 
+// structOption returns the value of an option that is a struct, or nil. gRPC reads them all.
+func (f *openFile) structOption(name optionName) []byte {
+	switch name {
+	case optionName{syscall.SOL_SOCKET, syscall.SO_LINGER}:
+		return f.linger[:]
+	case optionName{syscall.SOL_SOCKET, syscall.SO_RCVTIMEO}, optionName{syscall.SOL_SOCKET, syscall.SO_SNDTIMEO}:
+		return make([]byte, unsafe.Sizeof(syscall.Timeval{})) // they cannot be set
+	case optionName{syscall.IPPROTO_TCP, syscall.TCP_INFO}:
+		if state := f.State(); state != network.NotTCP {
+			info := make([]byte, syscall.SizeofTCPInfo) // no delay, no loss
+			info[0] = tcpStates[state]
+			return info
+		}
+	}
+	return nil
+}
+
+// tcpStates has the kernel's numbers.
+var tcpStates = map[network.State]byte{network.Established: 1, network.Finished: 5, network.Closed: 7, network.PeerFinished: 8, network.Listening: 10}
+
+// option returns the value of an option that is a number.
 func (f *openFile) option(name optionName) (int, error) {
 	switch flag, size := f.flagFor(name), f.sizeFor(name); {
 	case flag != nil:

@@ -27,6 +27,8 @@ type Options struct {
 	Horizon time.Duration
 	// IgnoreMemory keeps a loop on plain memory from ever yielding.
 	IgnoreMemory bool
+	// NetworkFaults makes the faults of package network choices of the schedule.
+	NetworkFaults bool
 }
 
 // Machine implements engine.Machine. It can be used only if Hooked returns nil.

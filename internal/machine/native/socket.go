@@ -2,7 +2,9 @@ package native
 
 import (
 	"os"
+	"runtime"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -42,6 +44,7 @@ type openFile struct {
 	*network.Socket
 	numbers     int
 	nonblocking bool
+	linger      [8]byte  // as it was set
 	options     []option // those that have been set, and that the model has no use for
 }
 
@@ -196,7 +199,10 @@ func (h networkHost) Choose(n int) int { return h.m.run.Choose(n) }
 func (h networkHost) Now() int64 { return h.m.timeIn(h.m.of(h.m.run.Current()).bubble) }
 
 func (h networkHost) Fault(s *network.Socket, possible ...network.Fault) network.Fault {
-	return network.NoFault
+	if !h.m.options.NetworkFaults {
+		return network.NoFault
+	}
+	return engine.Fault(h.m.run, unsafe.Pointer(s), possible)
 }
 
 // noteStrangers remembers where the addresses that nobody has bound were called.
@@ -230,6 +236,11 @@ func (m *Machine) voidIfNetworkDecided() {
 		why.File, why.Line = waiter.userLine()
 		r.Void(why)
 	}
+}
+
+// isOfSocket reports whether f is the frame of a call by package net, which sets a finalizer on each socket.
+func isOfSocket(f *frame) bool {
+	return f != nil && strings.HasPrefix(runtime.FuncForPC(f.pc-1).Name(), "net.")
 }
 
 // standardFiles is what os.Stdin, os.Stdout and os.Stderr were when the run first opened a pipe.

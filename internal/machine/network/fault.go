@@ -17,17 +17,6 @@ const (
 // StallTime is longer than most timeouts, and shorter than that of go test.
 const StallTime = 2 * time.Minute
 
-// String says what the fault does, for a report.
-func (f Fault) String() string {
-	return [...]string{
-		NoFault: "no fault",
-		Refusal: "the dial is refused",
-		Reset:   "the connection is reset",
-		Stall:   "the connection stalls for 2 minutes",
-		Loss:    "the datagram is lost",
-	}[f]
-}
-
 // StalledUntil returns the time before which nothing arrives at s, or 0 if it is not stalled.
 func (s *Socket) StalledUntil() int64 {
 	if s.stalledUntil != 0 && s.net.host.Now() >= s.stalledUntil {

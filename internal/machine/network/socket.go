@@ -116,6 +116,36 @@ func (s *Socket) IsPipe() (pipe, writer bool) { return s.pipe, s.pipe && s.readS
 // Listening reports whether s accepts connections.
 func (s *Socket) Listening() bool { return s.listening }
 
+// State is how far a socket of TCP has got.
+type State uint8
+
+// The states.
+const (
+	NotTCP State = iota
+	Closed
+	Listening
+	Established
+	Finished     // it will send no more
+	PeerFinished // its peer will send no more
+)
+
+// State returns the state of s.
+func (s *Socket) State() State {
+	switch {
+	case !s.tcp():
+		return NotTCP
+	case s.listening:
+		return Listening
+	case s.peer == nil || s.broken || s.writeShut && s.peerFinished:
+		return Closed
+	case s.writeShut:
+		return Finished
+	case s.peerFinished:
+		return PeerFinished
+	}
+	return Established
+}
+
 // Local returns the address of s.
 func (s *Socket) Local() Address { return s.local }
 
@@ -189,7 +219,7 @@ func (s *Socket) Shutdown(read, write bool) error {
 	switch {
 	case s.listening || s.Type == Datagram:
 		return Unsupported("shuts down a socket that has no connection")
-	case s.tcp() && (s.peer == nil || s.broken || s.writeShut && s.peerFinished):
+	case s.State() == Closed:
 		return syscall.ENOTCONN
 	}
 	s.readShut = s.readShut || read

@@ -15,7 +15,7 @@ const callWidth = 32
 // action says what a step is about to do, as in "load n".
 func (t *Timeline) action(e *event) string {
 	switch kind := op.Kind(e.Op); kind {
-	case op.Start, op.Yield, op.Sleep:
+	case op.Start, op.Yield, op.Sleep, op.Bind, op.Dial:
 		return e.Op.String()
 	case op.Resume:
 		return "go on"

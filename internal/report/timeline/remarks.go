@@ -90,6 +90,7 @@ func (t *Timeline) diagnose() {
 		t.Message = Remark{Form: Sentence, Text: failure.Message}
 		t.explainWaits()
 	}
+	t.explainFaults()
 	for _, c := range t.findConflicts() {
 		t.explainConflict(c)
 	}

@@ -14,6 +14,9 @@ type chooser Explorer
 // Begin implements sched.Strategy.
 func (*chooser) Begin(uint64) {}
 
+// Enumerates implements engine.Enumerator.
+func (*chooser) Enumerates() {}
+
 // Choose implements sched.Strategy.
 func (c *chooser) Choose(n int) int {
 	e := (*Explorer)(c)

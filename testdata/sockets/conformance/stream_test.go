@@ -190,6 +190,26 @@ func TestRawConn(t *testing.T) {
 	read(t, client, string(buffer[:3]), nil)
 }
 
+func TestStates(t *testing.T) {
+	client, server := connect(t, "tcp")
+	state := func(c stream) (first byte) {
+		must(c.(*net.TCPConn).SyscallConn()).Control(func(fd uintptr) {
+			first = must(syscall.GetsockoptInet4Addr(int(fd), syscall.IPPROTO_TCP, syscall.TCP_INFO))[0]
+		})
+		return first
+	}
+	got := []byte{state(client)}
+	client.CloseWrite()
+	time.Sleep(100 * time.Millisecond)
+	got = append(got, state(client), state(server))
+	server.CloseWrite()
+	time.Sleep(20 * time.Millisecond)
+	got = append(got, state(client), state(server))
+	if want := []byte{1, 5, 8, 7, 7}; !bytes.Equal(got, want) {
+		t.Errorf("the states are %v, want %v", got, want)
+	}
+}
+
 func TestDuplicate(t *testing.T) {
 	client, server := connect(t, "tcp")
 	file := must(client.(*net.TCPConn).File())
