@@ -3,6 +3,8 @@ package main
 import (
 	"net"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/search"
@@ -80,4 +82,24 @@ func TestNetworkFaults(t *testing.T) {
 	u.with("HEDDLE_FAULTS=network").replays(bug, binary)
 	_, all = u.withLines(0, binary, "-heddle.runs=200")
 	u.gets(all, map[string]string{"TestBrokenDeposit": "clean"})
+}
+
+func TestReductionKeepsEveryEndingOfSockets(t *testing.T) {
+	u := newProgrammer(t, socketTests)
+	u.heddle(0, "test", "-vet=off", "-ldflags=-w", "-c", "-o=orders.exe", "./orders")
+	endings := func(strategy string) ([]string, lines) {
+		_, all := u.with("ENDINGS="+strategy).withLines(0, filepath.Join(u.dir, "orders.exe"),
+			"-heddle.seed=1", "-heddle.runs=3000", "-heddle.strategy="+strategy)
+		return slices.Compact(slices.Sorted(strings.Lines(u.read(strategy)))), all
+	}
+	sampled, _ := endings("random")
+	reduced, all := endings("dpor")
+	if !slices.Equal(reduced, sampled) || len(sampled) != 13 {
+		t.Errorf("dpor reaches\n%s\nand sampling\n%s", reduced, sampled)
+	}
+	for _, r := range all {
+		if r.Verdict != search.Complete {
+			t.Errorf("%s: got %+v", r.Test, r)
+		}
+	}
 }
