@@ -44,6 +44,7 @@ func (m *Machine) resume() *goroutine {
 	m.paused = false
 	changeDriver(&m.driver)
 	m.clock.movedAt = 0
+	m.sockets.resume()
 	m.live-- // for the goroutine that paused it
 	first := m.adopt(m.run.Current(), 0)
 	for _, g := range m.all()[1:] {

@@ -258,6 +258,10 @@ func onPipe(g *goroutine) {
 
 func isPipe(f *os.File) bool { return f != nil && (f.Name() == "|0" || f.Name() == "|1") }
 
+// resume comes between the set-up of a process and its test. Steps are counted anew, and
+// the files of the set-up's sockets must stay for the other forks of the process.
+func (s *sockets) resume() { s.object, s.nodes = nil, nil }
+
 // end forgets a run whose goroutines are gone.
 func (s *sockets) end() {
 	if s.net == nil && s.opened == nil {
