@@ -65,7 +65,9 @@ func (m module) run(name string, args ...string) []byte {
 func (m module) borrow(folder string, edit *strings.Replacer) {
 	from, to := filepath.Join(build.Default.GOROOT, "src", folder), filepath.Join(m.dir, strings.ReplaceAll(folder, "/", "_"))
 	pkg, err := build.ImportDir(from, 0)
-	m.must(err)
+	if !errors.As(err, new(*build.MultiplePackageError)) { // a folder of testdata may hold a command too
+		m.must(err)
+	}
 	texts := map[string][]byte{}
 	for _, name := range slices.Concat(pkg.TestGoFiles, pkg.XTestGoFiles) {
 		text, err := os.ReadFile(filepath.Join(from, name))
