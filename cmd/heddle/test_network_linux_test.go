@@ -65,14 +65,26 @@ func TestWhatLiesBeyondTheNetwork(t *testing.T) {
 		"TestSetsAnOption":       "unchecked option 9 of level 6" + at,
 		"TestSignalsItself":      "unchecked sends a signal" + at,
 		"TestWatcherGetsAnEvent": "unchecked waits for input" + at,
-		"TestListensInSetUp":     "unchecked set-up" + at,
 	})
+}
+
+func TestSocketsThatOutliveATest(t *testing.T) {
+	u := newProgrammer(t, socketTests)
+	_, all := u.heddleTest(1, "-o=shared.exe", "-ldflags=-w", "-heddle.seed=1", "-heddle.runs=50", "./shared")
+	u.gets(all, map[string]string{
+		"TestBuggyServer":      "assertion",
+		"TestFixedServer":      "clean",
+		"TestKeepsConnections": "clean",
+		"TestListensOnce":      "clean",
+	})
+	_, all = u.withLines(0, filepath.Join(u.dir, "shared.exe"), "-heddle.fresh=never", "-test.run=TestKeeps|TestListens")
+	u.gets(all, map[string]string{"TestKeepsConnections": "unchecked earlier schedule", "TestListensOnce": "unchecked set-up"})
 }
 
 func TestNetworkFaults(t *testing.T) {
 	u := newProgrammer(t, "../../examples/retry")
 	u.execute(0, "go", "mod", "init", "github.com/heddle-go/heddle/examples/retry")
-	p, all := u.heddleTest(1, "-o=retry.exe", "-ldflags=-w", "-heddle.faults=network", "-heddle.seed=1", "-heddle.runs=500")
+	p, all := u.heddleTest(1, "-o=retry.exe", "-ldflags=-w", "-heddle.faults=network", "-heddle.save=false", "-heddle.seed=1", "-heddle.runs=500")
 	u.gets(all, map[string]string{"TestDeposit": "clean", "TestBrokenDeposit": "assertion"})
 	u.sees(p.stdout, "the balance is 20", "The network had 1 fault:", "wrote, and the connection")
 

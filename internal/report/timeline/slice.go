@@ -134,7 +134,7 @@ func (t *Timeline) isNotable(e *event, own map[int32]bool) bool {
 		return e.Changed && slices.ContainsFunc(e.touches(), func(object int32) bool { return own[object] })
 	case e.Op == op.Spawn:
 		return !e.site.standard
-	case t.Scenario != nil, t.loops(e.Goroutine), e.Blocked, e.Op == op.Sleep, e.Op == op.Join, e.Op == op.IO:
+	case t.Scenario != nil, t.loops(e.Goroutine), e.Blocked, e.Op == op.Sleep, e.Op == op.Join, e.Op == op.IO, e.Op >= op.Bind && e.Op <= op.SocketClose:
 		return true
 	}
 	return slices.ContainsFunc(e.touches(), func(object int32) bool { return t.shared[object] })

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -70,7 +69,3 @@ func TestWatcherGetsAnEvent(t *testing.T) {
 		t.Error("no event")
 	}
 }
-
-var lazyListener = sync.OnceValue(func() net.Listener { return must(net.Listen("tcp", "127.0.0.1:0")) })
-
-func TestListensInSetUp(t *testing.T) { must(net.Dial("tcp", lazyListener().Addr().String())).Close() }
