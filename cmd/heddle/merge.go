@@ -108,6 +108,9 @@ func describeMerged(m jsonline.Merged) string {
 	for _, fault := range m.Faults {
 		details = append(details, "Fault: "+fault)
 	}
+	for _, warning := range m.Warnings {
+		details = append(details, "Warning: "+warning)
+	}
 	s := text.Line(head)
 	for _, line := range append(details, m.Notes...) {
 		if line != "" {

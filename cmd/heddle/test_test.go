@@ -132,7 +132,7 @@ func TestTwins(t *testing.T) {
 				onlyInLongRun(t, "builds the standard library for -race")
 				args = append(args, "-race")
 			}
-			u := newProgrammer(t, "../../testdata/twins")
+			u := newProgrammer(t, "../../testdata/twins").with("HEDDLE_TIMING=fail") // some are timing assumptions
 			if !longRun() {
 				u = u.with("HEDDLE_STEPS=30000") // a livelock is then known sooner
 			}

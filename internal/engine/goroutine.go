@@ -19,6 +19,13 @@ type G struct {
 	Timed bool
 	// Resident is true if it was there before the schedule began: see Continue.
 	Resident bool
+	// Looping is set by the machine once timers have woken it so often that a trace
+	// need not keep up with where it is.
+	Looping bool
+	// OnlySends is set by the machine as it blocks in a select, if no case can receive.
+	OnlySends bool
+	// Site is set by the machine to the function that it was started with.
+	Site uintptr
 	// Local is for the machine to point at that state, to save a look-up in each step.
 	Local unsafe.Pointer
 
@@ -74,6 +81,11 @@ func (g *G) Enabled() bool { return g.state == ready || g.state == spinning || g
 // Stuck reports whether g waits for something other than time.
 func (g *G) Stuck() bool {
 	return (g.state == blocked || g.state == waiting && !g.inOpenLine()) && !g.daemon && !g.Timed
+}
+
+// WaitsForLock reports whether g, if it is stuck, is so on a lock.
+func (g *G) WaitsForLock() bool {
+	return g.op == op.Lock || g.op == op.RLock || g.op == op.Drain || g.op == op.Once
 }
 
 // Pending returns what g is about to do, or is blocked in.
@@ -132,7 +144,7 @@ func (r *Run) Exit() *G {
 	r.disable(g, done)
 	r.progress.changed, r.progress.newValue = r.Steps, r.Steps
 	if g.ID == 0 {
-		r.progress.drainEnd = r.Steps + drainSteps
+		r.Drain(drainSteps)
 		r.checkBy(r.progress.drainEnd)
 	}
 	return r.pick()

@@ -4,10 +4,11 @@ package engine
 // methods of this file, and only Failure and Abandoned decide what counts:
 //
 //  1. The first of Fail and Abandon ends the run, and later calls change nothing.
-//  2. Void and AllowBlocked withdraw that ending, once the run is over. Disown withdraws all.
+//  2. Void, AllowBlocked and Withdraw take back that ending, once the run is over.
 //  3. A failure given to Report outranks the ending, which is taken for its
 //     consequence. Only a race outranks it in turn, as its likely cause.
 //  4. Under RacesOnly, nothing counts but a race.
+//  5. Disown and Excuse take back everything.
 type result struct {
 	racesOnly bool
 
@@ -114,12 +115,19 @@ func (r *Run) Disown(why Abandoned) {
 // the spec has those calls wait.
 func (r *Run) AllowBlocked() { r.result.ending = nil }
 
-// TakeBack leaves a run that is over as if it had settled after so many steps.
-// If the run is traced, at is that moment.
-func (r *Run) TakeBack(steps int, at *Moment) {
+// Withdraw leaves a run that is over as if it had settled, whatever ended it.
+func (r *Run) Withdraw() {
 	r.result.ending = nil
 	r.result.abandoned = nil
 	r.Settled = true
-	r.Steps = steps
-	r.rewound = at
 }
+
+// Excuse leaves a run that is over with nothing to show: no failure, no race and no leak.
+func (r *Run) Excuse() {
+	r.result = result{}
+	r.Settled, r.Unfinished = false, false
+	r.Raced, r.Watched.Unordered = false, nil
+}
+
+// Reported reports whether the run went on after a failure.
+func (r *Run) Reported() bool { return r.result.reported != nil }

@@ -15,7 +15,7 @@ func TestWhichResultCounts(t *testing.T) {
 	report := func(k engine.Kind) call { return func(r *engine.Run) { r.Report(engine.Failure{Kind: k}) } }
 	abandon := func(r *engine.Run) { r.Abandon(engine.Abandoned{}) }
 	void := func(r *engine.Run) { r.Void(engine.Abandoned{}) }
-	takeBack := func(r *engine.Run) { r.TakeBack(0, nil) }
+	takeBack := (*engine.Run).Withdraw
 	allow := (*engine.Run).AllowBlocked
 	r := new(engine.Run) // Begin must clear each result
 	for _, c := range []struct {
@@ -31,6 +31,7 @@ func TestWhichResultCounts(t *testing.T) {
 		{"a failure after an allowed deadlock", []call{fail(engine.Deadlock), allow, fail(engine.Linearizability)}, "linearizability", true},
 		{"a failure taken back", []call{fail(engine.Livelock), takeBack}, "ok", true},
 		{"abandoning taken back", []call{abandon, takeBack}, "ok", true},
+		{"an excused report", []call{report(engine.Assertion), fail(engine.Race), (*engine.Run).Excuse}, "ok", true},
 		{"the first report", []call{report(engine.Assertion), report(engine.Leak)}, "assertion", false},
 		{"a report and a failure", []call{report(engine.Assertion), fail(engine.Deadlock)}, "assertion", true},
 		{"a report and a race", []call{report(engine.Assertion), fail(engine.Race)}, "race", true},

@@ -11,6 +11,7 @@ type Rules struct {
 	// Fresh is true if the run starts from the state of a new process, with no
 	// earlier run to warm it up.
 	Fresh bool
+	Timing
 }
 
 // Edition says which kinds of step and choice a machine makes. One more kind would
@@ -37,7 +38,7 @@ func (r *Run) SecondEdition() bool {
 
 // Original reports whether the first formats of seeds and saved failures can do without r.
 func (r Rules) Original() bool {
-	return r.Edition != Second && len(r.Sites) == 0 && r.Races == RacesGoOn && !r.Fresh
+	return r.Edition != Second && len(r.Sites) == 0 && r.Races == RacesGoOn && !r.Fresh && r.Timing == Timing{}
 }
 
 // Has reports whether the accesses of site are steps.

@@ -61,6 +61,10 @@ type Config struct {
 	Expired  func(quiet bool) bool
 	AskEvery int
 
+	// Hasty lets the machine take a short loop on timers for an endless one. A hang or
+	// a leak that such a run ends in must be confirmed.
+	Hasty bool
+
 	// Watch has the machine look for plain accesses that may race. It changes no step.
 	Watch bool
 	// WiderSites, if not nil, are the run's sites, in place of the script's fewer.
@@ -121,7 +125,6 @@ type Run struct {
 	pinned      []pin
 	globalAt    int // the last step that Global marked
 	middle      middle
-	rewound     *Moment // where TakeBack has the trace end
 }
 
 // Outcome is what a run did.
@@ -139,7 +142,7 @@ type Outcome struct {
 	Events []Event
 
 	// Settled is true if the run ended with goroutine 0 done and nothing able
-	// to run: the goroutines that remain are stuck for good.
+	// to run. Unless it is Unfinished, the goroutines that are stuck are so for good.
 	Settled bool
 
 	Cut        bool // Config.Expired ended the run, which shows nothing but a failure reported before
@@ -160,6 +163,8 @@ type Outcome struct {
 	Raced   bool // two goroutines stood at conflicting accesses,
 	RacedAt int  // first after so many steps
 	Watched Watched
+
+	Time
 }
 
 // Begin starts a new schedule, with goroutine 0 running.
@@ -197,6 +202,7 @@ func (r *Run) configure(cfg Config) {
 		Events:   r.Events[:0],
 	}
 	r.Schedule.Rules = cfg.Script.Rules
+	r.Schedule.Timing = Timing{Lingers: cfg.Script.Lingers} // the rest, once it matters
 	if cfg.WiderSites != nil {
 		r.Schedule.Sites = cfg.WiderSites
 	}
@@ -205,7 +211,7 @@ func (r *Run) configure(cfg Config) {
 	r.step, r.touched = step{}, r.touched[:0]
 	r.over, r.forced = false, false
 	r.events, r.event = cfg.Record || cfg.Trace, -1
-	r.pinned, r.rewound = nil, nil
+	r.pinned = nil
 	r.script, r.globalAt = cursor{}, 0
 	r.middle = middle{}
 	r.fairness = fairness{until: cfg.Patience}

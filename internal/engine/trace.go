@@ -84,6 +84,7 @@ type Trace struct {
 // Goroutine is how a goroutine stood at the end of a traced run.
 type Goroutine struct {
 	Daemon, Done, Stuck bool
+	Timed               bool      // it waits, but is not stuck
 	Origin              []uintptr // the stack that started it
 	// Unless it is done: what it was about to do or was blocked in, and where.
 	Op      op.Op
@@ -93,7 +94,7 @@ type Goroutine struct {
 
 // Trace returns the record of a run that is over.
 func (r *Run) Trace() Trace {
-	end := r.rewound
+	var end *Moment
 	if r.result.reportCounts() {
 		end = r.result.reportedAt // what follows a failure does not explain it
 	}
@@ -119,6 +120,7 @@ func (r *Run) Moment() *Moment {
 	m := &Moment{len(r.Events), r.Steps, make([]Goroutine, len(r.gs))}
 	for id, g := range r.gs {
 		end := Goroutine{Daemon: g.daemon, Done: g.Done(), Stuck: g.Stuck(), Origin: g.origin, Op: g.op, Stack: g.stack}
+		end.Timed = g.Timed && g.state == blocked
 		if g.state == blocked {
 			end.Objects = slices.Clone(g.blockedOn)
 		} else if g.object != 0 {
@@ -170,7 +172,7 @@ func (r *Run) thinMiddle(why Switch) {
 
 func (r *Run) traceStack(g *G) {
 	// A goroutine that waits may do so until the end, where the report needs its stack.
-	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && r.Steps < longestMiddle) {
+	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && !g.Looping && r.Steps < longestMiddle) {
 		g.stack = callers()
 	}
 }

@@ -49,27 +49,22 @@ func TestATraceHasEachStepAndHowTheRunEnded(t *testing.T) {
 
 func TestWhereATraceEnds(t *testing.T) {
 	for _, c := range []struct {
-		name             string
-		report, takeBack bool
-		ending           engine.Kind
-		steps            int
+		name   string
+		report bool
+		ending engine.Kind
+		steps  int
 	}{
 		{name: "at the end", ending: engine.Panic, steps: 2},
 		{name: "at a report", report: true, ending: engine.Panic, steps: 1},
 		{name: "at a race after a report", report: true, ending: engine.Race, steps: 2},
-		{name: "where the run is taken back to", takeBack: true, ending: engine.Livelock, steps: 1},
 	} {
 		r := begin(engine.Config{Trace: true}, 0)
 		r.Step(op.Yield, nil)
-		moment := r.Moment()
 		if c.report {
 			r.Report(engine.Failure{Kind: engine.Assertion})
 		}
 		r.Step(op.Yield, nil)
 		r.Fail(c.ending, "")
-		if c.takeBack {
-			r.TakeBack(1, moment)
-		}
 		if trace := r.Trace(); trace.Steps != c.steps || len(trace.Events) != c.steps {
 			t.Errorf("%s: %d steps and %d events, want %d", c.name, trace.Steps, len(trace.Events), c.steps)
 		}

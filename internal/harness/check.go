@@ -72,7 +72,10 @@ func NativeMachine(s settings.Settings) *native.Machine {
 }
 
 func machineOptions(s settings.Settings) native.Options {
-	return native.Options{Horizon: s.Horizon, IgnoreMemory: s.Memory == search.MemoryOff, NetworkFaults: s.Faults == settings.NetworkFaults}
+	return native.Options{
+		Horizon: s.Horizon, AllLeaks: s.Leaks == search.LeaksAll,
+		IgnoreMemory: s.Memory == search.MemoryOff, NetworkFaults: s.Faults == settings.NetworkFaults,
+	}
 }
 
 // The process as it began, before a test could change it.
@@ -170,7 +173,7 @@ func (c *Check) configure() search.Config {
 	cfg.Runs, cfg.Time = budget.Runs, budget.Time
 	cfg.Deadline = deadline
 	cfg.Strategy = s.Strategy
-	cfg.Leaks = s.Leaks
+	cfg.Leaks, cfg.Timing = s.Leaks, s.Timing
 	cfg.Limit = s.Steps
 	cfg.Bounded, cfg.Preemptions = s.Preemptions >= 0, max(s.Preemptions, 0)
 	cfg.Shard, cfg.Shards = s.Shard, s.Shards

@@ -77,6 +77,12 @@ func (o *Outcome) Publish() string {
 		}
 		o.writePage()
 	}
+	if res.LeftOver.Count > 0 {
+		o.note("%v", res.LeftOver)
+	}
+	for i := range res.Warnings {
+		res.Warnings[i].Seed = settings.SeedFor(res.Warnings[i].Seed, c.Number)
+	}
 	if !res.Sequential {
 		res.Notes = slices.Concat(res.Notes, c.Settings.Notes)
 	}

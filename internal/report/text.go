@@ -45,6 +45,9 @@ func (r *Report) Text(colour bool) string {
 	if failed := r.Result.Failed; failed != nil {
 		p.quote(string(failed.Kind) + ": " + failed.Message)
 	}
+	for _, warning := range r.Result.Warnings { // it ends in a seed, and so is not cut
+		p.line(normal, "Warning: "+text.Line(warning.String()))
+	}
 	for _, note := range r.Result.Notes {
 		p.line(normal, "Note: "+text.Cut(note, longestText))
 	}

@@ -43,6 +43,8 @@ const (
 	FullPoolHits
 	QuickExits
 	NoFinalizers
+	FixedStart
+	ClockStopped
 )
 
 // limits has, in the order of printing, the words for each limit and how to tell
@@ -58,6 +60,8 @@ var limits = []struct {
 	{FarTimers, "with timers past the horizon firing only when every goroutine waits", func(r *engine.Run) bool {
 		return slices.ContainsFunc(r.Goroutines(), (*engine.G).Daemon)
 	}},
+	{ClockStopped, "with only a few timers firing after the test has ended", func(r *engine.Run) bool { return r.Unfinished }},
+	{FixedStart, "with the clock starting at one instant", func(r *engine.Run) bool { return r.ReadClock }},
 	{FixedRandom, "for one sequence of random values", func(r *engine.Run) bool { return r.UsedRand }},
 	{ExactTryLock, "with TryLock never failing on a free lock", leftOut(engine.SpuriousTryLock)},
 	{ExactSwap, "with Value.CompareAndSwap never failing on an equal value", leftOut(engine.SpuriousSwap)},

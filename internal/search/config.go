@@ -39,13 +39,23 @@ type Historian interface {
 // Strategies lists the names that Config.Strategy takes.
 func Strategies() []string { return []string{"auto", "random", "pct", "pos", "dfs", "dpor"} }
 
-// Leaks says which goroutines left blocked at the end of a run are a bug.
+// Leaks says which goroutines that remain at the end of a run are a bug.
 type Leaks string
 
 const (
-	LeaksAuto Leaks = "auto" // those that end in another schedule; also the zero value
+	// LeaksAuto is those that wait in vain, or that end in another schedule. It is also the zero value.
+	LeaksAuto Leaks = "auto"
 	LeaksAll  Leaks = "all"
 	LeaksOff  Leaks = "off"
+)
+
+// Timing says what becomes of a failure that rests on a timing assumption.
+type Timing string
+
+const (
+	TimingWarn Timing = "warn" // also the zero value
+	TimingFail Timing = "fail"
+	TimingOff  Timing = "off"
 )
 
 // Memory says whether a search watches the plain reads and writes of real
@@ -72,6 +82,7 @@ type Config struct {
 	Bounded     bool
 	Preemptions int
 	Leaks       Leaks
+	Timing      Timing
 	Memory      Memory
 	// Fresh says where the schedules of a Portable program run. The zero value is FreshNever.
 	Fresh Fresh
@@ -165,6 +176,7 @@ type Tally struct {
 	Failed   *engine.Failure
 	Notes    []string
 	Died     bool // the process of one of its schedules did, and not when that ran again
+	Warnings []Warning
 	Diverged bool // two runs of one schedule differed: the program is not deterministic
 }
 

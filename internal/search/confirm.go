@@ -32,12 +32,14 @@ type candidate struct {
 	Case
 	failure engine.Failure
 	origin  *origin
+	looped  bool
+	stall   engine.Stall
 }
 
 // capture returns the last run as a candidate.
 func (s *searcher) capture(from *origin) *candidate {
 	r := &s.run
-	found := &candidate{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}}
+	found := &candidate{Case: Case{Scenario: s.scenario, Schedule: r.Schedule.Clone(), Steps: r.Steps}, stall: r.Stall, looped: r.Looped}
 	if r.Failure() != nil {
 		found.Kind, found.failure = r.Failure().Kind, *r.Failure()
 	}
@@ -52,8 +54,12 @@ func (s *searcher) capture(from *origin) *candidate {
 // accept makes found the search's failure if it can be repeated, and reports
 // whether the search goes on.
 func (s *searcher) accept(found *candidate) bool {
+	if s.isAssumption(found.failure, found.stall) {
+		s.keepAssumption(found)
+		return true
+	}
 	now := time.Now()
-	if found.Steps > longRun || s.fails(found.Case, engine.Config{}) {
+	if found.Steps > longRun || found.looped || s.fails(found.Case, engine.Config{}) {
 		s.setFound(found)
 		s.budget.end = now
 		if o := found.origin; o != nil {
@@ -159,7 +165,7 @@ func (s *searcher) trace(c Case, origin string) bool {
 func (s *searcher) find(c Case, token string) {
 	r := &s.run
 	c.Kind, c.Shrunk = r.Failure().Kind, true
-	if c.Kind == engine.Livelock {
+	if c.Kind == engine.Livelock || r.Looped && c.Steps == 0 {
 		c.Steps = 0 // its schedule leads up to the loop, and stops
 	} else {
 		c.Schedule, c.Steps = r.Schedule.Clone(), r.Steps
@@ -194,6 +200,8 @@ func (s *searcher) trim(c Case) Case {
 	if c.Kind == engine.Livelock || c.Steps > longRun || s.late() {
 		return c
 	}
+	s.hasty = c.Steps == 0 // it leads up to a loop
+	defer func() { s.hasty = false }()
 	whole := c.Schedule
 	want := s.replay(c, engine.Config{}).Fingerprint
 	if s.run.Died {

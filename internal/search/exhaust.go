@@ -1,6 +1,7 @@
 package search
 
 import (
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search/exhaustive"
 )
 
@@ -104,6 +105,7 @@ func (s *searcher) cover(share Share, limit int64, enough func(*exhaustive.Explo
 		}
 	}
 	if s.Coverage.Finished {
+		goOn = goOn && s.sampleTimeouts()
 		s.audit(auditRuns)
 	}
 	return goOn
@@ -119,7 +121,7 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 		if !more || limit > 0 && counted >= limit || s.exhausted() {
 			return c, true
 		}
-		cfg.Watch = true
+		cfg.Watch, cfg.Script.Stalls = true, engine.HorizonStalls
 		if !s.attempt(cfg) {
 			return c, false
 		}

@@ -29,16 +29,18 @@ func (g *Guided) Begin(sc *scenario.Scenario) error {
 		s.execute(engine.Config{}) // lazy set-up makes the first run unlike the others
 		if !s.varied() && s.cfg.Leaks == LeaksAuto {
 			s.execute(engine.Config{})
-			s.leak(nil)
+			s.noteFates()
 			g.warmUp = s.leaks
 		}
 	}
-	s.leaks = leakTable{fates: maps.Clone(g.warmUp.fates), last: g.warmUp.last}
+	s.leaks = leakTable{fates: maps.Clone(g.warmUp.fates)}
+	s.timing.lingered, s.timing.lingerSteps = true, 0
 	return nil
 }
 
 // Try runs one schedule, and returns the run and the failing case that it shows, if any.
 func (g *Guided) Try(cfg engine.Config) (*engine.Run, *Case) {
+	cfg.Script.Stalls = engine.HorizonStalls
 	r := g.s.execute(cfg)
 	if r.Abandoned() == nil {
 		if found := g.s.examine(nil); found != nil {

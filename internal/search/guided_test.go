@@ -23,11 +23,10 @@ func TestGuidedFindsLeaksAsASearchDoes(t *testing.T) {
 	} {
 		m, ends := coro.New(), c.endsInWarmUp
 		guided := search.NewGuided(program{m, func(s sched.Scheduler, _ func(bool, string)) {
-			var mu sched.Mutex
-			mu.Lock(s)
-			sched.Go(s, func() { mu.Lock(s) })
+			var p sched.Parker
+			sched.Go(s, func() { p.Park(s) })
 			if ends {
-				mu.Unlock(s)
+				p.Unpark(s)
 			}
 		}}, search.Config{Leaks: c.leaks})
 		for group := range 2 {

@@ -79,6 +79,9 @@ type Result struct {
 	Reason engine.Abandoned
 	Failed *engine.Failure
 
+	// Warnings are the failures that rest on a timing assumption. A bug has none.
+	Warnings []Warning
+	LeftOver LeftOver
 	// Notes are whole sentences that the user must see, whatever the verdict:
 	// a saved failure that no longer fits, a program that is not
 	// deterministic, a worker that died.
@@ -158,10 +161,11 @@ func Sum(parts []Result) Result {
 		}
 		all.Add(r.Effort)
 		all.Elapsed += r.Elapsed
+		all.Warnings = append(all.Warnings, r.Warnings...)
 		digest ^= r.Digest
 	}
 	worst.Effort, worst.Elapsed = all.Effort, all.Elapsed
-	worst.Digest = digest
+	worst.Digest, worst.Warnings = digest, all.Warnings
 	return worst
 }
 

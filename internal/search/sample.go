@@ -107,7 +107,8 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 		if s.cfg.Custom != nil {
 			cfg.Strategy, known = s.cfg.Custom, nil
 		}
-		cfg.Watch = s.watchIsDue()
+		cfg.Script.Stalls = s.stallsOf(from.plan.Seed)
+		cfg.Watch = s.watchIsDue() || s.timing.onlyTimeouts
 		if !s.attempt(cfg) {
 			return false
 		}
@@ -121,6 +122,7 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 		if !s.judge(known) {
 			return false
 		}
+		s.learnPace()
 		if i == 0 && recheck {
 			s.recheck(len(s.references) < maxReferences/2)
 		}

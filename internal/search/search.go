@@ -19,14 +19,18 @@ type searcher struct {
 	generated Generated          // nil if the program runs no scenario
 	scenario  *scenario.Scenario // the one in use
 
-	run     engine.Run
-	plans   strategy.Set
-	budget  budget
-	workers workers
-	leaks   leakTable
-	warm    warmUp
-	memory  plainMemory
-	lead    *Case // a failure to search near, before all else
+	run      engine.Run
+	plans    strategy.Set
+	budget   budget
+	workers  workers
+	leaks    leakTable
+	warm     warmUp
+	memory   plainMemory
+	timing   timing
+	leftOver leftOver
+	spare    engine.Run // see aside
+	hasty    bool       // for engine.Config, while a long loop is shrunk
+	lead     *Case      // a failure to search near, before all else
 
 	allowance allowance
 
@@ -136,8 +140,10 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	if cfg.Expired == nil && !s.allowance.end.IsZero() {
 		cfg.Expired = s.strayed
 	}
+	cfg.Hasty = cfg.Hasty || s.hasty
 	s.run.Begin(cfg)
 	s.runProgram()
+	s.followTime()
 	if !s.run.Cut {
 		s.allowance.longest = max(s.allowance.longest, s.run.Steps)
 	}
@@ -145,11 +151,18 @@ func (s *searcher) execute(cfg engine.Config) *engine.Run {
 	return &s.run
 }
 
+// aside calls f, whose runs leave the last one as it is.
+func (s *searcher) aside(f func()) {
+	s.run, s.spare = s.spare, s.run
+	f()
+	s.run, s.spare = s.spare, s.run
+}
+
 // attempt runs one schedule of the search itself, and reports false if the budget
 // cut it off before it had failed.
 func (s *searcher) attempt(cfg engine.Config) bool {
 	cfg.Expired, cfg.AskEvery = s.expired, askInSearch
-	cfg.Script.Sites = s.Sites
+	cfg.Script.Sites, cfg.Script.Hurried = s.Sites, s.timing.hurried
 	cfg.Watch = cfg.Watch && s.cfg.Memory == MemoryOn
 	r := s.execute(cfg)
 	if r.Cut && !s.budget.stopped && r.Failure() != nil {
@@ -219,6 +232,7 @@ func (s *searcher) giveUpAt(failure engine.Failure, cause Cause, reason string) 
 // conclude turns what the search met into its result.
 func (s *searcher) conclude() Result {
 	s.reportRace()
+	s.makeWarnings()
 	res := &s.result
 	res.Effort, res.Elapsed = s.Effort, s.budget.elapsed()
 	res.Sequential, res.Fresh = s.warm.sequential, s.cfg.Fresh == FreshAlways
@@ -226,6 +240,10 @@ func (s *searcher) conclude() Result {
 		s.allowance.longest = max(s.allowance.longest, s.Found.Steps) // a worker may have run it
 		s.allow(shrinkTime)
 		s.report(*s.Found, s.Origin)
+	}
+	if res.Finding == nil {
+		res.Warnings = s.Warnings
+		s.noteLeftOver()
 	}
 	if f := res.Finding; f != nil && len(res.Seed) > maxToken {
 		f.Seedless, res.Seed = true, s.cfg.Seed.String()

@@ -129,7 +129,11 @@ func TestLeakSettings(t *testing.T) {
 		sched.Yield(s)
 	}
 	before := runtime.NumGoroutine()
-	wantClean(t, explore(search.Config{Strategy: "random"}, janitor))
+	idle := explore(search.Config{Strategy: "random"}, janitor)
+	wantClean(t, idle)
+	if left := idle.LeftOver; left.Count != 1 || len(left.Places) != 1 {
+		t.Errorf("left over: %v", left)
+	}
 	wantBug(t, explore(search.Config{Leaks: search.LeaksAll}, janitor), engine.Leak)
 	wantClean(t, explore(search.Config{Leaks: search.LeaksOff}, twins[len(twins)-1].build(false)))
 	if after := runtime.NumGoroutine(); after > before+2 {

@@ -13,8 +13,9 @@ import (
 // the time is for programs whose steps are slow.
 const (
 	shrinkSteps  = 30_000_000
-	runSteps     = 100    // what a run costs beside its steps
-	processSteps = 20_000 // and what a process of its own does
+	loopSteps    = 500_000 // for a run that ends in a loop on timers
+	runSteps     = 100     // what a run costs beside its steps
+	processSteps = 20_000  // and what a process of its own does
 	shrinkTime   = 5 * time.Second
 	// shrinkLimit stands in for the livelock limit while shrinking. It leaves
 	// room for the engine to be fair, and the result is confirmed in full.
@@ -27,10 +28,12 @@ type shrinker struct {
 	best     Case
 	size     size
 	failure  engine.Failure
-	leakKeys map[uint64]bool
+	leakKeys map[uint64]bool // whether each that leaks waits in vain
 	limit    int
 	lead     int // see editable
-	steps    int
+	// assumption is true if the failure may rest on a timing assumption.
+	assumption bool
+	steps      int
 }
 
 // size orders failing runs: smaller is easier to read.
@@ -68,9 +71,14 @@ func measure(sc *scenario.Scenario, r *engine.Run) size {
 }
 
 // shrink returns the smallest case like c that it finds within its budget.
-func (s *searcher) shrink(c Case) (Case, bool) {
+func (s *searcher) shrink(c Case) (Case, bool) { return s.shrinkWithin(c, shrinkSteps) }
+
+func (s *searcher) shrinkWithin(c Case, steps int) (Case, bool) {
 	s.allow(shrinkTime)
-	k := &shrinker{searcher: s, best: c, steps: shrinkSteps}
+	k := &shrinker{searcher: s, best: c, steps: steps}
+	// A hang or a leak beside a loop on timers is shrunk on a few turns of that loop.
+	s.hasty = c.Steps > engine.TraceHead && c.Kind != engine.Assertion && c.Kind != engine.Panic && c.Kind != engine.Race
+	defer func() { s.hasty = false }()
 	if s.late() || !k.begin() {
 		return c, false
 	}
@@ -87,6 +95,9 @@ func (s *searcher) shrink(c Case) (Case, bool) {
 		}
 		k.best.Steps = 0
 	}
+	if s.hasty {
+		k.best.Steps = 0
+	}
 	return k.best, true
 }
 
@@ -94,22 +105,43 @@ func (s *searcher) shrink(c Case) (Case, bool) {
 func (k *shrinker) begin() bool {
 	if k.best.Kind == engine.Livelock {
 		k.failure.Kind, k.limit = engine.Livelock, min(shrinkLimit, cmp.Or(k.cfg.Limit, shrinkLimit))
-		k.size, k.steps = size{calls: 1 << 30}, shrinkSteps/5 // its lead-up is short, and gains little from more
-		return k.leadUp()
+		k.size, k.steps = size{calls: 1 << 30}, k.steps/5 // its lead-up is short, and gains little from more
+		ok := k.leadUp()
+		k.assumption = k.isAssumption(k.failure, k.run.Stall)
+		k.keepHaste()
+		return ok
+	}
+	if k.hasty {
+		k.best.Steps = 0
 	}
 	if !k.fails(k.best, engine.Config{}) {
 		return false
 	}
 	r := &k.run
 	k.failure, k.size = *r.Failure(), measure(k.scenario, r)
+	k.assumption = k.isAssumption(k.failure, r.Stall)
+	if k.hasty {
+		k.best.Schedule, k.best.Steps = r.Schedule.Clone(), r.Steps
+	}
+	k.keepHaste()
 	k.limit = min(max(shrinkLimit, 2*r.Steps), cmp.Or(k.cfg.Limit, engine.DefaultLimit))
 	k.leakKeys = map[uint64]bool{}
 	for _, id := range k.best.Leaked {
 		if int(id) < len(r.Goroutines()) {
-			k.leakKeys[r.Goroutines()[id].Key()] = true
+			g := r.Goroutines()[id]
+			k.leakKeys[g.Key()] = WaitsInVain(g)
 		}
 	}
 	return true
+}
+
+// keepHaste has the runs that follow be hasty if the last ended in a loop on timers.
+// Most of their steps are in that loop, where shrinking gains nothing.
+func (k *shrinker) keepHaste() {
+	k.hasty = k.hasty && k.run.Looped
+	if k.hasty || k.best.Schedule.Lingers {
+		k.steps = min(k.steps, loopSteps)
+	}
 }
 
 // leadUp cuts the schedule of a livelock down to the part that leads up to the loop.
@@ -161,8 +193,14 @@ func (k *shrinker) consider(r *engine.Run) (same, better bool) {
 	if r.Abandoned() != nil && r.Steps < k.limit || k.late() {
 		k.steps = 0
 	}
-	leaked := k.failIfStuck(func(g *engine.G) bool { return k.leakKeys[g.Key()] })
+	leaked := k.failIfStuck(func(g *engine.G) bool {
+		inVain, leaks := k.leakKeys[g.Key()]
+		return leaks && (!inVain || WaitsInVain(g)) // it may be idle in other schedules
+	})
 	if r.Cut || r.Died || r.Failure() == nil || !sameFailure(*r.Failure(), k.failure) {
+		return false, false
+	}
+	if !k.assumption && k.isAssumption(k.failure, r.Stall) {
 		return false, false
 	}
 	z := measure(k.scenario, r)

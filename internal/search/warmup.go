@@ -43,7 +43,7 @@ func (s *searcher) prepare() bool {
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
 	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches, random: r.UsedRand}
 	s.warm.took = time.Since(start)
-	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0
+	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0 && r.RacingTimers == 0
 	switch {
 	case r.Failure() != nil && (!s.cfg.Passed || s.cfg.Fresh == FreshAlways):
 		s.warm.failed = s.capture(nil)
@@ -66,7 +66,7 @@ func (s *searcher) prepare() bool {
 	}
 	// Sampling may never come to this schedule, so note which goroutines end in it.
 	if s.cfg.Leaks == LeaksAuto {
-		s.leak(nil)
+		s.noteFates()
 	}
 	return true
 }

@@ -93,6 +93,7 @@ func (s *searcher) add(t Tally) {
 	if t.Died {
 		s.result.Lost = append(s.result.Lost, errors.New("the process of a schedule died"))
 	}
+	s.addWarnings(t.Warnings...)
 	s.Diverged = s.Diverged || t.Diverged
 	if !slices.Equal(t.Sites, s.Sites) { // the two have walked different trees
 		s.Coverage.Finished = false
@@ -138,6 +139,7 @@ func Work(p Program, cfg Config, share Share) Tally {
 		}
 	}
 	s.reportRace()
+	s.makeWarnings()
 	if s.result.Cause != 0 {
 		s.Abandoned = &s.result.Reason
 	}

@@ -53,7 +53,7 @@ func (b bug) search(strategy string, seed int, budget budget) (outcome, error) {
 	cmd := exec.Command(b.command[0], b.command[1:]...)
 	cmd.Dir = cmp.Or(b.dir, scratch)
 	cmd.Env = append(withoutSettings(), "GOMAXPROCS=1", "HEDDLE_WORKERS=1", "HEDDLE_SAVE=false", "HEDDLE_JSON="+record,
-		"HEDDLE_STRATEGY="+strategy, "HEDDLE_SEED="+strconv.Itoa(seed),
+		"HEDDLE_TIMING=fail", "HEDDLE_STRATEGY="+strategy, "HEDDLE_SEED="+strconv.Itoa(seed),
 		"GORACE=suppress_equal_stacks=0 suppress_equal_addresses=0", // as heddle test sets it
 		"HEDDLE_TIME="+budget.time.String(), "HEDDLE_RUNS="+strconv.FormatInt(budget.runs, 10))
 	output, exit := cmd.CombinedOutput() // fails when the bug is found; the record tells

@@ -212,7 +212,7 @@ func (c *check) searchPart(n *node, p *program) {
 	}
 	run := p.try()
 	alone := run.root.find(n.name)
-	if alone == nil || !run.passed() {
+	if alone == nil || !run.passed() || run.leaks && !c.survey.leaks {
 		c.dependents = append(c.dependents, n)
 		return
 	}

@@ -4,8 +4,6 @@ import (
 	"cmp"
 
 	"github.com/heddle-go/heddle/internal/engine"
-	"github.com/heddle-go/heddle/internal/engine/op"
-	"github.com/heddle-go/heddle/sched"
 )
 
 // usage is what a subtest did in one run, apart from its own subtests.
@@ -23,12 +21,9 @@ func (u *usage) add(more usage) {
 // A meter shares the work of a run out among its subtests. It is off, and costs
 // next to nothing, during a search.
 type meter struct {
-	run                        *engine.Run // nil when off
-	steps, choices, goroutines int         // how many have been counted
-	started                    *spawn      // by the tests, newest first
-
-	engine.Serial
-	timerWaited bool // since the last reading
+	run                                *engine.Run // nil when off
+	steps, choices, timers, goroutines int         // how many have been counted
+	started                            *spawn      // by the tests, newest first
 }
 
 func newMeter(r *engine.Run) meter {
@@ -39,15 +34,6 @@ func newMeter(r *engine.Run) meter {
 		}
 	}
 	return m
-}
-
-// Pick makes the meter the strategy of the default schedule. That fires timers
-// last, so one that is stopped in time would otherwise leave no trace.
-func (m *meter) Pick(ready []sched.Candidate, running int) int {
-	for _, g := range m.run.Daemons() {
-		m.timerWaited = m.timerWaited || len(ready) > 1 && g.Enabled() && g.Pending().Op == op.TimerFire
-	}
-	return engine.Serial{Run: m.run}.Pick(ready, running)
 }
 
 type spawn struct {
@@ -65,9 +51,9 @@ func (m *meter) read(owner *subtest) (u usage) {
 			m.started = &spawn{g, owner, m.started}
 		}
 	}
-	if m.timerWaited {
+	if m.run.RacingTimers > m.timers { // even one that was stopped in time
 		u.forks++
-		m.timerWaited = false
+		m.timers = m.run.RacingTimers
 	}
 	choices := len(m.run.Schedule.Choices)
 	u.forks += choices - m.choices

@@ -70,7 +70,7 @@ func (t test) answer(request []byte) []byte {
 	}
 	cfg.Expired = askIfExpired(r, true)
 	if o.surveying {
-		cfg.Strategy = &p.meter
+		cfg.Strategy = nil // the default schedule
 	}
 	if o.recorded {
 		cfg.Strategy = &recorder{Strategy: cfg.Strategy, run: r}

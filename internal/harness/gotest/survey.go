@@ -80,6 +80,7 @@ type trial struct {
 	fingerprint uint64
 	conduct     uint64 // if it was made in detail
 	random      bool   // the program drew random values
+	leaks       bool   // it left a goroutine in a wait that no idle one is in
 	took        time.Duration
 }
 
@@ -104,7 +105,6 @@ func (p *program) tryWith(cfg engine.Config) trial {
 		p.RunElsewhere(r)
 		root = p.reply.root
 	} else {
-		cfg.Strategy = &p.meter
 		if why := p.machine.Supervise(func() { r.Begin(cfg); p.Run(r) }); why != nil {
 			p.stall()
 			return trial{root: &node{outcome: outcome{name: p.name}, cut: true, stopped: why}, abandoned: why}
@@ -112,6 +112,7 @@ func (p *program) tryWith(cfg engine.Config) trial {
 		root = p.observe()
 	}
 	t := trial{root: root, failure: r.Failure(), abandoned: whyGivenUp(r), fingerprint: r.Fingerprint, random: r.UsedRand, took: time.Since(began)}
+	t.leaks = slices.ContainsFunc(r.Goroutines(), search.WaitsInVain)
 	if root == nil { // its process did not live to tell
 		t.root = &node{outcome: outcome{name: p.name}, usage: usage{forks: 1}, cut: true, failure: t.failure, stopped: t.abandoned}
 	}

@@ -50,6 +50,8 @@ type Record struct {
 	Interrupted bool             `json:"interrupted,omitempty"`
 	Counts      map[string]int64 `json:"counts,omitempty"`
 	Notes       []string         `json:"notes,omitempty"`
+	// Warnings are the failures that rest on a timing assumption, each with its seed.
+	Warnings []string `json:"warnings,omitempty"`
 	// Faults say what went wrong besides the verdict, so that the search must not count as clean.
 	Faults []string `json:"faults,omitempty"`
 }
@@ -62,6 +64,9 @@ func New(pkg, test string, res search.Result) Record {
 		Sequential: res.Sequential, Fresh: res.Fresh, Go: runtime.Version(), Lost: len(res.Lost), Notes: res.Notes,
 	}
 	r.setEffort(res.Effort)
+	for _, w := range res.Warnings {
+		r.Warnings = append(r.Warnings, w.String())
+	}
 	if f := res.Finding; f != nil {
 		r.Kind = f.Failure.Kind
 		r.File = new("")

@@ -98,6 +98,7 @@ func mergeTest(parts []Record) Merged {
 		m.Interrupted = m.Interrupted || r.Interrupted
 		m.Notes = Union(m.Notes, r.Notes...)
 		m.Faults = Union(m.Faults, r.Faults...)
+		m.Warnings = JoinWarnings(m.Warnings, r.Warnings...)
 		clauses = Union(clauses, r.clauses()...)
 	}
 	m.setEffort(effort)
@@ -127,6 +128,17 @@ func Union(list []string, more ...string) []string {
 	for _, text := range more {
 		if !slices.Contains(list, text) {
 			list = append(list, text)
+		}
+	}
+	return list
+}
+
+// JoinWarnings appends to list the warnings of more that are about another failure.
+func JoinWarnings(list []string, more ...string) []string {
+	for _, warning := range more {
+		same := func(other string) bool { return search.WarningSubject(other) == search.WarningSubject(warning) }
+		if !slices.ContainsFunc(list, same) {
+			list = append(list, warning)
 		}
 	}
 	return list

@@ -25,6 +25,9 @@ const Version = 2
 // raceWords has the word for each value of engine.Races.
 var raceWords = []string{engine.RacesGoOn: "go-on", engine.RacesFail: "fail", engine.RacesOnly: "only"}
 
+// stallWords has the word for each value of engine.Stalls.
+var stallWords = []string{engine.ShortStalls: "short", engine.HorizonStalls: "horizon", engine.TimeoutWins: "timeout"}
+
 // heading starts a file, followed by its version.
 const heading = "heddle failure format"
 
@@ -106,6 +109,15 @@ func writeRules(b *bytes.Buffer, rules engine.Rules) {
 	}
 	if rules.Fresh {
 		fmt.Fprintln(b, "fresh", true)
+	}
+	if rules.Stalls != engine.ShortStalls {
+		fmt.Fprintln(b, "stalls", stallWords[rules.Stalls])
+	}
+	if rules.Hurried {
+		fmt.Fprintln(b, "hurried", true)
+	}
+	if rules.Lingers {
+		fmt.Fprintln(b, "lingers", true)
 	}
 }
 

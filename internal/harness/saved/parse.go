@@ -112,6 +112,12 @@ func (p *parser) readSingle(keyword string) {
 		c.Schedule.Races = engine.Races(p.oneOf(keyword, raceWords...))
 	case "fresh":
 		c.Schedule.Fresh = p.oneOf(keyword, "true", "false") == 0
+	case "stalls":
+		c.Schedule.Stalls = engine.Stalls(p.oneOf(keyword, stallWords...))
+	case "hurried":
+		c.Schedule.Hurried = p.oneOf(keyword, "true", "false") == 0
+	case "lingers":
+		c.Schedule.Lingers = p.oneOf(keyword, "true", "false") == 0
 	case "variant":
 		p.scenario().Variant = p.number(p.word(), "the variant", math.MaxInt)
 	case "goroutines":

@@ -42,6 +42,7 @@ type Settings struct {
 	Leaks       search.Leaks
 	Steps       int // zero is the engine's default
 	Horizon     time.Duration
+	Timing      search.Timing
 	Memory      search.Memory
 	Fresh       search.Fresh
 	Faults      Faults
@@ -81,7 +82,7 @@ var cores = runtime.GOMAXPROCS(0)
 func Resolve(flags, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
-		Horizon: native.DefaultHorizon, Memory: search.MemoryOn, Fresh: search.FreshAuto, Faults: NoFaults,
+		Horizon: native.DefaultHorizon, Timing: search.TimingWarn, Memory: search.MemoryOn, Fresh: search.FreshAuto, Faults: NoFaults,
 		Workers: cores, Shards: 1, Save: true, given: map[string]origin{},
 	}
 	for _, values := range []Values{flags, options} {
@@ -103,6 +104,9 @@ func Resolve(flags, options Values) (Settings, error) {
 			}
 			return s, err
 		}
+	}
+	if s.Given("horizon") && !s.Given("timing") {
+		s.Timing = search.TimingFail
 	}
 	if s.Given("preemptions") && s.Preemptions >= 0 && s.Strategy != "dfs" {
 		s.Notes = append(s.Notes, "The setting preemptions was ignored: it bounds only the strategy dfs.")
@@ -136,7 +140,7 @@ func (s Settings) Source(name string) Source { return s.given[name].source }
 func (s Settings) Given(name string) bool { return s.Source(name) != Default }
 
 // behaviour names the settings that decide whether a schedule fails.
-var behaviour = []string{"leaks", "steps", "horizon", "memory", "faults"}
+var behaviour = []string{"leaks", "steps", "horizon", "timing", "memory", "faults"}
 
 // Behaviour returns the settings from outside the code that a replay must repeat.
 func (s Settings) Behaviour() Values { return s.external(behaviour...) }

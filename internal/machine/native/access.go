@@ -186,7 +186,7 @@ func (g *goroutine) access(a engine.Access) {
 	if len(m.run.Schedule.Sites) == 0 { // it is an atomic, and no plain access can stand beside it
 		g.pass(g.engine().Step(a.Op, a.Addr))
 	} else {
-		a.Tolerated = a.Tolerated || m.clock.phase >= leakProbe // all that happens there is taken back
+		a.Tolerated = a.Tolerated || m.clock.graceOver
 		g.pass(g.engine().Access(a))
 	}
 	if a.Site != 0 && a.Size > 1 {

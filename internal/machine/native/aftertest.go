@@ -8,156 +8,183 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// phase is how far a run has got, as the clock sees it.
-type phase uint8
-
+// The clock runs on once the test has ended, to show what becomes of the goroutines
+// that remain. Most runs stop it after a few timers, and say if they are unfinished.
+// One that lingers goes on until the waits of those goroutines are for good.
 const (
-	underway phase = iota
-	stopped        // by the hang detector
-	// Once goroutine 0 has ended, tickers pause and afterTestFires other timers
-	// may fire, within afterTestTime: enough to see a slow worker get stuck, too
-	// little for a timeout that guards the test.
-	afterTest
-	// A goroutine that is stuck by then has leaked, unless a later timer leads to
-	// its waking. The leak probe lets time go on to find out. Guarding timeouts
-	// fire now too, so no failure counts, and the probe's steps are taken back.
-	leakProbe
-	over
+	// graceTime is for how long failures still count. Later ones are the doing of
+	// guards that the test left running, in a process that would have exited.
+	graceTime = int64(time.Second)
+	// goleakTime is how long go.uber.org/goleak waits for goroutines to end.
+	goleakTime = int64(430 * time.Millisecond)
+
+	// A run that does not linger fires lastTimers, and no ticker more than lastTicks times.
+	lastTimers = 16
+	lastTicks  = 2
 )
 
-const (
-	afterTestTime  = int64(time.Second)
-	afterTestFires = 16
-
-	// A round of the leak probe is roundFires timers, of which a tick counts as
-	// tickCost. Then time skips to the next old timer: one set before the probe.
-	roundFires = 128
-	tickCost   = 16
-	maxRounds  = 4
-)
-
-// endState is the clock's state after goroutine 0 has ended.
-type endState struct {
-	phase  phase
-	end    int64    // of the phase afterTest
-	spent  int      // fires, in that phase or in this round of the probe
-	paused []*timer // the tickers
-
-	rounds  int
-	lastOld uint64 // the serial of the last timer that was set before the probe
-	steps   int    // of the run before the probe
-	moment  *engine.Moment
+// afterTest is the clock's state once goroutine 0 has ended.
+type afterTest struct {
+	testEnded bool
+	endedAt   int64
+	fired     int
+	paused    bool // some ticker has been
+	graceOver bool // no failure counts
 }
 
 // beginAfterTest is called as goroutine 0 ends.
 func (m *Machine) beginAfterTest() {
-	c := &m.clock
-	c.phase, c.end = afterTest, later(c.now, afterTestTime)
+	c, r := &m.clock, m.run
+	c.testEnded, c.endedAt = true, c.now
+	c.hangDetector = hangDetector{}
 	if c.daemon == nil && m.live == 0 {
 		return
 	}
-	for _, t := range c.timers {
-		if t.period > 0 {
-			c.paused = append(c.paused, t)
+	if r.Schedule.Lingers {
+		m.keepDraining()
+	} else if len(c.timers) > 0 && !r.SecondEdition() {
+		for _, t := range slices.Clone(c.timers) {
+			m.pauseIfTicker(t)
 		}
 	}
-	for _, t := range c.paused {
-		c.stop(t)
-	}
-	m.run.Changed(op.TimerStop, c.object())
+	r.Changed(op.TimerStop, c.object())
 	m.arm()
 }
 
-func (m *Machine) mayNeedLeakProbe() bool {
-	c := &m.clock
-	return c.phase == afterTest && m.live > 0 && len(c.timers)+len(c.paused) > 0
+// noteExit is called as any other goroutine ends. The last leaves most timers with nobody to wake.
+func (m *Machine) noteExit() {
+	if c := &m.clock; c.testEnded && m.live == 0 && len(c.timers) > 0 && m.run.SecondEdition() {
+		m.run.Changed(op.TimerStop, c.object())
+		m.arm()
+	}
 }
 
-// advanceAfterTest is a step of the clock, whose next timer is t.
-func (m *Machine) advanceAfterTest(t *timer) {
+func (m *Machine) pauseIfTicker(t *timer) {
+	if t.period > 0 {
+		m.clock.stop(t)
+		m.clock.paused = true
+	}
+}
+
+// firesAfterTest reports whether t, which is the earliest timer, is still to fire.
+func (m *Machine) firesAfterTest(t *timer) bool {
+	c, r := &m.clock, m.run
+	if r.Timing().Lingers {
+		return m.matters(t)
+	}
+	if !r.SecondEdition() {
+		return c.fired < lastTimers && t.when-c.endedAt < graceTime
+	}
+	return c.fired < lastTimers && m.matters(t)
+}
+
+// matters reports whether a failure or a leak can depend on t, or on a later timer.
+func (m *Machine) matters(t *timer) bool {
+	switch after := t.when - m.clock.endedAt; {
+	case m.options.AllLeaks && m.live > 0:
+		return after < goleakTime
+	case m.live > 0:
+		return !t.endless
+	case m.options.AllLeaks:
+		return after < goleakTime && m.clock.functions > 0
+	default:
+		return after < graceTime && m.clock.functions > 0
+	}
+}
+
+// takesLastStep reports whether the clock has a step to take in which it only stops.
+// Schedules of the first edition count one.
+func (m *Machine) takesLastStep() bool {
 	c := &m.clock
-	if c.phase == afterTest {
-		if t != nil {
-			c.spent++
-			m.fire(m.earliest(&c.timerQueue))
+	return c.testEnded && !c.stopped && m.live > 0 && (len(c.timers) > 0 || c.paused) && !m.run.SecondEdition()
+}
+
+// dropUnwatched fires, all in one step, the timers that a test has left behind and
+// that wake nobody. It is called when no goroutine can run.
+func (m *Machine) dropUnwatched() {
+	for m.clock.testEnded {
+		t := m.nextTimer()
+		if t == nil || t.hasEffect() || !m.run.SecondEdition() {
 			return
 		}
-		m.beginLeakProbe()
-	}
-	if c.spent >= roundFires {
-		c.spent = 0
-		c.rounds++
-		if old := m.nextOld(); old == nil || c.rounds == maxRounds {
-			c.phase = over
-		} else {
-			c.now = max(c.now, old.when)
-		}
-	}
-	if len(c.timers) == 0 || !slices.ContainsFunc(m.all(), func(g *goroutine) bool { return g.notWoken }) {
-		c.phase = over
-	}
-	if c.phase == leakProbe {
-		c.spent++
-		if c.timers[0].period > 0 {
-			c.spent += tickCost - 1
-		}
-		m.fire(c.timers[0])
+		m.run.Detail(0, t.name())
+		m.fire(t) // a ticker goes dormant at its second tick
 	}
 }
 
-func (m *Machine) beginLeakProbe() {
+func (m *Machine) fireAfterTest(t *timer) {
 	c, r := &m.clock, m.run
-	for _, t := range c.paused {
-		if t.period > 0 && t.index == 0 {
-			c.set(t, max(t.when, c.now))
-		}
-	}
-	c.phase, c.spent = leakProbe, 0
-	c.lastOld, c.steps = c.serial, r.Steps
-	for _, g := range m.all() {
-		g.notWoken = g.g.Stuck() && !g.awaitsTime()
-		g.g.Timed = !g.notWoken
-	}
-	if events := r.Events; r.Tracing() {
-		if last := len(events) - 1; last >= 0 && events[last].Step == r.Steps {
-			r.Events = events[:last] // the step in progress is the probe's
-		}
-		c.moment, r.Events = r.Moment(), events
+	c.fired++
+	t.ticksAfterTest++
+	// Nor does a failure count if a ticker that was paused may have led to it.
+	second := r.SecondEdition()
+	c.graceOver = c.graceOver || second && (c.paused || max(t.when, c.now)-c.endedAt >= graceTime)
+	m.fire(t)
+	if second && t.ticksAfterTest >= lastTicks && !r.Timing().Lingers {
+		m.pauseIfTicker(t)
 	}
 }
 
-// nextOld returns the earliest timer that was set before the probe and could wake anyone.
-func (m *Machine) nextOld() (next *timer) {
-	consider := func(t *timer) {
-		if t.index != 0 && t.serial <= m.clock.lastOld && (next == nil || t.when < next.when) {
-			next = t
-		}
+// busyDrain returns how many steps a run that lingers may take with no timer fired.
+func (m *Machine) busyDrain() int {
+	if m.run.Hasty() {
+		return minSteps
 	}
-	for _, t := range m.clock.timers {
-		if t.channel == nil {
-			consider(t)
-		}
-	}
-	for _, g := range m.all() {
-		if g.blocked {
-			for _, t := range g.timers {
-				consider(t)
-			}
-		}
-	}
-	return next
+	return patientSteps
 }
 
-// takeBackLeakProbe returns a finished run to where it was before its leak probe, if
-// it had one. It marks the goroutines that a timer could still wake: they have not leaked.
-func (m *Machine) takeBackLeakProbe() {
-	c, r := &m.clock, m.run
-	if c.phase < leakProbe {
+func (m *Machine) keepDraining() {
+	if m.run.Steps < engine.DefaultLimit {
+		m.run.Drain(m.busyDrain())
+	}
+}
+
+// linger is a turn of a run that lingers. If look is set, it stops the clock once
+// no goroutine is stuck, or those that are have been so for good.
+func (m *Machine) linger(look bool) {
+	c := &m.clock
+	m.keepDraining()
+	if !look {
 		return
 	}
-	anyone := !r.Settled || m.nextOld() != nil
-	for _, g := range m.all() {
-		g.g.Timed = anyone || !g.notWoken
+	if c.began.turns == 0 {
+		c.began = m.reading()
 	}
-	r.TakeBack(c.steps, c.moment)
+	waits := func(g *goroutine) bool { return g.g.StuckSince(c.began.step) && !g.awaitsTime() }
+	anyWaits := m.options.AllLeaks || slices.ContainsFunc(m.all(), waits)
+	c.stopped = !anyWaits || m.lastsForGood(c.began, c.turns-c.began.turns, len(c.timers))
+}
+
+// judgeRemaining is called when a run is over. It marks as timed the goroutines that
+// remain and are not known to be stuck, and says whether the run is unfinished.
+func (m *Machine) judgeRemaining() {
+	c, r := &m.clock, m.run
+	ended := r.Ending() != nil || r.Abandoned() != nil
+	if !c.testEnded || r.Cut || ended && !c.graceOver || !ended && m.live == 0 {
+		return
+	}
+	busy := !r.Settled // the engine has stopped goroutines that could run
+	timers := len(c.timers) > 0 && m.matters(c.timers[0]) || c.paused
+	stuck := func(g *goroutine) bool { return true }
+	switch {
+	case ended:
+		r.Withdraw()
+		r.Unfinished = m.options.AllLeaks
+		stuck = func(*goroutine) bool { return false }
+	case !busy && !timers:
+	case !r.Schedule.Lingers:
+		r.Unfinished = true
+	case busy:
+		// A long loop may yet end any wait, but hardly holds a lock all that time.
+		r.Settled, r.Looped = true, true
+		stuck = func(g *goroutine) bool {
+			return !timers && g.g.WaitsForLock() && g.g.StuckSince(r.Steps-m.busyDrain()/2)
+		}
+	default:
+		r.Looped = true
+		stuck = func(g *goroutine) bool { return g.g.StuckSince(c.began.step) }
+	}
+	for _, g := range m.all() {
+		g.g.Timed = g.awaitsTime() || !stuck(g)
+	}
 }

@@ -88,9 +88,17 @@ func (g *goroutine) othersInBubble() (others []*engine.G) {
 
 func (b *bubble) needsClock() bool { return b.heldBy == nil && (b.waiter != nil || len(b.timers) > 0) }
 
+// firesAtOnce reports whether a timer of b is due, and so races with the goroutines
+// that others of the same deadline have woken.
+func (m *Machine) firesAtOnce(b *bubble) bool { return b.due() && m.run.SecondEdition() }
+
 // serveBubble moves on a bubble in which no goroutine can run, and reports whether there was one.
 func (m *Machine) serveBubble() bool {
 	for _, b := range m.clock.bubbles {
+		if m.firesAtOnce(b) {
+			m.fire(m.earliest(&b.timerQueue, 0))
+			return true
+		}
 		if !b.needsClock() || m.run.AnyEnabled(func(g *engine.G) bool { return m.of(g).bubble == b }) {
 			continue
 		}
@@ -102,9 +110,9 @@ func (m *Machine) serveBubble() bool {
 			b.waiter = nil
 			return true
 		}
-		m.fire(m.earliest(&b.timerQueue))
-		for b.due() {
-			m.fire(m.earliest(&b.timerQueue))
+		m.fire(m.earliest(&b.timerQueue, 0))
+		for b.due() && !m.run.SecondEdition() {
+			m.fire(m.earliest(&b.timerQueue, 0))
 		}
 		return true
 	}

@@ -26,6 +26,9 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 		return
 	}
 	state := g.inspect(o, c)
+	if !block && len(g.timers) > 0 {
+		g.m.noteSelect(g.timers[0])
+	}
 	if state&closed != 0 {
 		r.Detail(1, 0)
 	}
@@ -103,6 +106,7 @@ func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 			}
 		}
 	case block:
+		g.g.OnlySends = sends > 0 && first >= 0 && !slices.ContainsFunc(cases[sends:], func(c selectCase) bool { return c.channel != nil })
 		for i, c := range cases {
 			g.synchronize(direction(i, sends), c.channel)
 		}

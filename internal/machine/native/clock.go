@@ -8,39 +8,51 @@ import (
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
-// The clock is a daemon goroutine, each of whose steps fires the earliest timer.
-// If that deadline is near (see isNear), the step is a candidate like any other.
-// If it is far, the clock waits until nothing else can run, or until the run has
-// been busy for as many steps as a slow machine would take in that time.
+// The clock is a daemon goroutine, each of whose steps fires a timer. It takes one
+// for three reasons, which docs/time.md states for users:
+//
+//  1. No goroutine can run.
+//  2. The schedule stalls the goroutines that can: see stall.go.
+//  3. They have been busy for so long that they must be waiting for time to pass.
+//     From then on the clock is hurried: steps take time.
 const (
-	// epoch is the date at which every run starts: 1 January 2026, UTC.
-	epoch = 1_767_225_600 * int64(time.Second)
+	// patientSteps in which no timer fires make the clock hurried.
+	patientSteps = 1 << 20
 
-	// A far deadline passes after a step for each stepTime until it.
+	// On a hurried clock a timer is due after a step for each stepTime until it.
 	stepTime = int64(time.Microsecond)
 	minSteps = 3 * engine.DefaultPatience // so that a starved goroutine has had its turn
 	maxSteps = engine.DefaultLimit / 2
 
-	// Each reading of the clock moves it: by a nanosecond, so that times differ,
-	// and after pollReads readings by stepTime, so that a loop that polls it ends.
+	// A reading moves the clock by a nanosecond, so that times differ. After
+	// pollReads of them with no timer fired, each counts as a turn of a spin loop,
+	// and takes readTime as on a real machine, or stepTime if the clock is hurried.
 	pollReads = 256
+	readTime  = 50 * int64(time.Nanosecond)
+)
+
+// A run starts on Wednesday 13 May 2026, at 10:23:11.237 UTC and a little more. That
+// is far from any round time, so no schedule fails for having crossed one.
+const (
+	epoch      = 1_778_667_791_237 * int64(time.Millisecond)
+	firstEpoch = 1_767_225_600 * int64(time.Second) // of the first edition
 )
 
 type clock struct {
 	timerQueue
 	origin  int64 // the monotonic time at which each run starts
-	idleAt  int64 // now, as it was when last no goroutine could run
 	bubbles []*bubble
 
 	daemon  *goroutine
-	near    bool // the next deadline is near, so the daemon may run at any step
 	movedAt int  // the step at which the clock last fired
+	hurried bool // by rule 3, in the course of this run
 
 	reads   int   // readings of the clock since movedAt
 	skipped int64 // time that polling has been given since a timer last fired
 
+	stalls
 	hangDetector
-	endState
+	afterTest
 }
 
 func (c *clock) reset() {
@@ -51,6 +63,19 @@ func (c *clock) reset() {
 	c.now, c.idleAt = origin, origin
 }
 
+// start returns the date at which the run began. Its seconds and nanoseconds vary
+// with the schedule, as do the values of a generator that is seeded from them.
+func (m *Machine) start() int64 {
+	if !m.run.SecondEdition() {
+		return firstEpoch
+	}
+	if m.run.Schedule.Data == 0 { // as in the set-up of a process, whose clock must not go back
+		return epoch
+	}
+	const seconds, nanoseconds = 1 << 5, 1 << 19
+	return epoch + int64(m.salt%seconds)*int64(time.Second) + int64(m.salt/seconds%nanoseconds)
+}
+
 func onNow(g *goroutine, f *frame) (wall, mono int64) {
 	m, c := g.m, &g.m.clock
 	if g.bubble != nil {
@@ -58,54 +83,51 @@ func onNow(g *goroutine, f *frame) (wall, mono int64) {
 	}
 	if f != nil && g.takesSteps(f) {
 		g.step(op.Now, c.object())
-		tick := stepTime
-		c.reads++
-		// The order of two readings matters, so each counts as a write, until there
-		// are so many that the goroutine is polling, which counts as spinning.
-		if c.reads <= pollReads {
-			tick = 1
-			m.run.Changed(op.Now, c.object())
-		} else {
-			m.run.Global()
-		}
-		c.now, c.idleAt = later(c.now, tick), later(c.idleAt, tick)
-		if c.reads == pollReads || !c.near && c.due() {
-			m.arm()
-		}
+		m.read()
 	}
-	return later(c.now-c.origin, epoch), c.now
+	return later(c.now-c.origin, m.start()), c.now
 }
 
-// isNear reports whether t may fire while goroutines can run. The distance is taken
-// from idleAt, so a ready goroutine never falls behind by more than the horizon.
-func (m *Machine) isNear(t *timer) bool {
-	c, horizon := &m.clock, int64(m.options.Horizon)
-	if !t.short {
-		horizon /= 10
+// read accounts for a step that reads the clock.
+func (m *Machine) read() {
+	c, r := &m.clock, m.run
+	if r.ReadClock {
+		r.Unmodelled |= engine.SlowReadings
 	}
-	return t.when <= c.now || t.when-c.idleAt <= horizon || m.run.Schedule.Races == engine.RacesOnly
+	r.ReadClock = true
+	c.reads++
+	if c.reads == patientSteps {
+		m.hurry()
+	}
+	took := int64(1)
+	if c.reads <= pollReads {
+		r.Changed(op.Now, c.object()) // the order of two readings matters
+	} else {
+		r.Global()
+		took = readTime
+		if m.isHurried() {
+			took = stepTime
+		}
+	}
+	c.now, c.idleAt = later(c.now, took), later(c.idleAt, took)
+	if c.reads == pollReads || c.reads == patientSteps || !c.near && c.due() {
+		m.arm()
+	}
 }
+
+func (m *Machine) isHurried() bool { return m.run.Timing().Hurried || m.clock.hurried }
+
+func (m *Machine) hurry() { m.clock.hurried, m.run.NeededTime = true, true }
+
+// polled reports whether the test may be in a loop that waits for the clock to move.
+func (c *clock) polled() bool { return c.reads >= pollReads && !c.testEnded }
 
 // arm tells the engine when the clock may take its next step.
 func (m *Machine) arm() {
 	c, r := &m.clock, m.run
-	alarm := engine.Alarm{Steps: engine.Never, Quiet: engine.Never}
-	wanted := slices.ContainsFunc(c.bubbles, (*bubble).needsClock) || m.mayNeedLeakProbe()
-	c.near = false
-	if t := m.nextTimer(); t != nil {
-		wanted = true
-		if c.phase != leakProbe {
-			busy := min(max((t.when-c.now)/stepTime, minSteps), maxSteps)
-			c.near = m.isNear(t)
-			alarm.Steps = max(int(busy)-(r.Steps-c.movedAt), 1)
-		}
-	}
-	if c.polled() {
-		wanted, alarm.Quiet = true, pollReads
-	}
-	if c.near {
-		alarm = engine.Alarm{}
-	}
+	t := m.nextTimer()
+	m.allowStalls(t)
+	wanted := t != nil || c.polled() || slices.ContainsFunc(c.bubbles, (*bubble).needsClock) || m.takesLastStep()
 	if wanted && c.daemon == nil {
 		c.daemon = m.adopt(r.SpawnDaemon(), 1)
 		m.live--
@@ -114,13 +136,37 @@ func (m *Machine) arm() {
 	}
 	switch {
 	case wanted:
-		r.Arm(c.daemon.g, op.TimerFire, c.object(), alarm)
+		r.Arm(c.daemon.g, op.TimerFire, c.object(), m.alarm(t))
 	case c.daemon != nil:
 		r.Disarm(c.daemon.g)
 	}
 }
 
-func (c *clock) polled() bool { return c.reads >= pollReads && c.phase == underway }
+// alarm returns when the clock, whose next timer is t, may move though goroutines can run.
+func (m *Machine) alarm(t *timer) engine.Alarm {
+	c := &m.clock
+	if c.near || c.mayLeap || slices.ContainsFunc(c.bubbles, m.firesAtOnce) {
+		return engine.Alarm{}
+	}
+	alarm := engine.Alarm{Steps: engine.Never, Quiet: engine.Never}
+	if t == nil && !c.polled() {
+		return alarm
+	}
+	steps := int64(engine.Never)
+	if t != nil {
+		steps = min(max((t.when-c.now)/stepTime, minSteps), maxSteps)
+	}
+	switch {
+	case !m.isHurried() && c.polled():
+		steps = patientSteps
+	case !m.isHurried():
+		steps = max(steps, patientSteps)
+	case c.polled() || c.withinHorizon:
+		alarm.Quiet = pollReads
+	}
+	alarm.Steps = max(int(steps)-(m.run.Steps-c.movedAt), 1)
+	return alarm
+}
 
 // nextTimer returns the timer that is to fire next, if any is.
 func (m *Machine) nextTimer() *timer {
@@ -129,7 +175,7 @@ func (m *Machine) nextTimer() *timer {
 	case len(c.timers) == 0:
 		c.movedAt = m.run.Steps
 		return nil
-	case c.phase == stopped, c.phase == over, c.phase == afterTest && (c.timers[0].when >= c.end || c.spent >= afterTestFires):
+	case c.stopped, c.testEnded && !m.firesAfterTest(c.timers[0]):
 		return nil
 	}
 	return c.timers[0]
@@ -149,21 +195,56 @@ func runClock() {
 
 // advance is one step of the clock.
 func (m *Machine) advance() {
-	c := &m.clock
-	idle := !c.near || !m.run.Busy()
+	c, r := &m.clock, m.run
+	busy, stall := r.Busy(), false
+	switch {
+	case !busy:
+		m.dropUnwatched()
+	case c.near:
+		stall = true
+	case c.mayLeap:
+		m.leapToTimeout()
+	case c.withinHorizon && r.Steps-c.movedAt < minSteps:
+		stall = !r.AllSpin(pollReads)
+	case !c.polled() && m.nextTimer() == nil:
+	case r.PassedOver(c.movedAt) && r.SecondEdition():
+		c.movedAt = r.Steps // the work of some must not take the time of another
+		return
+	default:
+		m.hurry()
+	}
+
+	// A loop that polls the clock is moved on in growing strides.
 	t := m.nextTimer()
 	stride := min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
+	polls := c.polled() && !c.near && (busy || !r.SecondEdition())
 	switch {
-	case c.polled() && !c.near && (t == nil || t.when-c.now > stride):
+	case polls && (t == nil || t.when-c.now > stride):
 		c.now, c.skipped = later(c.now, stride), c.skipped+stride
-	case c.phase != underway:
-		m.advanceAfterTest(t)
-	case t != nil && !m.detectHang():
-		c.skipped = 0
-		m.fire(m.earliest(&c.timerQueue))
-	}
-	c.reads, c.movedAt = 0, m.run.Steps
-	if idle {
 		c.idleAt = c.now
+	case t == nil:
+		c.stopped = c.stopped || m.takesLastStep()
+	case m.takeTurn(t, busy):
+		c.skipped = 0
+		m.fireNext(stall)
+	}
+	c.reads, c.movedAt = 0, r.Steps
+}
+
+// fireNext fires the earliest timer, or one that is close to it. Stall is true if
+// the time until then passes while a goroutine is ready.
+func (m *Machine) fireNext(stall bool) {
+	c := &m.clock
+	if !stall {
+		c.idleAt = max(c.now, c.timers[0].when)
+	}
+	t := m.earliest(&c.timerQueue, m.closeUntil())
+	if stall && t.when > c.now {
+		m.run.Stalled(time.Duration(t.when-c.idleAt), false)
+	}
+	if c.testEnded {
+		m.fireAfterTest(t)
+	} else {
+		m.fire(t)
 	}
 }

@@ -19,7 +19,7 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 		g.leaveBubble()
 	case failsTest:
 		g.abandonIfInputArrived()
-		if m.clock.phase == leakProbe {
+		if m.clock.graceOver {
 			g.abandon("a guard fired after the test had ended")
 		}
 	case usesFile:

@@ -157,6 +157,8 @@ func (g *goroutine) end() {
 	m.ended = append(m.ended, g)
 	if g.g.ID == 0 {
 		m.beginAfterTest()
+	} else {
+		m.noteExit()
 	}
 	next := g.engine().Exit()
 	g.real = nil
@@ -167,6 +169,7 @@ func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 	g.children++
 	child := g.m.adopt(g.m.run.Spawn(site-codeBase), rng.Mix(g.lineage, g.children))
 	child.real, child.site = real, site
+	child.g.Site = site
 	child.bubble = g.bubble
 	return child
 }

@@ -23,12 +23,14 @@ const DefaultHorizon = 10 * time.Millisecond
 
 // Options is the settings of a machine.
 type Options struct {
-	// Horizon is how near a deadline must be to pass while goroutines can run.
+	// Horizon is the longest stall of a run under engine.HorizonStalls.
 	Horizon time.Duration
 	// IgnoreMemory keeps a loop on plain memory from ever yielding.
 	IgnoreMemory bool
 	// NetworkFaults makes the faults of package network choices of the schedule.
 	NetworkFaults bool
+	// AllLeaks stops the clock when goleak would give up on the goroutines that outlive a test.
+	AllLeaks bool
 }
 
 // Machine implements engine.Machine. It can be used only if Hooked returns nil.
@@ -49,6 +51,7 @@ type Machine struct {
 	gaveUp atomic.Bool // the watchdog has given the search up
 
 	callers     callerCache
+	guards      guardCache
 	locks       locks
 	groups      groups
 	pools       pools
@@ -130,7 +133,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 		}
 	}
 
-	m.takeBackLeakProbe()
+	m.judgeRemaining()
 	m.voidIfNetworkDecided()
 	m.excuseResidents()
 	m.voidIfOutsideDecided()

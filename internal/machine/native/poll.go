@@ -54,6 +54,7 @@ func (g *goroutine) isPolling(address uintptr) bool {
 func (g *goroutine) yieldInPoll() {
 	m := g.m
 	m.poll.steps++
+	m.hurry()
 	m.clock.movedAt -= int(pollTime / stepTime)
 	m.arm()
 	g.step(op.Yield, nil)

@@ -12,6 +12,7 @@ import (
 type verdict struct {
 	Test, Verdict, Kind, Seed, Reason string
 	Schedules                         int
+	Warnings                          []string
 }
 
 // verdicts runs the tests of binary that match pattern, and returns what became of their subtests.
@@ -46,6 +47,25 @@ func wantBug(t *testing.T, v verdict) bool {
 	return found
 }
 
+// isWarning reports whether v is of a program that fails only after a long stall.
+func isWarning(v verdict) bool { return strings.Contains(v.Test, "/warning-") }
+
+// checkWarning sees that such a program passes with a warning, whose seed fails it.
+func checkWarning(t *testing.T, binary string, v verdict) {
+	t.Helper()
+	if v.Verdict == "bug" || len(v.Warnings) != 1 {
+		t.Errorf("%+v", v)
+		return
+	}
+	seed := find(t, `at \w+_test.go:\d+ only if .* stands ready for .*ms, until .* at \w+_test.go:\d+ .*-heddle.seed=(\w+)$`, v.Warnings[0])[0]
+	for setting, fails := range map[string]bool{"SEED=" + seed: true, "TIMING=fail": true, "HORIZON=10ms": true, "TIMING=off": false} {
+		again, _ := verdicts(t, binary, strings.Replace(v.Test, "/", "/^", 1)+"$", "HEDDLE_"+setting, "HEDDLE_RUNS=200")
+		if got := again[0]; (got.Verdict == "bug") != fails || len(got.Warnings) > 0 {
+			t.Errorf("with %s: %+v", setting, got)
+		}
+	}
+}
+
 func TestPrograms(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds the standard library")
@@ -58,6 +78,10 @@ func checkPrograms(t *testing.T, binary string) {
 	t.Run("buggy", func(t *testing.T) {
 		all, _ := verdicts(t, binary, "TestBuggy", "HEDDLE_RUNS=5000")
 		for _, v := range all {
+			if isWarning(v) {
+				checkWarning(t, binary, v)
+				continue
+			}
 			if !wantBug(t, v) {
 				continue
 			}
@@ -74,7 +98,7 @@ func checkPrograms(t *testing.T, binary string) {
 		}
 		all, output := verdicts(t, binary, "TestFixed", runs)
 		for _, v := range all {
-			if v.Verdict != "complete" && v.Verdict != "incomplete" {
+			if v.Verdict != "complete" && v.Verdict != "incomplete" || len(v.Warnings) > 0 {
 				t.Errorf("%+v", v)
 			}
 		}
@@ -85,6 +109,9 @@ func checkPrograms(t *testing.T, binary string) {
 	t.Run("dpor", func(t *testing.T) {
 		all, output := verdicts(t, binary, "TestBuggy", "HEDDLE_STRATEGY=dpor", "HEDDLE_RUNS=5000")
 		for _, v := range all {
+			if isWarning(v) && len(v.Warnings) > 0 {
+				continue
+			}
 			if strings.HasSuffix(v.Test, "-when-sampled") { // it cuts spin loops
 				continue
 			}

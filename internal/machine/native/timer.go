@@ -4,8 +4,10 @@ import (
 	"container/heap"
 	"math"
 	"slices"
+	"time"
 	"unsafe"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
 )
 
@@ -23,6 +25,31 @@ type timer struct {
 	index        int    // in the queue, plus one; 0 if it is not set
 	short        bool   // it was set for no longer than the horizon
 	dormant      bool   // a ticker that is off the queue until somebody looks at its channel
+	endless      bool   // it was set for so long that it is meant never to fire
+
+	waiter   *goroutine // the last to look at its channel
+	selected bool       // see noteSelect
+	guard    bool       // see guardCache
+	timeout  bool       // isTimeout, since it was last set
+	putOff   int64      // by leapToTimeout
+
+	ticksAfterTest int
+}
+
+// endless is a duration that stands for never.
+const endless = int64(10 * 365 * 24 * time.Hour)
+
+// isTimeout reports whether t limits how long something else may take, as a sleep or a ticker does not.
+func (t *timer) isTimeout() bool {
+	return t.period == 0 && !t.endless && !t.guard && (t.selected || t.isFunction())
+}
+
+// isFunction reports whether t is of time.AfterFunc.
+func (t *timer) isFunction() bool { return t.sleeper == nil && t.channel == nil }
+
+// hasEffect reports whether firing t would start or wake a goroutine.
+func (t *timer) hasEffect() bool {
+	return t.channel == nil || t.waiter != nil && t.waiter.blocked && slices.Contains(t.waiter.timers, t)
 }
 
 // name tells t from the other timers in a trace.
@@ -65,6 +92,8 @@ type timerQueue struct {
 	now    int64
 	timers timerHeap
 	serial uint64 // of the timer that was set last
+
+	timeouts, functions int // how many of the timers are
 }
 
 // queueOf returns the queue of b, or the run's if b is nil.
@@ -84,8 +113,20 @@ func (q *timerQueue) due() bool { return len(q.timers) > 0 && q.timers[0].when <
 func (q *timerQueue) set(t *timer, when int64) {
 	q.serial++
 	t.when, t.serial = when, q.serial
-	t.dormant = false
+	t.dormant, t.putOff = false, 0
+	t.endless = when-q.now >= endless
+	t.timeout = t.isTimeout()
+	q.count(t, 1)
 	heap.Push(&q.timers, t)
+}
+
+func (q *timerQueue) count(t *timer, delta int) {
+	if t.timeout {
+		q.timeouts += delta
+	}
+	if t.isFunction() {
+		q.functions += delta
+	}
 }
 
 // stop reports whether t was yet to fire.
@@ -93,6 +134,7 @@ func (q *timerQueue) stop(t *timer) bool {
 	pending := t.index != 0 || t.dormant
 	t.dormant = false
 	if t.index != 0 {
+		q.count(t, -1)
 		heap.Remove(&q.timers, t.index-1)
 	}
 	return pending
@@ -117,7 +159,9 @@ func onSleep(g *goroutine, duration int64) *goroutine {
 }
 
 func onNewTimer(g *goroutine, real realTimer, channel unsafe.Pointer) *timer {
-	return &timer{run: g.run, real: real, channel: channel, bubble: g.bubble}
+	t := &timer{run: g.run, real: real, channel: channel, bubble: g.bubble}
+	t.guard = channel == nil && g.m.run.Timing().Stalls == engine.TimeoutWins && g.m.guards.setsOne()
+	return t
 }
 
 // onSetTimer sets t, or stops it if when is 0, and reports whether it was yet to fire.
@@ -146,10 +190,14 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 	return pending
 }
 
-// fireIfDue is called when a goroutine looks at t's channel. As in the runtime, a
-// timer whose deadline has passed fires then. It reports whether t did.
+// fireIfDue is called when the current goroutine looks at t's channel. As in the
+// runtime, a timer whose deadline has passed fires then. It reports whether t did.
 func (m *Machine) fireIfDue(t *timer) (fired bool) {
 	q := m.queueOf(t.bubble)
+	t.waiter = m.of(m.run.Current())
+	if t.waiter.g.Pending().Op == op.Select {
+		m.noteSelect(t)
+	}
 	switch {
 	case t.dormant:
 		q.set(t, t.nextTick(q.now))
@@ -164,32 +212,54 @@ func (m *Machine) fireIfDue(t *timer) (fired bool) {
 	return fired
 }
 
-// maxTied bounds the timers of one deadline that may each be the first to fire.
-const maxTied = 8
+// maxRivals bounds the timers of which each may be the first to fire.
+const maxRivals = 256
 
-// earliest returns the timer that the clock fires next. A select may get any of
-// several that are due together.
-func (m *Machine) earliest(q *timerQueue) *timer {
+// earliest returns the timer that the clock fires next: the one with the earliest
+// deadline, or any whose own is equal, or no later than until. The order is a choice
+// only where it matters. A sleeper that is woken first can still run last.
+func (m *Machine) earliest(q *timerQueue, until int64) *timer {
 	t := q.timers[0]
-	if t.channel != nil {
-		var few [maxTied]*timer
-		tied := append(few[:0], t)
-		for _, other := range q.timers[1:min(len(q.timers), maxTied)] {
-			if other.when == t.when && other.channel != nil && m.selectsOn(t, other) {
-				tied = append(tied, other)
-			}
+	if len(q.timers) > 1 && t.sleeper == nil {
+		var few [8]*timer
+		rivals := append(few[:0], t)
+		if !m.run.SecondEdition() {
+			rivals = m.appendSelected(rivals, q)
+		} else if t.hasEffect() {
+			rivals = q.appendRivals(rivals, 0, max(until, t.when))
 		}
-		t = tied[m.run.Choose(len(tied))]
+		t = rivals[m.run.Choose(len(rivals))]
 	}
 	m.run.Detail(0, t.name())
 	return t
 }
 
-// selectsOn reports whether one goroutine waits for both timers.
-func (m *Machine) selectsOn(a, b *timer) bool {
-	return slices.ContainsFunc(m.all(), func(g *goroutine) bool {
-		return g.blocked && slices.Contains(g.timers, a) && slices.Contains(g.timers, b)
-	})
+// appendRivals appends the timers below index i of the heap that have an effect and are due by until.
+func (q *timerQueue) appendRivals(rivals []*timer, i int, until int64) []*timer {
+	for child := 2*i + 1; child <= 2*i+2 && child < len(q.timers) && len(rivals) < maxRivals; child++ {
+		if t := q.timers[child]; t.when <= until {
+			if t.hasEffect() {
+				rivals = append(rivals, t)
+			}
+			rivals = q.appendRivals(rivals, child, until)
+		}
+	}
+	return rivals
+}
+
+// appendSelected appends the rivals that the first edition has: among the next
+// seven timers, those of the same deadline and the same select as the earliest.
+func (m *Machine) appendSelected(rivals []*timer, q *timerQueue) []*timer {
+	first := q.timers[0]
+	for _, t := range q.timers[1:min(len(q.timers), 8)] {
+		waitsForBoth := func(g *goroutine) bool {
+			return g.blocked && slices.Contains(g.timers, first) && slices.Contains(g.timers, t)
+		}
+		if t.when == first.when && slices.ContainsFunc(m.all(), waitsForBoth) {
+			rivals = append(rivals, t)
+		}
+	}
+	return rivals
 }
 
 // fire does what t was set for, within the step in progress.

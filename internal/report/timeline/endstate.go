@@ -127,6 +127,10 @@ func (t *Timeline) endStateOf(held locks, id int32, holds []*event) (items []Rem
 	case end.Op == op.Start:
 		add("has not begun", end.site)
 		return items
+	case t.failure.Kind == engine.Leak && end.Op == op.Sleep:
+		add("sleeps", end.site)
+	case t.failure.Kind == engine.Leak && g.Timed:
+		add("waits for a timer", end.site)
 	case t.timerDeadlock():
 		add("loops on a timer", end.site)
 	case t.failure.Kind == engine.Livelock, t.failure.Goroutine == id:

@@ -73,11 +73,11 @@ func (t *Timeline) timerDeadlock() bool {
 }
 
 // relevantEvents returns the events that lead to the failure. If other goroutines loop
-// on timers, a deadlock is noticed long after it sets in, so most of that loop is dropped.
+// on timers, a deadlock or a leak is certain only long after it sets in, so most of that loop is dropped.
 func (t *Timeline) relevantEvents() []engine.Event {
 	const loopSteps = 8
 	trace := &t.finding.Trace
-	if !t.timerDeadlock() {
+	if !t.timerDeadlock() && !t.finding.Case.Schedule.Lingers {
 		return trace.Events
 	}
 	last := 0

@@ -12,6 +12,9 @@ const (
 	editionRule = iota // 0 is the second, which most schedules that have rules are of
 	racesRule
 	freshRule
+	stallsRule
+	hurriedRule
+	lingersRule
 	ruleCount
 )
 
@@ -24,6 +27,9 @@ func putRules(w *bitWriter, rules engine.Rules) bool {
 	numbers[editionRule] = oneIf(rules.Edition != engine.Second)
 	numbers[racesRule] = int(rules.Races)
 	numbers[freshRule] = oneIf(rules.Fresh)
+	numbers[stallsRule] = int(rules.Stalls)
+	numbers[hurriedRule] = oneIf(rules.Hurried)
+	numbers[lingersRule] = oneIf(rules.Lingers)
 	for len(numbers) > 0 && numbers[len(numbers)-1] == 0 {
 		numbers = numbers[:len(numbers)-1]
 	}
@@ -45,10 +51,12 @@ func takeRules(r *bitReader) (rules engine.Rules) {
 	}
 	rules.Races = engine.Races(numbers[racesRule])
 	rules.Fresh = numbers[freshRule] == 1
+	rules.Timing = engine.Timing{Stalls: engine.Stalls(numbers[stallsRule]), Hurried: numbers[hurriedRule] == 1, Lingers: numbers[lingersRule] == 1}
 	for range r.count() {
 		rules.Sites = append(rules.Sites, engine.Site(r.bits(engine.SiteBits)))
 	}
 	known := len(written) <= ruleCount && numbers[editionRule] <= 1 && numbers[racesRule] <= int(engine.RacesOnly) && numbers[freshRule] <= 1
+	known = known && numbers[stallsRule] <= int(engine.TimeoutWins) && numbers[hurriedRule] <= 1 && numbers[lingersRule] <= 1
 	r.bad = r.bad || !known || !slices.IsSorted(rules.Sites)
 	return rules
 }

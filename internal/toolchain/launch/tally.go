@@ -20,8 +20,9 @@ type tally struct {
 
 	// The go command hides the output of a package that passes, so these are
 	// repeated at the end, once each even under -count.
-	listed []string // the unchecked, the interrupted and the faulty
-	notes  []note
+	listed   []string // the unchecked, the interrupted and the faulty
+	notes    []note
+	warnings []string
 }
 
 // A note is a sentence, and the tests that passed with it.
@@ -45,6 +46,9 @@ func (t *tally) add(r jsonline.Record) {
 	t.faulty = t.faulty || r.Lost > 0 || len(r.Faults) > 0
 	for _, fault := range r.Faults {
 		t.listed = jsonline.Union(t.listed, "trouble: "+test+": "+fault)
+	}
+	for _, warning := range r.Warnings {
+		t.warnings = jsonline.JoinWarnings(t.warnings, "warning: "+test+": "+warning)
 	}
 	switch {
 	case r.Verdict == search.Bug:
@@ -85,12 +89,15 @@ func (t *tally) closingLines() (lines []string) {
 		}
 		lines = append(lines, text.Line("note: "+tests+": "+n.text))
 	}
-	for _, line := range t.listed {
+	for _, line := range slices.Concat(t.warnings, t.listed) {
 		lines = append(lines, text.Line(line))
 	}
 	closing := fmt.Sprintf("%s, %s: %s", text.Count(t.total, "test"), text.Count(t.schedules, "schedule"), t.verdicts)
 	if t.sequential > 0 {
 		closing += fmt.Sprintf(" (%d started no goroutine and ran once)", t.sequential)
+	}
+	if len(t.warnings) > 0 {
+		closing += "; " + text.Count(len(t.warnings), "timing warning")
 	}
 	return append(lines, closing)
 }

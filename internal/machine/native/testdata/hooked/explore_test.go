@@ -36,7 +36,7 @@ func outcome(r *engine.Run) string {
 		return "abandoned: " + r.Abandoned().String()
 	case r.Failure() != nil:
 		return fmt.Sprintf("%s: %s", r.Failure().Kind, r.Failure().Message)
-	case r.Settled && slices.ContainsFunc(r.Goroutines(), (*engine.G).Stuck):
+	case r.Settled && !r.Unfinished && slices.ContainsFunc(r.Goroutines(), (*engine.G).Stuck):
 		return "leak"
 	}
 	return ""
@@ -53,6 +53,7 @@ func machine(tb testing.TB) *native.Machine {
 func random(set *strategy.Set, seed int) engine.Config {
 	cfg := set.Config(strategy.Choose("random", uint64(seed), 0))
 	cfg.Limit = limit
+	cfg.Script.Timing = engine.Timing{Stalls: engine.HorizonStalls, Hurried: true}
 	return cfg
 }
 

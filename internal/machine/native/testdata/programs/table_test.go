@@ -18,7 +18,7 @@ type program struct {
 	run  func(t *testing.T, fixed bool)
 }
 
-var all = slices.Concat(services, timing, hangs, streams, bubbles, chance, process, primitives, unmodelled)
+var all = slices.Concat(services, timing, hangs, stalls, leaks, streams, bubbles, chance, process, primitives, unmodelled)
 
 func TestBuggy(t *testing.T) {
 	for _, p := range all {

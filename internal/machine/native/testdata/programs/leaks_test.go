@@ -1,0 +1,114 @@
+package programs
+
+import (
+	"context"
+	"sync"
+	"testing"
+	"time"
+)
+
+// every calls f on each tick, for good.
+func every(period time.Duration, f func()) {
+	for range time.Tick(period) {
+		f()
+	}
+}
+
+// None of these tests waits for the goroutines that it starts.
+var leaks = []program{
+	{"leak-lock-taken-twice", func(t *testing.T, fixed bool) {
+		var mu sync.Mutex
+		go locked(&mu, func() { locked(pick(fixed, new(sync.Mutex), &mu), func() {}) })
+	}},
+	{"leak-result-never-taken", func(t *testing.T, fixed bool) {
+		result := make(chan int, pick(fixed, 1, 0))
+		go func() {
+			select {
+			case result <- 1:
+			case <-context.Background().Done():
+			}
+		}()
+	}},
+	{"leak-group-counted-too-high", func(t *testing.T, fixed bool) {
+		var wg sync.WaitGroup
+		wg.Add(pick(fixed, 1, 2))
+		go wg.Done()
+		go wg.Wait()
+	}},
+	{"leak-services-send-to-each-other", func(t *testing.T, fixed bool) {
+		inboxes := [2]chan bool{make(chan bool, pick(fixed, 2, 0)), make(chan bool, pick(fixed, 2, 0))}
+		for i, inbox := range inboxes {
+			go func() {
+				for forward := range inbox {
+					if forward {
+						inboxes[1-i] <- false
+					}
+				}
+			}()
+		}
+		inboxes[0] <- true
+		inboxes[1] <- true
+	}},
+	{"leak-reader-locks-twice-in-a-ticker-loop", func(t *testing.T, fixed bool) {
+		var mu sync.RWMutex
+		go every(time.Minute, func() {
+			locked(mu.RLocker(), func() { locked(pick(fixed, new(sync.RWMutex), &mu).RLocker(), func() {}) })
+		})
+		go every(time.Minute, func() { locked(&mu, func() {}) })
+	}},
+	{"leak-at-the-fiftieth-tick", func(t *testing.T, fixed bool) {
+		samples := make(chan int, 49)
+		go every(time.Second, func() {
+			if !fixed || len(samples) < cap(samples) {
+				samples <- 1
+			}
+		})
+	}},
+	{"leak-after-a-long-sleep", func(t *testing.T, fixed bool) {
+		reply := make(chan int, pick(fixed, 1, 0))
+		go func() { time.Sleep(time.Hour); reply <- 1 }()
+	}},
+	{"leak-lock-beside-a-busy-loop", func(t *testing.T, fixed bool) {
+		var busy, forgotten sync.Mutex
+		go func() {
+			for {
+				locked(&busy, func() {})
+			}
+		}()
+		if !fixed {
+			forgotten.Lock()
+		}
+		go locked(&forgotten, func() {})
+	}},
+	{"leak-signal-before-the-wait", func(t *testing.T, fixed bool) {
+		cond, ready := sync.NewCond(new(sync.Mutex)), false
+		go locked(cond.L, func() {
+			if !fixed || !ready {
+				cond.Wait()
+			}
+		})
+		go locked(cond.L, func() { ready = true; cond.Signal() })
+	}},
+	{"clean-lock-held-for-many-sleeps", func(t *testing.T, _ bool) {
+		var mu sync.Mutex
+		mu.Lock()
+		go func() {
+			for range 3_000 {
+				time.Sleep(time.Microsecond)
+			}
+			mu.Unlock()
+		}()
+		go locked(&mu, func() {})
+	}},
+	{"clean-send-taken-by-a-slow-ticker", func(t *testing.T, _ bool) {
+		reports := make(chan int)
+		janitor(time.Second)
+		go every(24*time.Hour, func() { <-reports })
+		go func() { reports <- 1 }()
+	}},
+	{"deadlock-beside-a-ticker-and-a-distant-deadline", func(t *testing.T, fixed bool) {
+		time.AfterFunc(1000*time.Hour, func() {})
+		go every(time.Second, func() {})
+		<-pick(fixed, time.After(time.Second), nil)
+	}},
+}
