@@ -8,9 +8,10 @@ import "github.com/heddle-go/heddle/internal/engine/op"
 
 // deadline is a moment of virtual time. The zero value is never.
 type deadline struct {
-	when     int64
-	duration int64   // how far off it was when it was set; negative if it had passed
-	bubble   *bubble // whose time it goes by, if not the run's
+	when      int64
+	duration  int64   // how far off it was when it was set; negative if it had passed
+	bubble    *bubble // whose time it goes by, if not the run's
+	endsStall bool    // it is the network's, and not the program's
 }
 
 // timeIn returns the time in b, or the run's if b is nil.
@@ -22,7 +23,7 @@ func (g *goroutine) deadlineIn(duration int64) deadline {
 		return deadline{}
 	}
 	g.m.run.Touch(op.Now, g.m.queueOf(g.bubble).object())
-	return deadline{later(g.m.timeIn(g.bubble), max(duration, 0)), duration, g.bubble}
+	return deadline{when: later(g.m.timeIn(g.bubble), max(duration, 0)), duration: duration, bubble: g.bubble}
 }
 
 func (m *Machine) passed(d deadline) bool { return d.when != 0 && d.when <= m.timeIn(d.bubble) }
@@ -38,6 +39,7 @@ func (g *goroutine) wakeAt(d deadline) {
 	if d.when != 0 {
 		q = m.queueOf(d.bubble)
 		*alarm = timer{sleeper: g, bubble: d.bubble, short: d.duration <= int64(m.options.Horizon)}
+		alarm.selected = d.bubble == nil && !d.endsStall // so it is a timeout, which may win
 		q.set(alarm, d.when)
 	}
 	m.run.Changed(op.Deadline, q.object())

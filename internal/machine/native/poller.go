@@ -191,7 +191,7 @@ func (g *goroutine) earlier(d deadline, f *openFile, mode int) deadline {
 		return d
 	}
 	if end := f.StalledUntil(); end != 0 && (d.when == 0 || end < d.when) {
-		return deadline{end, int64(network.StallTime), g.bubble}
+		return deadline{when: end, duration: int64(network.StallTime), bubble: g.bubble, endsStall: true}
 	}
 	return d
 }

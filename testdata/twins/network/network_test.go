@@ -31,6 +31,7 @@ var pairs = []twin.Pair{
 	{Name: "assertion-interleaved-frames", Run: interleavedFrames},
 	{Name: "assertion-handlers-lose-a-vote", Run: lostVote},
 	{Name: "deadlock-pipe-fills", Run: pipeFills},
+	{Name: "leak-after-a-deadline", Run: afterDeadline},
 	{Name: "panic-beside-a-watcher", Run: besideWatcher},
 }
 
@@ -169,6 +170,23 @@ func pipeFills(t *testing.T, fixed bool) {
 		write()
 	}
 	io.Copy(io.Discard, r)
+}
+
+// Once the read has timed out, nobody takes the worker's result.
+func afterDeadline(t *testing.T, fixed bool) {
+	client, server := connect(t)
+	result := make(chan int)
+	if fixed {
+		result = make(chan int, 1)
+	}
+	go func() {
+		server.Write([]byte{1})
+		result <- 1
+	}()
+	client.SetReadDeadline(time.Now().Add(time.Second))
+	if _, err := client.Read(make([]byte, 1)); err == nil {
+		<-result
+	}
 }
 
 // Goroutines that wait for a signal and for a change to a file, of which none comes, hide no bug.
