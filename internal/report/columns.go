@@ -101,7 +101,7 @@ func writeColumns(p *printer, t *timeline.Timeline, rows []timeline.Row) {
 		place, indent := placeLabel(t, row.Place), ""
 		room := c.end - 2 - len(left)
 		if text.Width(cell(row)) > room && (row.Role != timeline.CallRow || t.Scenario == nil) {
-			row.Text = strings.ReplaceAll(row.Text, " goroutine ", " g")
+			row.Text = strings.NewReplacer(" goroutine ", " g", " by the test", " by test").Replace(row.Text)
 		}
 		for _, line := range wrapCell(cell(row), room) {
 			line = text.Inert(indent + line)

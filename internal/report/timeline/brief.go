@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sort"
@@ -18,6 +19,21 @@ type Brief struct {
 	Steps, Goroutines int
 }
 
+// rank orders steps by how much they deserve a row: the nearer first, and then the later.
+type rank struct {
+	distance int64
+	step     int
+}
+
+func (r rank) compare(other rank) int {
+	return cmp.Or(cmp.Compare(r.distance, other.distance), cmp.Compare(other.step, r.step))
+}
+
+// admits reports whether e ranks no lower than r. A step that was never taken is the latest.
+func (r rank) admits(e *event) bool {
+	return e.distance < r.distance || e.distance == r.distance && (e.Step >= r.step || e.Step == 0)
+}
+
 // Brief returns the steps that are nearest to the failure, in about so many rows at
 // most. If the remarks explain the failure it takes fewer, and none that is
 // only indirectly related. The seeds of the slice are shown however many they are.
@@ -26,15 +42,15 @@ func (t *Timeline) Brief(most int) Brief {
 	if t.explained && t.Scenario == nil {
 		horizon, most = indirect, most*2/3
 	}
-	limits := []int64{0}
-	for e := range t.eventsAndEnds() {
-		if e.notable && e.distance < horizon {
-			limits = append(limits, e.distance)
+	limits := []rank{{}} // the seeds alone
+	for i := range t.events {
+		if e := &t.events[i]; e.notable && !e.repeat && e.distance > 0 && e.distance < horizon {
+			limits = append(limits, rank{e.distance, e.Step})
 		}
 	}
-	slices.Sort(limits)
-	limits = slices.Compact(limits)
-	write := func(limit int64) *writer {
+	slices.SortFunc(limits, rank.compare)
+	limits = append(limits, rank{distance: horizon - 1}) // all, with the waits that the run ended in
+	write := func(limit rank) *writer {
 		// Names are numbered as they are first used, so each try starts from where the remarks left off.
 		t.names.numbering = t.afterRemarks.clone()
 		w := t.newWriter(limit, horizon)
@@ -64,7 +80,7 @@ func (t *Timeline) Brief(most int) Brief {
 
 // Steps returns the interleaving with a row for every step that was traced.
 func (t *Timeline) Steps() []Row {
-	w := t.newWriter(unrelated, unrelated)
+	w := t.newWriter(rank{distance: unrelated}, unrelated)
 	w.full = true
 	w.writeAll()
 	return w.out

@@ -88,7 +88,7 @@ func (t *Timeline) seedEnd(id int32, holds []*event) {
 		t.seed(h, 0)
 	}
 	end, distance := &t.ends[id], int64(0)
-	if t.suspicion(id) <= 2 && len(holds) == 0 {
+	if suspicion := t.suspicion(id); len(holds) == 0 && (suspicion <= waitsForOthers || t.explained && suspicion < atFault) {
 		distance = indirect
 	}
 	if t.goroutines[id].Done {

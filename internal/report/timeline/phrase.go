@@ -26,7 +26,7 @@ func (t *Timeline) action(e *event) string {
 			return "join " + t.mention(id)
 		}
 	case op.IO:
-		return "call " + plainName(e.site.actor.callee)
+		return t.callText(e.site.actor)
 	case op.Now:
 		return "read the clock"
 	case op.TimerSet, op.TimerStop, op.TimerFire:

@@ -38,9 +38,10 @@ type Row struct {
 type writer struct {
 	*Timeline
 	full bool
-	// In brief, steps up to the distance limit are shown, and those up to horizon are counted in folds.
-	limit, horizon int64
-	appears        map[int32]bool // the goroutines that have a step within limit
+	// In brief, steps up to limit are shown, and those nearer than horizon are counted in folds.
+	limit   rank
+	horizon int64
+	appears map[int32]bool // the goroutines that have a step within limit
 
 	out     []Row
 	covered int // how many steps the rows stand for
@@ -69,7 +70,7 @@ type omission struct {
 	news        bool  // no earlier fold stands for them
 }
 
-func (t *Timeline) newWriter(limit, horizon int64) *writer {
+func (t *Timeline) newWriter(limit rank, horizon int64) *writer {
 	w := &writer{Timeline: t, limit: limit, horizon: horizon, locks: locks{}, depths: make([]int, len(t.ends)), opened: make([]openCall, len(t.ends))}
 	w.appears, w.folded, w.yielded = map[int32]bool{}, map[int32]bool{}, map[int32]bool{}
 	for e := range t.eventsAndEnds() {
@@ -79,7 +80,7 @@ func (t *Timeline) newWriter(limit, horizon int64) *writer {
 }
 
 func (w *writer) shows(e *event) bool {
-	return w.full || e.notable && !e.repeat && e.distance <= w.limit
+	return w.full || e.notable && !e.repeat && w.limit.admits(e)
 }
 
 func (w *writer) writeAll() {
@@ -128,7 +129,7 @@ func (w *writer) omit(e *event) {
 	}
 	o.steps++
 	o.last = e.Step
-	repeats := e.repeat && e.distance <= w.limit
+	repeats := e.repeat && e.distance <= w.limit.distance
 	o.cut = o.cut || !repeats
 	o.news = o.news || w.appears[e.Goroutine] && !w.folded[e.Goroutine] || !repeats && e.Changed && e.onMemory()
 	w.folded[e.Goroutine] = true

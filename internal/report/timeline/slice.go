@@ -223,7 +223,7 @@ func (t *Timeline) spread() {
 		if e.distance == unrelated {
 			return
 		}
-		if !t.goroutines[e.Goroutine].Daemon { // one timer has nothing to do with the last
+		if !t.goroutines[e.Goroutine].Daemon || e.Op == op.Spawn { // one timer has nothing to do with the last
 			reach(e.prior, e.distance)
 		}
 		reach(e.cause, e.distance)
@@ -244,8 +244,8 @@ func reach(e *event, distance int64) {
 	if e == nil {
 		return
 	}
-	foreign := !e.site.visible() && !e.notable && e.Op != op.Start
-	if distance < indirect && (foreign || onlyOrders(e)) {
+	library := !e.site.visible() && !e.notable && e.Op != op.Start
+	if distance < indirect && (library || onlyOrders(e)) {
 		distance += indirect
 	}
 	if e.notable && !e.repeat {
@@ -283,6 +283,8 @@ func (t *Timeline) keepLastSteps() {
 		if e.distance == unrelated {
 			e.notable, e.repeat = true, false
 			e.distance = lastSeen
+		} else if e.notable && !e.repeat && id == 0 {
+			e.distance = min(e.distance, lastSeen)
 		}
 	}
 }

@@ -53,7 +53,7 @@ func (t *Timeline) involved() (ids []int32) {
 	}
 	slices.SortStableFunc(ids, func(a, b int32) int { return t.suspicion(b) - t.suspicion(a) })
 	// The standard library's own goroutines, such as a server's, wait all their lives.
-	if i := slices.IndexFunc(ids, func(id int32) bool { return t.suspicion(id) == 0 }); i > 0 {
+	if i := slices.IndexFunc(ids, func(id int32) bool { return t.suspicion(id) == foreign }); i > 0 {
 		return ids[:i]
 	}
 	return ids
@@ -68,23 +68,34 @@ func (t *Timeline) unfinished() (ids []int32) {
 	return ids
 }
 
+// The ranks of suspicion.
+const (
+	foreign = iota
+	idleDependency
+	waitsForOthers
+	maybeIdle
+	waitsForOne
+	atFault
+)
+
 // suspicion ranks a goroutine by how likely its wait is to be the cause. One that waits
-// for others to end is seldom at fault, and one that waits in a select is often just idle.
+// for others to end is seldom at fault, and one that waits in a select is often just idle. A wait
+// on a nil channel is always a fault, and one that just missed its signal nearly always.
 func (t *Timeline) suspicion(id int32) int {
 	end := &t.ends[id]
 	switch {
 	case !end.site.visible() && t.Scenario == nil:
-		return 0
+		return foreign
 	case !end.site.own && end.Op == op.Select:
-		return 1
+		return idleDependency
 	case onlyOrders(end):
-		return 2
+		return waitsForOthers
 	case end.Op == op.Select, !t.goroutines[id].Stuck:
-		return 3
-	case t.waitsOnNil(id):
-		return 5
+		return maybeIdle
+	case t.waitsOnNil(id), justMissedSignal(end):
+		return atFault
 	}
-	return 4
+	return waitsForOne
 }
 
 // withPartners returns the goroutines once each, and after each those that could let it go on.
@@ -133,7 +144,9 @@ func (t *Timeline) partners(id int32) (uses []*event) {
 	for i := range slices.Backward(t.events) {
 		e := &t.events[i]
 		// One that waits just as this one does is no help to it.
-		if !seen[e.Goroutine] && e.site.visible() && e.site != end.site && slices.ContainsFunc(e.objects, awaited) {
+		other := &t.ends[e.Goroutine]
+		alike := t.goroutines[e.Goroutine].Stuck && other.Op == end.Op && slices.Equal(other.objects, end.objects)
+		if !seen[e.Goroutine] && e.site.visible() && !alike && slices.ContainsFunc(e.objects, awaited) {
 			seen[e.Goroutine] = true
 			uses = append(uses, e)
 		}
@@ -175,6 +188,34 @@ func (t *Timeline) fate(id int32) string {
 	return ""
 }
 
+// justMissedSignal reports whether a goroutine ends in a wait for a signal that came while it
+// was on its way there: after its last wait, but before it joined the waiters.
+func justMissedSignal(end *event) bool {
+	if end.Op != op.CondWait {
+		return false
+	}
+	enter := end.prior
+	for enter != nil && enter.Op != op.CondEnter {
+		enter = enter.prior
+	}
+	if enter == nil || len(enter.earlier) == 0 {
+		return false
+	}
+	signal := enter.earlier[0]
+	for signal.Op == op.CondEnter && len(signal.earlier) > 0 { // others may have missed it too
+		signal = signal.earlier[0]
+	}
+	if signal.Op != op.Signal && signal.Op != op.Broadcast || signal.Goroutine == end.Goroutine {
+		return false
+	}
+	for e := enter.prior; e != nil && e.Op != op.Start && !separatesWork(e); e = e.prior {
+		if e.Step < signal.Step {
+			return true
+		}
+	}
+	return false
+}
+
 // explainMissedSignal points out a signal that came before its waiter did, or went to another.
 func (t *Timeline) explainMissedSignal(ids []int32) {
 	for _, id := range ids[:min(len(ids), maxEndStates)] {
@@ -195,6 +236,7 @@ func (t *Timeline) explainMissedSignal(ids []int32) {
 			}
 			t.sentence("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.mention(e.Goroutine) + t.at(e.site.inner.Place) + ", " + effect)
 			e.key = true
+			t.explained = t.explained || justMissedSignal(end)
 			return
 		}
 	}
