@@ -94,6 +94,7 @@ function use(list) {
     if (about.At.File) line.append(link(about.At, () => showSource(about.At)))
     return line
   }))
+  showRows() // the headings decide how much room the rows have
 }
 
 // unfold changes between the two lists, and returns the row of the new one that is nearest to the chosen.

@@ -118,7 +118,7 @@ func TestHostileTextStaysText(t *testing.T) {
 	for test, where := range map[string][]string{
 		"HostileKeys":  {"#remarks", "#scenario", "#rows", "#text", "#go", "calls"},
 		"HostileState": {"tooltips"},
-		"HostilePanic": {"#remarks", "#source", "#text"},
+		"HostilePanic": {"#remarks", "#source"},
 	} {
 		t.Run(test, func(t *testing.T) {
 			p := checked(t, test)
