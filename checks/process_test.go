@@ -81,8 +81,8 @@ func match(t *testing.T, pattern, text string) []string {
 	return found[1:]
 }
 
-// afterTitle matches a report from its second line: scenario, results, interleaving and seed.
-const afterTitle = `(?s)heddle: [^\n]*\n(.*Replay: [^\n]*)`
+// butOrigin matches all of a report but how it was found: scenario, results, interleaving and seed.
+const butOrigin = `(?s)heddle: (.*)Found \(.*(Replay: [^\n]*)`
 
 func TestReplayLineFailsOnItsFirstScheduleInANewProcess(t *testing.T) {
 	for _, name := range []string{"racy", "inexact_Len", "body", "own_strategy"} {
@@ -91,7 +91,7 @@ func TestReplayLineFailsOnItsFirstScheduleInANewProcess(t *testing.T) {
 			line := match(t, `Replay: go test .*/checks -run '(.*)' -heddle.seed=(\S+)`, first)
 			for _, seed := range []string{line[1], ` "` + strings.ToUpper(line[1]) + `" `} {
 				again, r := child(t, nil, "-test.run="+line[0], "-heddle.seed="+seed)
-				if r.Verdict != "bug" || r.Schedules != 1 || match(t, afterTitle, again)[0] != match(t, afterTitle, first)[0] {
+				if r.Verdict != "bug" || r.Schedules != 1 || !slices.Equal(match(t, butOrigin, again), match(t, butOrigin, first)) {
 					t.Errorf("the search said:\n%s\nand the replay from %q:\n%s", first, seed, again)
 				}
 			}

@@ -31,8 +31,10 @@ func Failure(t *testing.T, check func(t testing.TB), wanted ...string) string {
 	if !c.failed {
 		t.Error("the check passed")
 	}
+	// A phrase may be broken over lines, and those of a quotation each start with a mark.
+	words := strings.Join(strings.Fields(strings.ReplaceAll(said, "\n  >   ", " ")), " ")
 	for _, text := range wanted {
-		if !strings.Contains(strings.Join(strings.Fields(said), " "), text) {
+		if !strings.Contains(words, text) {
 			t.Errorf("the check did not say %q", text)
 		}
 	}
