@@ -4,10 +4,13 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 // builtTest is the test binary of a package of testdata/restarts.
@@ -16,7 +19,7 @@ type builtTest struct {
 	binary string
 }
 
-func buildRestarts(t *testing.T, pkg string, flags ...string) builtTest {
+func buildRestarts(t testing.TB, pkg string, flags ...string) builtTest {
 	u := newProgrammer(t, "testdata/restarts").in(pkg)
 	binary := filepath.Join(t.TempDir(), "test")
 	u.execute(0, installed, append([]string{"test", "-vet=off", "-c", "-o", binary}, flags...)...)
@@ -131,4 +134,27 @@ func TestCoverageOfNewProcesses(t *testing.T) {
 		}
 	}
 	t.Errorf("the branch of a lost CompareAndSwap is not covered:\n%s", b.read("cover.txt"))
+}
+
+// BenchmarkFresh gives the time of a schedule of W1 in a process of its own, over
+// that of starting the same test binary.
+func BenchmarkFresh(b *testing.B) {
+	built := buildRestarts(b, "globals")
+	var ratios []float64
+	for b.Loop() {
+		const starts = 100
+		began := time.Now()
+		for range starts {
+			if err := exec.Command(built.binary, "-test.list=^$").Run(); err != nil {
+				b.Fatal(err)
+			}
+		}
+		start := time.Since(began).Seconds() / starts
+		_, all := built.run(0, "^TestW1$", "-heddle.fresh=always", "-heddle.strategy=random", "-heddle.runs=500")
+		r := built.line(all, "TestW1")
+		ratios = append(ratios, r.Seconds/float64(r.Schedules)/start)
+		b.ReportMetric(start*1000, "ms/start")
+	}
+	slices.Sort(ratios)
+	b.ReportMetric(ratios[len(ratios)/2], "starts/schedule")
 }

@@ -134,3 +134,16 @@ func TestBuggyWhenPrimed(t *testing.T) {
 		t.Error("overtaken")
 	}
 }
+
+func TestW1(*testing.T) {
+	var n atomic.Int64
+	var wg sync.WaitGroup
+	for range 3 {
+		wg.Go(func() {
+			for range 2 {
+				n.Store(n.Load() + 1)
+			}
+		})
+	}
+	wg.Wait()
+}
