@@ -123,6 +123,19 @@ func checkPrograms(t *testing.T, binary string) {
 			}
 		}
 	})
+	t.Run("remains", func(t *testing.T) {
+		all, output := verdicts(t, binary, "TestRemains", "HEDDLE_RUNS=20")
+		find(t, `left 1 goroutine waiting at leaks_test.go:\d+.*leaks=all`, output)
+		if strings.Contains(output, "FAIL") {
+			t.Error(output)
+		}
+		for _, v := range all {
+			strict, _ := verdicts(t, binary, v.Test, "HEDDLE_RUNS=20", "HEDDLE_LEAKS=all")
+			if (strict[0].Kind == "leak") != strings.Contains(v.Test, "/leak-") {
+				t.Errorf("with leaks=all: %+v", strict[0])
+			}
+		}
+	})
 	t.Run("unchecked", func(t *testing.T) {
 		all, output := verdicts(t, binary, "TestUnchecked")
 		for _, v := range all {

@@ -112,3 +112,17 @@ var leaks = []program{
 		<-pick(fixed, time.After(time.Second), nil)
 	}},
 }
+
+// TestRemains is run with each value of the setting leaks. Only with all is any of these a leak.
+func TestRemains(t *testing.T) {
+	t.Run("ends-soon", func(t *testing.T) {
+		go func() {
+			for range 100 {
+				time.Sleep(ms)
+			}
+		}()
+	})
+	t.Run("leak-idle", func(t *testing.T) { go func() { <-make(chan int) }() })
+	t.Run("leak-asleep", func(t *testing.T) { go time.Sleep(time.Second) })
+	t.Run("leak-ticking", func(t *testing.T) { go every(100*ms, func() {}) })
+}
