@@ -172,7 +172,7 @@ func (r *Run) thinMiddle(why Switch) {
 
 func (r *Run) traceStack(g *G) {
 	// A goroutine that waits may do so until the end, where the report needs its stack.
-	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && !g.plain() && !g.Looping && r.Steps < longestMiddle) {
+	if r.cfg.Trace && (r.recording() || op.Word(g.op) == 0 && g.op != op.Yield && g.op != op.Now && !g.plain() && !g.Looping && r.Steps < longestMiddle) {
 		g.stack = callers()
 	}
 }

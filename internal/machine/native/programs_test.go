@@ -47,6 +47,9 @@ func wantBug(t *testing.T, v verdict) bool {
 	return found
 }
 
+// only returns the pattern that selects the subtest of v.
+func only(v verdict) string { return "^" + strings.Replace(v.Test, "/", "$/^", 1) + "$" }
+
 // isWarning reports whether v is of a program that fails only after a long stall.
 func isWarning(v verdict) bool { return strings.Contains(v.Test, "/warning-") }
 
@@ -59,7 +62,7 @@ func checkWarning(t *testing.T, binary string, v verdict) {
 	}
 	seed := find(t, `at \w+_test.go:\d+ only if .* stands ready for .*ms, until .* at \w+_test.go:\d+ .*-heddle.seed=(\w+)$`, v.Warnings[0])[0]
 	for setting, fails := range map[string]bool{"SEED=" + seed: true, "TIMING=fail": true, "HORIZON=10ms": true, "TIMING=off": false} {
-		again, _ := verdicts(t, binary, strings.Replace(v.Test, "/", "/^", 1)+"$", "HEDDLE_"+setting, "HEDDLE_RUNS=200")
+		again, _ := verdicts(t, binary, only(v), "HEDDLE_"+setting, "HEDDLE_RUNS=200")
 		if got := again[0]; (got.Verdict == "bug") != fails || len(got.Warnings) > 0 {
 			t.Errorf("with %s: %+v", setting, got)
 		}
@@ -85,7 +88,7 @@ func checkPrograms(t *testing.T, binary string) {
 			if !wantBug(t, v) {
 				continue
 			}
-			again, _ := verdicts(t, binary, "TestBuggy/^"+strings.TrimPrefix(v.Test, "TestBuggy/")+"$", "HEDDLE_SEED="+v.Seed, "HEDDLE_RUNS=1")
+			again, _ := verdicts(t, binary, only(v), "HEDDLE_SEED="+v.Seed, "HEDDLE_RUNS=1")
 			if wantBug(t, again[0]) && again[0].Schedules != 1 {
 				t.Errorf("%s: the seed fails on schedule %d", v.Test, again[0].Schedules)
 			}

@@ -68,18 +68,6 @@ var leaks = []program{
 		reply := make(chan int, pick(fixed, 1, 0))
 		go func() { time.Sleep(time.Hour); reply <- 1 }()
 	}},
-	{"leak-lock-beside-a-busy-loop", func(t *testing.T, fixed bool) {
-		var busy, forgotten sync.Mutex
-		go func() {
-			for {
-				locked(&busy, func() {})
-			}
-		}()
-		if !fixed {
-			forgotten.Lock()
-		}
-		go locked(&forgotten, func() {})
-	}},
 	{"leak-signal-before-the-wait", func(t *testing.T, fixed bool) {
 		cond, ready := sync.NewCond(new(sync.Mutex)), false
 		go locked(cond.L, func() {
@@ -110,6 +98,19 @@ var leaks = []program{
 		time.AfterFunc(1000*time.Hour, func() {})
 		go every(time.Second, func() {})
 		<-pick(fixed, time.After(time.Second), nil)
+	}},
+	// This comes last: no later subtest would ever find the clock idle.
+	{"leak-lock-beside-a-busy-loop", func(t *testing.T, fixed bool) {
+		var busy, forgotten sync.Mutex
+		go func() {
+			for {
+				locked(&busy, func() {})
+			}
+		}()
+		if !fixed {
+			forgotten.Lock()
+		}
+		go locked(&forgotten, func() {})
 	}},
 }
 

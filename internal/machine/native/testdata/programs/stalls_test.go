@@ -132,7 +132,7 @@ var stalls = []program{
 	}},
 	{"assertion-seed-drawn-from-the-clock", func(t *testing.T, fixed bool) {
 		parallel(1, func(int) {
-			want(t, rand.New(rand.NewSource(time.Now().Unix())).Intn(4) == 0 && !fixed, false)
+			want(t, rand.New(rand.NewSource(time.Now().Unix())).Intn(4) == 3 && !fixed, false)
 		})
 	}},
 }

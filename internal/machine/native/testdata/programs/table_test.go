@@ -18,18 +18,27 @@ type program struct {
 	run  func(t *testing.T, fixed bool)
 }
 
-var all = slices.Concat(services, timing, hangs, stalls, leaks, streams, bubbles, chance, process, primitives, unmodelled)
+var all = slices.Concat(services, timing, hangs, streams, bubbles, chance, process, primitives, unmodelled)
 
-func TestBuggy(t *testing.T) {
-	for _, p := range all {
+// Subtests are also run together, beside whatever the earlier ones have left running.
+// So those that keep the clock busy, or leave a loop behind, have tests of their own.
+func TestBuggy(t *testing.T)       { runBuggy(t, all) }
+func TestBuggyStalls(t *testing.T) { runBuggy(t, stalls) }
+func TestBuggyLeaks(t *testing.T)  { runBuggy(t, leaks) }
+func TestFixed(t *testing.T)       { runFixed(t, all) }
+func TestFixedStalls(t *testing.T) { runFixed(t, stalls) }
+func TestFixedLeaks(t *testing.T)  { runFixed(t, leaks) }
+
+func runBuggy(t *testing.T, programs []program) {
+	for _, p := range programs {
 		if !strings.HasPrefix(p.name, "clean-") {
 			t.Run(p.name, func(t *testing.T) { p.run(t, false) })
 		}
 	}
 }
 
-func TestFixed(t *testing.T) {
-	for _, p := range all {
+func runFixed(t *testing.T, programs []program) {
+	for _, p := range programs {
 		t.Run(p.name, func(t *testing.T) { p.run(t, true) })
 	}
 }
