@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/search"
@@ -52,7 +53,11 @@ func summary(res *search.Result) string {
 	case res.Verdict() == search.Unchecked:
 		return "unchecked: " + res.Reason.String()
 	case res.Sequential:
-		return string(res.Verdict()) + ": no goroutine was started, so one run is all there is"
+		line := string(res.Verdict()) + ": no goroutine was started, so one run is all there is"
+		if clauses := res.Bounds.Clauses(); len(clauses) > 1 {
+			line += ", " + strings.Join(clauses[1:], ", ")
+		}
+		return line
 	case res.Verdict() == search.Complete:
 		return "complete: no bug in " + effort + "; that is " + res.Bounds.String()
 	}

@@ -123,10 +123,22 @@ func oneSchedule(random bool) Bounds {
 	return Bounds{Scope: OneSchedule}
 }
 
+// leaveOut adds the limits of a program that starts no goroutine, and gave occasion
+// for u. The rest of u takes a second goroutine.
+func (b Bounds) leaveOut(u engine.Unmodelled) Bounds {
+	if u&engine.SlowReadings != 0 {
+		b.Limits |= QuickReadings
+	}
+	if u&engine.Finalizers != 0 {
+		b.Limits |= NoFinalizers
+	}
+	return b
+}
+
 // bounds returns what the search covered.
 func (s *searcher) bounds() Bounds {
 	if s.warm.sequential && !s.cfg.Only {
-		return oneSchedule(s.warm.random)
+		return oneSchedule(s.warm.random).leaveOut(s.warm.unmodelled)
 	}
 	c := s.Coverage
 	if c.Finished && c.Gaps && !s.Diverged {

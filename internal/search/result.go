@@ -121,6 +121,12 @@ func OutOfTime(steps int, took time.Duration) Result {
 	return Result{Effort: Effort{Schedules: 1, Steps: int64(steps)}, Elapsed: took, Notes: []string{note}}
 }
 
+// Unmodelled returns a result of PassedOnce whose bounds name what the run left out.
+func (r Result) Unmodelled(u engine.Unmodelled) Result {
+	r.Bounds = r.Bounds.leaveOut(u)
+	return r
+}
+
 // FailedOnce returns the result of a failure that was seen outside a search, and has no schedule.
 func FailedOnce(failure engine.Failure, sequential bool) Result {
 	return Result{Effort: Effort{Schedules: 1}, Sequential: sequential, Finding: &Finding{Failure: failure, Untraced: true}}

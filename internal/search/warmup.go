@@ -18,6 +18,7 @@ type warmUp struct {
 	took        time.Duration
 	sequential  bool // it started no goroutine, and had no choice to make
 	random      bool // it drew random values
+	unmodelled  engine.Unmodelled
 	failed      *candidate
 }
 
@@ -42,8 +43,8 @@ func (s *searcher) prepare() bool {
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
 	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches, random: r.UsedRand}
-	s.warm.took = time.Since(start)
 	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0 && r.RacingTimers == 0
+	s.warm.took, s.warm.unmodelled = time.Since(start), r.Unmodelled
 	switch {
 	case r.Failure() != nil && (!s.cfg.Passed || s.cfg.Fresh == FreshAlways):
 		s.warm.failed = s.capture(nil)

@@ -150,7 +150,7 @@ func (c *check) checkPart(n *node) {
 		c.searchPart(n, p)
 	case oneSchedule:
 		if !c.together || n.steps == 0 {
-			c.conclude(n, search.PassedOnce(n.steps, c.survey.random))
+			c.conclude(n, search.PassedOnce(n.steps, c.survey.random).Unmodelled(c.survey.unmodelled))
 		}
 	case noVerdict:
 	}

@@ -81,6 +81,7 @@ type trial struct {
 	conduct     uint64 // if it was made in detail
 	random      bool   // the program drew random values
 	leaks       bool   // it left a goroutine in a wait that no idle one is in
+	unmodelled  engine.Unmodelled
 	took        time.Duration
 }
 
@@ -113,6 +114,7 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	}
 	t := trial{root: root, failure: r.Failure(), abandoned: whyGivenUp(r), fingerprint: r.Fingerprint, random: r.UsedRand, took: time.Since(began)}
 	t.leaks = slices.ContainsFunc(r.Goroutines(), search.WaitsInVain)
+	t.unmodelled = r.Unmodelled
 	if root == nil { // its process did not live to tell
 		t.root = &node{outcome: outcome{name: p.name}, usage: usage{forks: 1}, cut: true, failure: t.failure, stopped: t.abandoned}
 	}
@@ -205,6 +207,7 @@ func (t test) surveyWith(cfg engine.Config) (all trial) {
 		} else {
 			all.root.learn(run.root, afterGap)
 			all.random = all.random || run.random
+			all.unmodelled |= run.unmodelled
 			all.conduct += run.conduct
 		}
 		known := len(excluded)

@@ -10,12 +10,13 @@ import (
 // A wait is durable if only the goroutine's own bubble can end it: a sleep, a wait
 // on a Cond, on channels that were made in the bubble, or on a WaitGroup that was
 // added to there. A bubble's time moves, and synctest.Wait returns, only when all
-// its goroutines wait durably. A wait for a lock or a Once is never durable.
+// its goroutines wait durably. A wait for a lock or a Once is never durable. Nor
+// is one on a socket, unless it has a deadline, which goes by the bubble's time.
 
 // waitsOnOutside reports whether g, which cannot run, is in a wait that is not durable.
 func (g *goroutine) waitsOnOutside() bool {
 	if g.waitsOn == nil {
-		return g.blocked && g.unbubbledChannel
+		return g.blocked && g.unbubbledChannel || g.onSocket && g.alarm.index == 0
 	}
 	switch g.g.Pending().Op {
 	case op.CondWait:

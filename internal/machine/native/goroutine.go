@@ -38,6 +38,7 @@ type goroutine struct {
 	cond     *notifyList    // the Cond of which it has a ticket
 	alarm    timer          // for time.Sleep
 	socketOp op.Op          // of its last call on a socket
+	onSocket bool           // it waits in that call
 
 	since     int64 // the time at which it came to RLock, or ended
 	admitted  bool  // see admit.go

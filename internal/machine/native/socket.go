@@ -172,7 +172,15 @@ func (g *goroutine) waitOn(o op.Op, object unsafe.Pointer, w *socketWait) {
 		}
 		s.waits[object] = append(s.waits[object], w)
 		m.review(w)
+		g.onSocket = true
+		if g.bubble != nil {
+			g.doubt()
+		}
 		g.pass(g.engine().Block())
+		g.onSocket = false
+		if g.bubble != nil {
+			g.releaseBubble()
+		}
 		s.waits[object] = slices.DeleteFunc(s.waits[object], func(other *socketWait) bool { return other == w })
 		m.run.Changed(o, object)
 		g.beganOn(o, object)

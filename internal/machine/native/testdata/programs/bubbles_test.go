@@ -2,6 +2,7 @@ package programs
 
 import (
 	"context"
+	"os"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -89,6 +90,17 @@ var bubbles = []program{
 				want(t, over, true)
 			}
 			want(t, time.Since(start), 0)
+		})
+	}},
+	{"clean-bubble-waits-for-a-pipe", func(t *testing.T, _ bool) {
+		r, w, _ := os.Pipe()
+		defer r.Close()
+		go func() { time.Sleep(time.Second); w.Close() }()
+		synctest.Test(t, func(t *testing.T) {
+			over := false
+			go func() { r.Read(make([]byte, 1)); over = true }()
+			synctest.Wait()
+			want(t, over, true)
 		})
 	}},
 	{"panic-bubble-channel-used-outside", func(t *testing.T, fixed bool) {

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 	_ "unsafe" // for linkname
 )
 
@@ -29,6 +30,10 @@ var unmodelled = []program{
 		var v atomic.Value
 		parallel(2, func(i int) { v.CompareAndSwap(nil, i) })
 		want(t, v.Load() != nil, true)
+	}},
+	{"clean-stopwatch", func(t *testing.T, _ bool) {
+		start := time.Now()
+		want(t, time.Since(start) < time.Minute, true)
 	}},
 	{"clean-pinned", func(t *testing.T, _ bool) {
 		var n atomic.Int32
