@@ -54,6 +54,9 @@ type G struct {
 	call              int32 // a recorded call that has taken no step yet, or -1
 	waitFree          bool
 
+	code      Code // see Locate
+	codeAfter int  // the step of its own after which that was given
+
 	key, children uint64
 	stack, origin []uintptr // when tracing
 }

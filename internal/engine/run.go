@@ -65,6 +65,9 @@ type Config struct {
 	// a leak that such a run ends in must be confirmed.
 	Hasty bool
 
+	// Locate has the machine say which code makes each step. It changes no step.
+	Locate bool
+
 	// Watch has the machine look for plain accesses that may race. It changes no step.
 	Watch bool
 	// WiderSites, if not nil, are the run's sites, in place of the script's fewer.
@@ -149,6 +152,7 @@ type Outcome struct {
 	Diverged   bool // the script named a goroutine or a choice that was not to be had
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool
+	Locatable  bool // the machine heeds Config.Locate
 	Died       bool // the process that made the run died, and little is known but its Schedule
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place

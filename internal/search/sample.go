@@ -98,10 +98,14 @@ func (s *searcher) batch(number int64, runs int) bool {
 func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int, recheck bool) bool {
 	length := s.warm.branches
 	var seen lengths
+	var targets strategy.Targets
 	for i := 0; i < min(runs, most); i++ {
 		from.plan = strategy.Choose(s.cfg.Strategy, seeds.Uint64(), length)
 		if s.cfg.Strategy == "auto" && s.cfg.Custom == nil && !s.varied() {
 			from.plan = from.plan.OrPatient(s.warm.Steps)
+			if s.warm.large {
+				from.plan = targets.Refocus(from.plan, s.warm.Steps)
+			}
 		}
 		cfg, known := s.plans.Config(from.plan), &from
 		if s.cfg.Custom != nil {
@@ -113,7 +117,8 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 			return false
 		}
 		s.count(from.plan.Seed)
-		if from.plan.Kind != strategy.Patient {
+		targets.Learn(&s.plans, from.plan)
+		if from.plan.Kind < strategy.Patient { // the others have far fewer choices, or far more
 			length = learn(length, s.run.Branches, i)
 		}
 		if seen.add(s.run.Steps) {

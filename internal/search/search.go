@@ -50,6 +50,7 @@ func newSearcher(p Program, cfg Config) *searcher {
 	s := &searcher{cfg: cfg, program: p}
 	s.generated, _ = p.(Generated)
 	s.expired = s.overdue
+	s.plans.Locator = &s.run
 	s.result = Result{Strategy: cfg.Strategy, Seed: cfg.Seed.String()}
 	switch {
 	case cfg.Only:

@@ -19,8 +19,12 @@ type warmUp struct {
 	sequential  bool // it started no goroutine, and had no choice to make
 	random      bool // it drew random values
 	unmodelled  engine.Unmodelled
+	large       bool // auto is to focus on the user's steps
 	failed      *candidate
 }
+
+// largeProgram is the number of steps from which a search needs to be told where to look.
+const largeProgram = 100
 
 var errOtherProgram = errors.New("it belongs to another kind of test")
 
@@ -43,6 +47,7 @@ func (s *searcher) prepare() bool {
 	}
 	spawned := slices.ContainsFunc(r.Goroutines()[1:], func(g *engine.G) bool { return !g.Daemon() })
 	s.warm = warmUp{Case: Case{Scenario: sc, Steps: r.Steps}, fingerprint: r.Fingerprint, branches: r.Branches, random: r.UsedRand}
+	s.warm.large = r.Locatable && r.Steps >= largeProgram
 	s.warm.sequential = !spawned && !s.varied() && r.Branches == 0 && len(r.Schedule.Choices) == 0 && r.RacingTimers == 0
 	s.warm.took, s.warm.unmodelled = time.Since(start), r.Unmodelled
 	switch {

@@ -174,6 +174,7 @@ func (g *goroutine) watch(code *code, a engine.Access) bool {
 
 func onAccessStep(g *goroutine) {
 	if a := g.m.plain.pending; a.Addr != nil {
+		g.g.Locate(engine.NewCode(uint64(a.Site)<<(64-engine.SiteBits), false)) // whoever's it is, it may race
 		g.access(a)
 	} else {
 		g.yieldInPoll()

@@ -17,6 +17,9 @@ func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
 		g.synchronize(o, c)
 		return
 	}
+	if r.Locating() {
+		g.g.Locate(g.m.codeOfHook())
+	}
 	g.step(o, c)
 	g.forgetChannels()
 	if c == nil || o == op.Len {
@@ -71,6 +74,9 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 
 func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
 	r := g.m.run
+	if r.Locating() {
+		g.g.Locate(g.m.codeOfHook())
+	}
 	first := slices.IndexFunc(cases, func(c selectCase) bool { return c.channel != nil })
 	if first < 0 {
 		g.step(op.Select, nil)

@@ -172,11 +172,17 @@ func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
 	child.real, child.site = real, site
 	child.g.Site = site
 	child.bubble = g.bubble
+	if g.m.run.Locating() {
+		child.g.Locate(g.m.codeOfHook())
+	}
 	return child
 }
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
+	if m.run.Locating() {
+		g.locate(f)
+	}
 	switch {
 	case !g.takesSteps(f) && !g.usesLogSetting(f):
 		g.synchronizeQuietly(f, o, addr)
@@ -204,6 +210,9 @@ func onAbandon(g *goroutine, what string) { g.abandon("the test " + what) }
 // onSync takes the step for an operation of package sync, or of an atomic.Value.
 // The real operation follows, and must not have to wait for a goroutine of the run.
 func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argument int) answer {
+	if g.m.run.Locating() {
+		g.locate(f)
+	}
 	switch o {
 	case op.Lock, op.TryLock, op.RLock, op.TryRLock:
 		g.lock(f, o, object, word)

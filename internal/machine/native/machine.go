@@ -99,6 +99,7 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 // begin prepares for a run, and returns its goroutine 0.
 func (m *Machine) begin(r *engine.Run) *goroutine {
 	m.run = r
+	r.Locatable = true
 	m.ended = m.ended[:0]
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}

@@ -95,6 +95,9 @@ func EncodePlan(p strategy.Plan, scenarioSeed uint64, c Case) string {
 	w.number(uint64(p.Length))
 	w.wide(p.Seed)
 	w.wide(scenarioSeed)
+	if p.Kind == strategy.Ambush {
+		w.bits(uint64(p.Target), engine.CodeBits)
+	}
 	if putRules(&w, c.Schedule.Rules) {
 		return w.finish(plannedWithRules)
 	}
@@ -130,6 +133,9 @@ func Decode(text string) (Token, error) {
 		t.readLeak(&r)
 		t.Plan = strategy.Plan{Kind: strategy.Kind(min(r.number(), math.MaxUint8)), Length: r.number(), Seed: r.wide()}
 		t.ScenarioSeed = r.wide()
+		if t.Plan.Kind == strategy.Ambush {
+			t.Plan.Target = engine.Code(r.bits(engine.CodeBits))
+		}
 		r.bad = r.bad || !t.Plan.Valid()
 	} else {
 		t.readCase(&r)

@@ -69,6 +69,13 @@ func TestParseSeed(t *testing.T) {
 	}
 }
 
+func TestPlanKeepsItsTarget(t *testing.T) {
+	plan := strategy.Plan{Kind: strategy.Ambush, Length: 600, Seed: 1 << 63, Target: engine.NewCode(^uint64(0), true)}
+	if token, err := Decode(EncodePlan(plan, 7, Case{})); err != nil || token.Plan != plan || token.ScenarioSeed != 7 {
+		t.Errorf("%+v came back as %+v (%v)", plan, token, err)
+	}
+}
+
 func FuzzToken(f *testing.F) {
 	f.Add(EncodePlan(strategy.Plan{Seed: 9}, 7, Case{Leaked: []int32{1}}))
 	f.Add(Encode(Case{Scenario: &scenario.Scenario{Before: []scenario.Call{{Op: "Load", Args: []int{1}}}}}, []string{"Load"}))

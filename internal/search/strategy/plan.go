@@ -18,26 +18,35 @@ const (
 	Burst
 	Handoff
 	Patient // PCT, with engine.Config.Hold set to the plan's Length
+	Focus
+	Ambush // Focus, with a Target
 	kinds
 )
 
 // Plan is all that a sampled schedule depends on.
 type Plan struct {
 	Kind   Kind
-	Length int // how many choices an earlier schedule had, where Kind needs that
+	Length int // how many choices or steps an earlier schedule had, where Kind needs that
 	Seed   uint64
+	Target engine.Code // the site of an Ambush
 }
 
 // Valid reports whether p can be run.
 func (p Plan) Valid() bool { return p.Kind < kinds && p.Length >= 0 }
 
+func (p Plan) focused() bool { return p.Kind == Focus || p.Kind == Ambush }
+
 // Set is one of each strategy, for reuse from run to run.
 type Set struct {
+	// Locator is the run that the plans are for. Without it, no step is the user's.
+	Locator Locator
+
 	random  random
 	pct     pct
 	pos     pos
 	burst   burst
 	handoff handoff
+	focus   focus
 }
 
 // Choose returns the plan of a schedule for the strategy with this name.
@@ -92,6 +101,10 @@ func (s *Set) Config(p Plan) engine.Config {
 	if p.Kind == Patient {
 		cfg.Hold = p.Length
 	}
+	if p.focused() { // a stop may have to last for most of the run
+		cfg.Locate = true
+		cfg.Patience = max(cfg.Patience, 2*p.Length)
+	}
 	return cfg
 }
 
@@ -108,6 +121,9 @@ func (s *Set) strategy(p Plan) sched.Strategy {
 	case Handoff:
 		s.handoff.length = p.Length
 		return &s.handoff
+	case Focus, Ambush:
+		s.focus.locator, s.focus.target = s.Locator, p.Target
+		return &s.focus
 	}
 	return &s.random
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
 	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/sched"
@@ -14,7 +15,7 @@ import (
 
 // Each strategy keeps a promise of its own, which every other strategy breaks.
 func TestOnlyEachStrategyKeepsItsPromise(t *testing.T) {
-	strategies := [Patient]struct {
+	strategies := [kinds]struct {
 		name    string
 		promise func(Kind) error
 	}{
@@ -23,10 +24,13 @@ func TestOnlyEachStrategyKeepsItsPromise(t *testing.T) {
 		POS:     {"pos", redrawsOnlyAfterConflicts},
 		Burst:   {"burst", preemptsAtASteadyRate},
 		Handoff: {"handoff", handsOverAfterAWrite},
+		Focus:   {"focus", choosesOnlyAmongTheUsersSteps},
+		Ambush:  {"ambush", holdsItsTarget},
 	}
-	for owner := range Patient { // which picks as PCT does
+	all := []Kind{Random, PCT, POS, Burst, Handoff, Focus, Ambush} // Patient picks as PCT does
+	for _, owner := range all {
 		t.Run(strategies[owner].name, func(t *testing.T) {
-			for kind := range Patient {
+			for _, kind := range all {
 				name, broken := strategies[kind].name, strategies[owner].promise(kind)
 				switch {
 				case kind == owner && broken != nil:
@@ -130,6 +134,43 @@ func handsOverAfterAWrite(kind Kind) error {
 	return nil
 }
 
+// choosesOnlyAmongTheUsersSteps wants the steps of a library taken first, however many
+// they are, and then an even chance for each of the user's.
+func choosesOnlyAmongTheUsersSteps(kind Kind) error {
+	const n = 20
+	s := sample(kind, 10_000, n+1, slices.Concat(stores(inLibrary, n), loads(1, 1)), loads(targeted, 1))
+	if err := s.about(strings.Repeat("A", n)+"A", 0.5); err != nil {
+		return err
+	}
+	return s.about(strings.Repeat("A", n)+"B", 0.5)
+}
+
+// holdsItsTarget wants a goroutine at the target to wait, most times, for any number of
+// other steps. It is then to go on soon after a write to its object, about half of those times.
+func holdsItsTarget(kind Kind) error {
+	const n = 20
+	s := sample(kind, 10_000, n+2, slices.Concat(stores(1, n), stores(targeted, 1), stores(1, n)), loads(targeted, 1))
+	return s.atLeast(strings.Repeat("A", n+1)+"B", 0.25)
+}
+
+// In these tests each object is used on a line of its own.
+const (
+	targeted  = 7 // the loads of this one are the target of an ambush
+	inLibrary = 9 // this one is not the user's
+)
+
+func codeUsing(object int32) engine.Code {
+	if object == inLibrary {
+		return 0
+	}
+	return engine.NewCode(rng.Mix(uint64(object), 0), false)
+}
+
+// stepsLeft is the steps that each goroutine has yet to take.
+type stepsLeft [][]sched.Candidate
+
+func (s stepsLeft) CodeOf(goroutine int32) engine.Code { return codeUsing(s[goroutine][0].Object) }
+
 func loads(object int32, n int) []sched.Candidate {
 	return slices.Repeat([]sched.Candidate{{Object: object, Op: op.Load}}, n)
 }
@@ -152,13 +193,19 @@ func sample(kind Kind, runs, steps int, goroutines ...[]sched.Candidate) samples
 
 // sampleWithLength is sample for a strategy that expects a schedule of another length.
 func sampleWithLength(kind Kind, runs, steps, length int, goroutines ...[]sched.Candidate) samples {
-	strategy := new(Set).strategy(Plan{Kind: kind, Length: length})
+	left, plan := make(stepsLeft, len(goroutines)), Plan{Kind: kind, Length: length}
+	if kind == Ambush {
+		plan.Target = variant(codeUsing(targeted), op.Load, false)
+	}
+	set := Set{Locator: left}
+	strategy := set.strategy(plan)
 	s := samples{runs, map[string]int{}}
 	schedule := make([]byte, steps)
 	var ready []sched.Candidate
 	for run := range runs {
 		strategy.Begin(rng.Mix(uint64(run), 0))
-		left, last := slices.Clone(goroutines), -1
+		copy(left, goroutines)
+		last := -1
 		for i := range schedule {
 			running := -1
 			ready = ready[:0]
