@@ -10,6 +10,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/catalog"
 	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/saved"
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/machine/coro"
 	"github.com/heddle-go/heddle/internal/search"
@@ -28,9 +29,6 @@ from then on. With -save=false no file is written.
 
 // subjectTime is the default budget of one subject. The three maps take about ten seconds.
 const subjectTime = 3200 * time.Millisecond
-
-// subjectPackage stands for a package in the JSON lines and saved failures of subjects.
-const subjectPackage = "heddle"
 
 func runCheck(args []string, stdout, stderr io.Writer) int {
 	if slices.ContainsFunc(args, asksForHelp) {
@@ -55,7 +53,7 @@ func runCheck(args []string, stdout, stderr io.Writer) int {
 		o := harness.Search(harness.Check{
 			Machine: machine, Program: program, Config: search.Config{NeedPoints: true},
 			Budget: harness.Budget{Time: subjectTime}, Counts: func() map[string]int64 { return countsByName(program) },
-			Package: subjectPackage, Test: subject.Name, Settings: s, Command: harness.SubjectCommand(subject.Name, flags),
+			Package: saved.SubjectPackage, Test: subject.Name, Settings: s, Command: harness.SubjectCommand(subject.Name, flags),
 		})
 		if o.Refused != nil {
 			return refuse(stderr, o.Refused)
@@ -107,7 +105,7 @@ func parseCheck(args []string) (flags settings.Values, names []string, err error
 		case !slices.Contains(settings.Names(), name):
 			return nil, nil, unknown("flag", typed, strings.Fields("-"+strings.Join(settings.Names(), " -")))
 		case joined:
-		case name == "save" && (len(args) == 0 || args[0] != "true" && args[0] != "false"):
+		case settings.IsSwitch(name) && (len(args) == 0 || args[0] != "true" && args[0] != "false"):
 			text = "true"
 		case len(args) == 0 || !isValue(args[0]):
 			return nil, nil, fmt.Errorf("%s needs a value, as in %[1]s=VALUE", typed)
@@ -134,7 +132,7 @@ func chooseSubjects(names []string, s settings.Settings) ([]catalog.Subject, err
 		if err != nil {
 			return nil, err
 		}
-		if failure.Package != subjectPackage {
+		if failure.Package != saved.SubjectPackage {
 			return nil, fmt.Errorf("%s is a failure of the test %s, not of a subject: give it to go test or heddle test as -heddle.replay", s.Replay, failure.Test)
 		}
 		if len(names) > 0 && !slices.Contains(names, failure.Test) {

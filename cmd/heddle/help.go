@@ -37,7 +37,7 @@ func overview() string {
 	var b strings.Builder
 	b.WriteString("Heddle finds concurrency bugs in Go code, and replays them from a seed.\n\nusage: heddle COMMAND [arguments]\n\n")
 	for _, c := range commands() {
-		fmt.Fprintf(&b, "  %-8s %s\n", c.name, c.about)
+		fmt.Fprintf(&b, "  %-11s %s\n", c.name, c.about)
 	}
 	b.WriteString("\nExit status: 0 nothing found, 1 a bug found, 2 bad usage, a build failure, or\nnothing could be checked.\n")
 	return b.String()

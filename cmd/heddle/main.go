@@ -29,9 +29,11 @@ type command struct {
 func commands() []command {
 	return []command{
 		{"test", "run ordinary Go tests, each under many schedules", testUsage + settingsUsage("heddle."), launch.Test},
+		{"prune", "list or remove the saved failures that are stale", pruneUsage, launch.Prune},
 		{"check", "check the built-in subjects", checkUsage + settingsUsage(""), runCheck},
 		{"list", "list the built-in subjects", listUsage, runList},
 		{"merge", "join the JSON lines of shards into one verdict for each test", mergeUsage, runMerge},
+		{"completion", "print a script that completes these commands in a shell", completionUsage, runCompletion},
 		{"version", "print the version", versionUsage, runVersion},
 		{"help", "describe a command", helpUsage, runHelp},
 	}
@@ -48,6 +50,11 @@ func run(args []string, stdout, stderr io.Writer) int {
 	switch {
 	case name == "toolexec": // the go command calls this in place of each of its tools
 		return toolexec.Run(args, stdout, stderr)
+	case name == "complete-line": // the scripts of heddle completion call this
+		for _, word := range completions(strings.Join(args, " ")) {
+			say(stdout, word)
+		}
+		return statusClean
 	case asksForHelp(name):
 		name = "help"
 	case name == "-version" || name == "--version":

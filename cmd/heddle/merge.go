@@ -18,7 +18,8 @@ Merge joins the JSON lines that the shards of a search wrote into one verdict fo
 each test. A test is complete only if every shard is there once, and is complete.
 With -json it prints the verdicts as JSON lines.
 
-Exit status: 1 if any shard found a bug; otherwise 2 if a shard is missing, doubled,
+Exit status: 1 if any shard found a bug that is not known, or had an unchecked test
+that failed; otherwise 2 if a shard is missing, doubled,
 cut short or unlike the others, or if nothing was checked; otherwise 0.
 `
 
@@ -44,8 +45,10 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 	}
 	merged := jsonline.Merge(records)
 	verdicts, faulty := jsonline.Totals{}, 0
+	newBug := false
 	for _, m := range merged {
 		verdicts[m.Verdict]++
+		newBug = newBug || m.Verdict == search.Bug && m.Known == "" || m.Failed
 		if len(m.Faults) > 0 {
 			faulty++
 		}
@@ -62,7 +65,7 @@ func runMerge(args []string, stdout, stderr io.Writer) int {
 		say(stderr, fmt.Sprintf("heddle: the shards of %s do not make one whole search", text.Count(faulty, "test")))
 	}
 	switch {
-	case verdicts[search.Bug] > 0:
+	case newBug:
 		return statusBug
 	case !sound || faulty > 0 || verdicts[search.Unchecked] == len(merged):
 		return statusTrouble
@@ -104,6 +107,12 @@ func describeMerged(m jsonline.Merged) string {
 		details = append(details, m.Bounds)
 	case search.Unchecked:
 		details = append(details, m.Reason)
+	}
+	if m.Failed {
+		details = append(details, "It failed its ordinary run.")
+	}
+	if m.Known != "" && m.Verdict == search.Bug {
+		details = append(details, "Known: "+m.Known)
 	}
 	for _, fault := range m.Faults {
 		details = append(details, "Fault: "+fault)

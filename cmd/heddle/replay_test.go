@@ -42,7 +42,7 @@ func TestUnmodifiedTestRunsItsSavedFailureFirst(t *testing.T) {
 	}
 	u = u.with("PLAIN_FIXED=1")
 	p, _ := u.test(0, "TestCounter", "./...")
-	u.sees(p.stdout, file+" no longer fits")
+	u.sees(p.stdout, "1 stale saved failure (1 no longer fits the code)")
 
 	for broken, want := range map[string]string{
 		text[:len(text)-6]: "the file is cut short",

@@ -37,6 +37,8 @@ type Abandoned struct {
 	Reason string
 	File   string // the user's source line, if known
 	Line   int
+	// NeedsHooks is true if the program seems to be unmodified code, in a binary that cannot see its steps.
+	NeedsHooks bool
 }
 
 func (a Abandoned) String() string {

@@ -38,10 +38,10 @@ func (c *Check) wanted() Budget {
 	if s.Given("time") {
 		b.Time = s.Time
 	}
-	if c.Short && s.Source("runs") <= settings.Option && b.Runs > 0 {
+	if c.Short && s.Source("runs") <= settings.Directive && b.Runs > 0 {
 		b.Runs = max(b.Runs/shortFactor, 1)
 	}
-	if c.Short && s.Source("time") <= settings.Option && b.Time > 0 {
+	if c.Short && s.Source("time") <= settings.Directive && b.Time > 0 {
 		b.Time = max(b.Time/shortFactor, 1)
 	}
 	return b

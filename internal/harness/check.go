@@ -6,6 +6,7 @@ package harness
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
+	"github.com/heddle-go/heddle/internal/harness/directive"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/machine/coro"
@@ -41,6 +43,7 @@ type Check struct {
 	Package, Test string
 	Number        int // which check of its test this is, from 1; zero is the first too
 	Settings      settings.Settings
+	Directives    directive.Set
 	Short         bool      // as -short
 	Deadline      time.Time // when the process will be killed, unless zero
 	Command       Command
@@ -55,7 +58,7 @@ type Logger interface {
 // controls real goroutines.
 func NewMachine() engine.Machine {
 	if native.Hooked() == nil {
-		s, _ := settings.Load(nil) // no option reaches the machine, and Describe refuses a bad setting
+		s, _ := settings.Load(nil, nil) // Test adds what directives set, and refuses a bad setting
 		return NativeMachine(s)
 	}
 	return coro.New()
@@ -106,7 +109,7 @@ func (c *Check) name() string {
 // Search searches c, and writes nothing until the outcome is published. In a
 // worker it does that worker's share, if c is its check, and the outcome is Skipped.
 func Search(c Check) *Outcome {
-	o := &Outcome{check: c}
+	o := &Outcome{check: c, fates: map[string]search.Fate{}}
 	if _, isWorker := Worker(); isWorker {
 		o.Skipped = true
 		c.workIfAssigned()
@@ -123,6 +126,7 @@ func Search(c Check) *Outcome {
 	if err != nil || o.Skipped {
 		return o
 	}
+	o.loaded = failures
 	var first []search.Saved
 	for _, f := range failures {
 		if c.Settings.Replay == "" && c.runsAlike(f) {
@@ -241,6 +245,7 @@ func (o *Outcome) search(cfg search.Config) {
 		return
 	}
 	o.Result = result
+	maps.Copy(o.fates, result.Fates)
 	o.Result.Add(c.counted())
 	if p, ok := c.Program.(FlagUser); ok {
 		o.testFlags = p.AskedFlags()

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
@@ -19,6 +20,9 @@ import (
 
 // commandVariable holds, as JSON, the words that a replay line starts with under heddle test.
 const commandVariable = "HEDDLE_COMMAND"
+
+// BuildTag is set for all that heddle test builds.
+const BuildTag = "heddle"
 
 // unnamedPackage is the go command's name for a package that is given as files.
 const unnamedPackage = "command-line-arguments"
@@ -85,14 +89,23 @@ func selfCommand(args []string) (*exec.Cmd, error) {
 
 // Self returns the words that run this command, heddle, again.
 func Self() []string {
-	// What go run builds is in a folder of the go command's, and may be gone.
+	// What go run and go tool build is in a folder of the go command's, and may be gone.
 	dir := filepath.Dir(startArgs[0])
 	if strings.Contains(dir, "go-build") || strings.HasSuffix(dir, "-d") && len(filepath.Base(dir)) == 66 {
 		if info, ok := debug.ReadBuildInfo(); ok && info.Path != "" {
+			if isTool(info.Path) {
+				return []string{"go", "tool", path.Base(info.Path)}
+			}
 			return []string{"go", "run", info.Path}
 		}
 	}
 	return []string{startArgs[0]}
+}
+
+// isTool reports whether the module here has a tool line for a package.
+func isTool(pkg string) bool {
+	tools, _ := exec.Command("go", "list", "tool").Output() // if that fails, so would go tool
+	return slices.Contains(strings.Fields(string(tools)), pkg)
 }
 
 // CommandVariable returns the variable, as NAME=VALUE, that has test binaries start
@@ -146,7 +159,13 @@ func testWords(pkg string) []string {
 			case "-race", "-msan", "-asan":
 				words = append(words, s.Key)
 			case "-tags":
-				words = append(words, s.Key+"="+s.Value)
+				tags := strings.Split(s.Value, ",")
+				if words[0] == "heddle" { // which adds its own
+					tags = slices.DeleteFunc(tags, func(tag string) bool { return tag == BuildTag })
+				}
+				if len(tags) > 0 {
+					words = append(words, s.Key+"="+strings.Join(tags, ","))
+				}
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/harness/saved"
@@ -35,12 +36,16 @@ type Outcome struct {
 	Stalled bool
 	// Interrupted is true after Ctrl-C. The caller is to publish, and then call Leave.
 	Interrupted bool
+	// Failed is to be set, before publishing, if the test is unchecked and has failed its ordinary run.
+	Failed bool
 
 	check      Check
 	notes      []string
 	faults     []string // for the JSON line; each has a note that says more
 	skipReason string
 	testFlags  settings.Values // those that the program asked for
+	loaded     []savedCase
+	fates      map[string]search.Fate // of those, by name
 }
 
 func (o *Outcome) note(format string, args ...any) {
@@ -70,6 +75,9 @@ func (o *Outcome) Publish() string {
 		o.Faulty = true
 		res.Distrust(search.Uncontrolled, "a process of the search died, so it cannot be trusted: set workers=1 to see why")
 	}
+	if c.Settings.Strict && res.Verdict() == search.Unchecked && c.Directives.Skip == "" {
+		o.fault("it is unchecked, which the setting strict forbids", "The setting strict fails a test that is unchecked.")
+	}
 	if res.Verdict() == search.Bug {
 		if res.Seed != "" { // a failure that took no search has no schedule
 			o.save()
@@ -91,9 +99,24 @@ func (o *Outcome) Publish() string {
 	o.writeRecord() // which may add notes
 	res.Notes = append(res.Notes, o.notes...)
 	if line := o.Annotation(); line != "" {
+		if o.KnownBug() {
+			line = "::warning" + strings.TrimPrefix(line, "::error")
+		}
 		_, _ = fmt.Fprintln(stdout, line)
 	}
-	return o.Text(report.Colour())
+	return strings.Join(append([]string{o.Text(report.Colour())}, o.afterwords()...), "\n")
+}
+
+// afterwords returns the lines that follow the report. They are no notes, since the
+// JSON line has fields for what they say, which heddle test sums up.
+func (o *Outcome) afterwords() (lines []string) {
+	if o.KnownBug() {
+		lines = append(lines, "heddle: this failure is known, and does not fail the test: "+o.check.Directives.Known)
+	}
+	if stale := CountStale(len(o.stale(search.NowPasses)), len(o.stale(search.NoLongerFits))); stale != "" {
+		lines = append(lines, "heddle: "+stale)
+	}
+	return lines
 }
 
 // replaySettings returns what leads to the bug again, once it has been saved.
@@ -129,7 +152,9 @@ func (o *Outcome) record() jsonline.Record {
 	c := &o.check
 	r := jsonline.New(c.Package, c.name(), o.Result)
 	r.Shard = jsonline.FormatShard(c.Settings.Shard, c.Settings.Shards)
-	r.Interrupted = o.Interrupted
+	r.Interrupted, r.Failed = o.Interrupted, o.Failed
+	r.Known, r.Skipped = c.Directives.Known, c.Directives.Skip
+	r.Passing, r.Unfit = o.stale(search.NowPasses), o.stale(search.NoLongerFits)
 	return r
 }
 

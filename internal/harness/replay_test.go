@@ -62,7 +62,7 @@ func TestSavedFailureRunsFirst(t *testing.T) {
 	}
 
 	fixed := s.run(0, "TestBuggy", "FIXTURE_FIXED=1", "-test.v=false")
-	s.says(fixed, file+" no longer fits")
+	s.says(fixed, "1 stale saved failure (1 no longer fits the code)")
 	if files, _ := os.ReadDir(filepath.Join(s.dir, filepath.Dir(file))); len(files) != 1 || s.read(file) != text {
 		t.Errorf("the folder changed: %v", files)
 	}

@@ -99,6 +99,9 @@ func (o *Outcome) savedFailure() saved.Failure {
 func (o *Outcome) save() {
 	finding := o.Result.Finding
 	o.Saved = finding.From
+	if o.Saved == "" && !finding.Seedless { // with no seed, only a file of its own replays it
+		o.Saved = o.savedAlready()
+	}
 	if o.Saved != "" || !o.check.Settings.Save {
 		return
 	}

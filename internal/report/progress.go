@@ -2,6 +2,9 @@ package report
 
 import (
 	"io"
+	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -24,18 +27,30 @@ const (
 	drawEnd   = "\x1b[?7h\x1b[A\r"
 )
 
+// ProgressVariable names a folder in which a meter keeps its line, in place of drawing
+// it. The heddle command sets it, and draws one meter for all its test binaries.
+const ProgressVariable = "HEDDLE_PROGRESS"
+
 // Meter shows the progress of one search on the terminal, if there is one.
 type Meter struct {
 	name   string
 	screen func() io.Writer
-	drawn  time.Duration // when it was last drawn; zero if it is not on the screen
+	file   string        // takes the place of the screen, unless empty
+	drawn  time.Duration // when in the search it was last drawn
+	shown  bool
 }
 
 // NewMeter returns a meter for the test or subject with this name.
-func NewMeter(name string) *Meter { return &Meter{name: name, screen: screen} }
+func NewMeter(name string) *Meter {
+	m := &Meter{name: name, screen: screen}
+	if folder := os.Getenv(ProgressVariable); folder != "" {
+		m.file = filepath.Join(folder, strconv.Itoa(os.Getpid()))
+	}
+	return m
+}
 
 func (m *Meter) Show(p search.Progress) {
-	if p.Elapsed < max(meterDelay, m.drawn+redraw) || m.screen() == nil {
+	if p.Elapsed < max(meterDelay, m.drawn+redraw) {
 		return
 	}
 	m.drawn = p.Elapsed
@@ -51,17 +66,28 @@ func (m *Meter) Show(p search.Progress) {
 	if p.Left > 0 {
 		parts = append(parts, max(p.Left.Round(time.Second), time.Second).String()+" left")
 	}
-	m.write(drawStart + text.Cut(m.name, meterName) + ": " + strings.Join(parts, ", ") + drawEnd)
+	m.Draw(text.Cut(m.name, meterName) + ": " + strings.Join(parts, ", "))
+}
+
+// Draw shows a line, which must be escaped already.
+func (m *Meter) Draw(line string) {
+	m.shown = true
+	m.write(line, drawStart+line+drawEnd)
 }
 
 // Clear removes the meter from the terminal.
 func (m *Meter) Clear() {
-	if m.drawn != 0 {
-		m.drawn = 0
-		m.write(erase)
+	if m.shown {
+		m.shown, m.drawn = false, 0
+		m.write("", erase)
 	}
 }
 
-func (m *Meter) write(s string) {
-	_, _ = io.WriteString(m.screen(), s) // a terminal that has gone is no reason to stop the search
+// write ignores errors: a terminal that has gone is no reason to stop the search.
+func (m *Meter) write(toFile, toScreen string) {
+	if m.file != "" {
+		_ = os.WriteFile(m.file, []byte(toFile), 0o666)
+	} else if w := m.screen(); w != nil {
+		_, _ = io.WriteString(w, toScreen)
+	}
 }

@@ -21,7 +21,10 @@ func (s *searcher) replayFirst() bool {
 		if s.ended() {
 			break
 		}
-		s.replaySaved(saved)
+		if s.result.Fates == nil {
+			s.result.Fates = map[string]Fate{}
+		}
+		s.result.Fates[saved.Name] = s.replaySaved(saved)
 	}
 	if s.lead != nil && !s.ended() && s.warm.failed == nil {
 		s.searchNear(*s.lead)
@@ -143,25 +146,28 @@ func (s *searcher) confirmToken(text string) {
 	}
 }
 
-func (s *searcher) replaySaved(saved Saved) {
+func (s *searcher) replaySaved(saved Saved) Fate {
 	c := saved.Case
 	if err := s.use(c.Scenario); err != nil {
-		why := fmt.Sprintf("%s no longer fits: %v", saved.Name, err)
-		s.note(why + ".")
 		if s.cfg.Only {
-			s.giveUp(Unfit, why)
+			s.giveUp(Unfit, fmt.Sprintf("%s no longer fits: %v", saved.Name, err))
 		}
-		return
+		return NoLongerFits
 	}
 	fits := s.replayCase(seed.Token{Case: c}, "")
 	if f := s.result.Finding; f != nil {
 		f.From = saved.Name
 	}
-	if fits || s.Abandoned != nil {
-		return
-	}
-	s.note(saved.Name + " no longer fits: the code has changed since it was saved. The schedules near it were searched, and the file was kept.")
-	if !s.ended() {
+	if !fits && !s.ended() {
 		s.searchNear(c)
 	}
+	switch {
+	case s.result.Finding != nil, s.Found != nil:
+		return StillFails
+	case s.Abandoned != nil:
+		return NotRun
+	case fits:
+		return NowPasses
+	}
+	return NoLongerFits
 }

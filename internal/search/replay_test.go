@@ -20,7 +20,7 @@ func TestSavedCaseThatNoLongerFits(t *testing.T) {
 		assert(n.Load(s) == 3, "lost update")
 	})
 	wantBug(t, moved, engine.Assertion)
-	if fixed := explore(cfg, counter(true)); fixed.Verdict() != search.Incomplete || len(fixed.Notes) != 1 || fixed.Schedules < 2 {
+	if fixed := explore(cfg, counter(true)); fixed.Verdict() != search.Incomplete || fixed.Fates[cfg.First[0].Name] != search.NoLongerFits || fixed.Schedules < 2 {
 		t.Error(describe(fixed))
 	}
 }
@@ -69,7 +69,7 @@ func TestSearchNearFollowsAnEdit(t *testing.T) {
 		"twice the steps":       windows(0, [3]int{200, 240, 180}, [3]int{200, 240, 180}),
 	} {
 		res := explore(cfg, edited)
-		if res.Verdict() != search.Bug || len(res.Notes) != 1 {
+		if res.Verdict() != search.Bug || res.Fates["file"] != search.StillFails {
 			t.Errorf("%s: %s", name, describe(res))
 		}
 		t.Logf("%s: %d schedules", name, res.Schedules)
@@ -79,7 +79,7 @@ func TestSearchNearFollowsAnEdit(t *testing.T) {
 func TestStaleFilesLeaveMostOfTheBudget(t *testing.T) {
 	stale := search.Saved{Name: "file", Case: explore(search.Config{}, counter(false)).Finding.Case}
 	res := explore(search.Config{Strategy: "dpor", Runs: 130, First: []search.Saved{stale, stale, stale}}, counter(true))
-	if res.Verdict() != search.Complete || len(res.Notes) != 1 {
+	if res.Verdict() != search.Complete || res.Fates["file"] != search.NoLongerFits {
 		t.Error(describe(res))
 	}
 }
@@ -101,7 +101,7 @@ func TestSeedOfALeakFitsOnlyItsRun(t *testing.T) {
 		}
 	}
 	for _, cfg := range []search.Config{{Seed: parse(t, found.Seed)}, {First: []search.Saved{{Name: "file", Case: found.Finding.Case}}}} {
-		if res := explore(cfg, janitors); res.Verdict() == search.Bug || len(res.Notes) != 1 {
+		if res := explore(cfg, janitors); res.Verdict() == search.Bug || len(res.Notes) != 1 && res.Fates["file"] != search.NoLongerFits {
 			t.Error(describe(res))
 		}
 	}

@@ -34,6 +34,16 @@ const (
 	Unfit                         // the case or scenario that was to be run cannot be
 )
 
+// Fate is what became of a saved failure.
+type Fate uint8
+
+const (
+	NotRun       Fate = iota // or not to its end
+	StillFails               // it, or a schedule near it
+	NowPasses                // the code fits its schedule
+	NoLongerFits             // and no schedule near it fails
+)
+
 // Effort is what a search, or a part of one, has run.
 type Effort struct {
 	Schedules, Steps int64
@@ -83,9 +93,10 @@ type Result struct {
 	Warnings []Warning
 	LeftOver LeftOver
 	// Notes are whole sentences that the user must see, whatever the verdict:
-	// a saved failure that no longer fits, a program that is not
-	// deterministic, a worker that died.
+	// a seed that does not fit, a program that is not deterministic, a worker that died.
 	Notes []string
+	// Fates says what became of each of Config.First, by name.
+	Fates map[string]Fate
 	// Lost says how each worker that died did so. What they did is not counted.
 	Lost []error
 }

@@ -60,7 +60,9 @@ func (p *Program) Run(r *engine.Run) {
 	case r.Failure() != nil:
 		r.Relocate(p.t.outsideHelpers(r.Failure().Stack))
 	case !p.stepped:
-		r.Abandon(p.idle("made no scheduling point", "it uses no lock, channel or atomic", "the scheduler that the body is given"))
+		why := p.idle("made no scheduling point", "it uses no lock, channel or atomic", "the scheduler that the body is given")
+		why.NeedsHooks = p.t.machine.Scheduler() != nil
+		r.Abandon(why)
 	case !p.spawned:
 		r.Abandon(p.idle("started no goroutine", "it needs no search", "sched.Go"))
 	}

@@ -55,6 +55,9 @@ func Target(f *testing.F, c harness.Check, options settings.Values) *harness.Out
 	maps.Copy(values, options)
 	values["runs"] = strconv.Itoa(trialRuns)
 	c.Describe(f, harness.Package(), f.Name(), values)
+	if c.Directives.Skip != "" {
+		harness.Skip(c).Tell(f)
+	}
 	c.Settings.Runs, c.Settings.Time = trialRuns, 0 // -fuzztime is the budget of fuzzing
 	t := target{newRunner(&c), f}
 

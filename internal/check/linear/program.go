@@ -93,7 +93,7 @@ func (p *Program) Run(r *engine.Run) {
 	if !p.steps && r.Failure() == nil && r.Abandoned() == nil {
 		p.steps = p.everSteps()
 		if !p.steps {
-			r.Abandon(engine.Abandoned{Reason: p.steplessReason()})
+			r.Abandon(engine.Abandoned{Reason: p.steplessReason(), NeedsHooks: p.scheduler != nil})
 		}
 	}
 }

@@ -19,7 +19,7 @@ func Failure(t *testing.T, check func(t testing.TB), wanted ...string) string {
 	t.Helper()
 	gotest.TakeOver()
 	for name, value := range map[string]string{
-		"HEDDLE_SAVE": "false", "HEDDLE_RUNS": "300000", "HEDDLE_TIME": "", "HEDDLE_WORKERS": "1",
+		"HEDDLE_SAVE": "false", "HEDDLE_RUNS": "300000", "HEDDLE_TIME": "", "HEDDLE_WORKERS": "1", "HEDDLE_STRICT": "true",
 		"HEDDLE_JSON": "", "HEDDLE_HTML": "", harness.LedgerVariable: "", "GITHUB_ACTIONS": "", "NO_COLOR": "1",
 	} {
 		t.Setenv(name, value)

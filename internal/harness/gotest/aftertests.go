@@ -31,7 +31,7 @@ func (p *process) aroundTests() func(status *int) {
 }
 
 func (p *process) judgeAfterTests() {
-	ordinary := sync.OnceValue(runAllInChild)
+	ordinary := sync.OnceValue(p.runAllInChild)
 	look := func() {
 		if end := ordinary(); end.testsPassed && end.status != 0 {
 			fresh.Watch(nil, nil)
@@ -58,8 +58,8 @@ type ordinaryEnd struct {
 	status      int
 }
 
-func runAllInChild() (end ordinaryEnd) {
-	text, state := runChild(unhooked, "-test.v=test2json")
+func (p *process) runAllInChild() (end ordinaryEnd) {
+	text, state := runChild(unhooked, "-test.v=test2json", "-test.skip="+skipPattern(p.leftOut))
 	_, end.output, end.testsPassed = strings.Cut(text, frameMark+"PASS\n")
 	if state != nil {
 		end.status = state.ExitCode()

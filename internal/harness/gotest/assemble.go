@@ -60,6 +60,8 @@ func (c *check) summarize() {
 		}
 	}
 	if len(parts) > 0 {
-		harness.Conclude(c.describe(c.root.name), search.Sum(parts)).Summarize(file)
+		o := harness.Conclude(c.describe(c.root.name), search.Sum(parts))
+		o.Failed = c.failedOrdinary
+		o.Summarize(file)
 	}
 }

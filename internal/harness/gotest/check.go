@@ -46,7 +46,8 @@ type check struct {
 	passAlone  []*node // failed in the survey, and pass alone
 	ordinary   []*node // are to be run in the ordinary way
 
-	summed bool // the JSON line of the root's own verdict was held back
+	failedOrdinary bool // an unchecked part has failed its ordinary run
+	summed         bool // the JSON line of the root's own verdict was held back
 
 	plain     plainRun
 	brief     plainRun // the same, within rerunLimit
@@ -86,7 +87,13 @@ func (c *check) run(replayed string) *outcome {
 	}
 	c.root.notes = append(c.root.notes, c.remark)
 	c.runOrdinary()
-	c.summarize()
+	c.obeyKnown()
+	if !c.inProcess {
+		c.publishHeld(func(n *node) bool { return n.failed && slices.Contains(c.ordinary, n) })
+	}
+	for n := range c.root.all() {
+		n.failed = n.failed || n.faulty
+	}
 	return c.root.assemble()
 }
 
@@ -312,6 +319,14 @@ func (c *check) settle(n *node, p *program, o *harness.Outcome) {
 		return
 	}
 	c.review(n, p, o)
+	if o.Result.Passed() && n.anyBelow(func(m *node) bool { return !m.result.Passed() }) {
+		// The search left out the subtests that did not pass, so it says little of their parent.
+		if len(c.dependents)+len(c.passAlone)+len(o.Result.Warnings) == 0 && n.failure == nil && !o.Faulty && !o.Interrupted {
+			return
+		}
+		o.Result.DropBounds()
+		o.Result.Sequential = false
+	}
 	n.result, n.settled = o.Result, true
 	switch {
 	case n.result.Verdict() == search.Bug:

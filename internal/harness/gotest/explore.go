@@ -13,7 +13,7 @@ import (
 
 func (t test) describe(name string) harness.Check {
 	c := harness.Check{Machine: t.machine}
-	c.Describe(t.t, t.importPath, name, nil)
+	c.DescribeWith(t.t, t.importPath, name, t.directives, nil)
 	return c
 }
 
@@ -75,14 +75,23 @@ func (c *check) probe(n *node, p *program, runs int64) bool {
 	return true
 }
 
-// publish writes o's verdict wherever the settings say, and gives n its report.
+// publish writes o's verdict wherever the settings say, and gives n its report. That of
+// an unchecked test is held back until it is known how its ordinary run has gone.
 func (n *node) publish(o *harness.Outcome) {
+	if o.Result.Verdict() == search.Unchecked && !o.Interrupted {
+		n.held = append(n.held, o)
+		return
+	}
+	n.publishNow(o)
+}
+
+func (n *node) publishNow(o *harness.Outcome) {
 	text := o.Publish()
 	if o.Interrupted {
 		harness.Leave(n.name, text)
 	}
 	n.notes = append(n.notes, text)
-	n.failed = n.failed || o.Faulty
+	n.faulty = n.faulty || o.Faulty
 }
 
 // work does the share of this process, which is a worker for the test or subtest name.

@@ -18,6 +18,12 @@ var takenOver atomic.Bool
 // is then listed as unchecked, unless it drove a search and has a verdict from that.
 func (p *process) listFuzzTarget(target func(*testing.F)) func(*testing.F) {
 	return func(f *testing.F) {
+		var c harness.Check
+		c.DescribeWith(f, p.importPath, f.Name(), harness.Directives(f.Name(), entryOf(target)), nil)
+		if c.Directives.Skip != "" {
+			p.leftOut[f.Name()] = true
+			harness.Skip(c).Tell(f)
+		}
 		takenOver.Store(false)
 		f.Cleanup(func() {
 			if takenOver.Load() || f.Skipped() || testFlag("fuzz") != "" {
@@ -25,10 +31,12 @@ func (p *process) listFuzzTarget(target func(*testing.F)) func(*testing.F) {
 			}
 			why := engine.Abandoned{Reason: "the inputs of a fuzz target run once each, in the ordinary way"}
 			why.File, why.Line = stack.UserLine(stack.Frames(entryOf(target)))
-			var c harness.Check
-			c.Describe(f, p.importPath, f.Name(), nil)
-			text := harness.Conclude(c, search.NotChecked(search.Uncontrolled, why)).Publish()
-			_, _ = fmt.Fprintln(f.Output(), text)
+			o := harness.Conclude(c, search.NotChecked(search.Uncontrolled, why))
+			o.Failed = f.Failed()
+			_, _ = fmt.Fprintln(f.Output(), o.Publish())
+			if o.Faulty {
+				f.Fail()
+			}
 		})
 		target(f)
 	}

@@ -17,6 +17,7 @@ import (
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/directive"
 	"github.com/heddle-go/heddle/internal/harness/settings"
 	"github.com/heddle-go/heddle/internal/machine/fresh"
 	"github.com/heddle-go/heddle/internal/machine/native"
@@ -34,6 +35,8 @@ type process struct {
 	others     otherProcesses
 	outsiders  outsiders
 	parallel   *parallelTests // those that have been checked alone, and wait for the rest
+
+	leftOut map[string]bool // the tests that are skipped or known
 
 	// serving is true if this process is to run schedules for another.
 	serving bool
@@ -58,13 +61,14 @@ type function struct {
 type test struct {
 	*process
 	function
-	name     string
-	members  []string   // the tests that it runs side by side, if it is parallelName
-	t        *testing.T // the ordinary T that package testing made for it
-	machine  *native.Machine
-	settings *settings.Settings
-	allowed  allowance
-	fresh    search.Fresh // where its schedules run
+	name       string
+	members    []string   // the tests that it runs side by side, if it is parallelName
+	t          *testing.T // the ordinary T that package testing made for it
+	machine    *native.Machine
+	settings   *settings.Settings
+	directives directive.Set
+	allowed    allowance
+	fresh      search.Fresh // where its schedules run
 }
 
 // Install takes over the binary's tests. The main package calls it first.
@@ -72,7 +76,7 @@ func Install() {
 	if flag.Lookup(settings.Prefix+"seed") == nil { // package checks has them too
 		settings.Register()
 	}
-	p := &process{functions: map[string]function{}, serving: os.Getenv(fresh.ServeVariable) != ""}
+	p := &process{functions: map[string]function{}, leftOut: map[string]bool{}, serving: os.Getenv(fresh.ServeVariable) != ""}
 	inside(new(testing.T)).HeddleInstall(p.selectTests, refuse)
 	insideMain().HeddleInstall(p.aroundTests, p.flags.ask)
 	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string, stdout bool) { running.print(text, stdout) }, ordinaryVariable)
@@ -122,6 +126,9 @@ func (p *process) control(name string, f function) testing.InternalTest {
 
 // main is the test's function as package testing calls it.
 func (t test) main() {
+	if !t.serving { // an order says all that a new process needs
+		t.directives = harness.Directives(t.name, t.entry)
+	}
 	t.settings = new(t.describe(t.name).Settings)
 	if t.serving {
 		t.serve()
@@ -135,6 +142,7 @@ func (t test) main() {
 	t.allowed = t.pace.next(t.countSelected, time.Now())
 	t.flags.beginTest()
 	replayed := t.replayedTest()
+	t.obeySkip()
 	if t.stalled && t.delegate() {
 		return
 	}
@@ -154,6 +162,7 @@ func (t test) main() {
 		verdicts.failed = verdicts.failed || n.failed
 	}
 	verdicts.show(t.t)
+	t.t.Cleanup(c.publishAfterDirectRun)
 	t.runDirectly()
 }
 

@@ -2,6 +2,7 @@ package gotest
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -95,4 +96,32 @@ func (c *check) complete(parent *node, plain *outcome) {
 			c.conclude(kid, search.NotChecked(search.Uncontrolled, engine.Abandoned{Reason: dependsOnUnchecked}))
 		}
 	}
+}
+
+// publishHeld publishes the verdicts of the unchecked parts, and then that of the whole.
+func (c *check) publishHeld(failed func(*node) bool) {
+	for n := range c.root.all() {
+		for _, o := range n.held {
+			o.Failed = failed(n)
+			c.failedOrdinary = c.failedOrdinary || o.Failed
+			n.publishNow(o)
+		}
+	}
+	c.summarize()
+}
+
+// publishAfterDirectRun does so for a test whose ordinary run was made in this
+// process, where only the result of the whole can be seen.
+func (c *check) publishAfterDirectRun() {
+	failed := c.t.Failed() && !c.root.any((*node).hasFailed)
+	for n := range c.root.all() {
+		n.notes = nil // they have been shown
+	}
+	c.publishHeld(func(n *node) bool { return failed && slices.Contains(c.ordinary, n) })
+	var verdicts outcome
+	for n := range c.root.all() {
+		verdicts.say(strings.Join(n.notes, "\n"))
+		verdicts.failed = verdicts.failed || n.faulty
+	}
+	verdicts.show(c.t)
 }

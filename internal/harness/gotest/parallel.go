@@ -9,12 +9,14 @@ import (
 	"testing"
 
 	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/directive"
+	"github.com/heddle-go/heddle/internal/harness/saved"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
 // parallelName is the name under which the top-level tests that call Parallel are
 // searched together, once each has passed alone. No test can have it.
-const parallelName = "ParallelTests"
+const parallelName = saved.ParallelTests
 
 type parallelTests struct {
 	names    []string
@@ -25,7 +27,7 @@ type parallelTests struct {
 
 // mayRunBesideOthers reports whether the test calls Parallel, and another may be there to run beside it.
 func (c *check) mayRunBesideOthers() bool {
-	return c.root.callsParallel && testFlag("parallel") != "1" && c.countSelected() > 1
+	return c.root.callsParallel && !c.standsApart() && testFlag("parallel") != "1" && c.countSelected() > 1
 }
 
 // joinParallelTests has such a test wait for the others, as under go test, and then
@@ -55,7 +57,7 @@ func (c *check) joinParallelTests(o *outcome) {
 // as returns t as another test of the binary.
 func (t test) as(name string, members []string) test {
 	t.name, t.members = name, members
-	t.function = t.functions[name]
+	t.function, t.directives = t.functions[name], directive.Set{}
 	if name == parallelName {
 		t.function = function{entry: t.functions[members[0]].entry, f: func(*testing.T) {
 			for _, member := range members {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
 )
 
@@ -32,9 +33,11 @@ type node struct {
 
 	settled   bool // it has a verdict, in result
 	result    search.Result
-	savedFile string   // of its bug
-	notes     []string // what Heddle has to say, after the log
-	adopted   bool     // the outcome is that of another run
+	savedFile string             // of its bug
+	notes     []string           // what Heddle has to say, after the log
+	held      []*harness.Outcome // its verdict, until that is published
+	faulty    bool               // it must fail, whatever its verdict
+	adopted   bool               // the outcome is that of another run
 }
 
 // all yields n and all below it, parents first.

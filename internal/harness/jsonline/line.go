@@ -40,6 +40,7 @@ type Record struct {
 	Bounds     string   `json:"bounds,omitempty"`
 	Clauses    []string `json:"clauses,omitempty"` // of Bounds, less the shard: see search.Bounds.Clauses
 	Reason     string   `json:"reason,omitempty"`
+	Failed     bool     `json:"failed,omitempty"` // it is unchecked, and failed its ordinary run
 	Sequential bool     `json:"sequential,omitempty"`
 	Fresh      bool     `json:"fresh,omitempty"`
 
@@ -50,6 +51,12 @@ type Record struct {
 	Interrupted bool             `json:"interrupted,omitempty"`
 	Counts      map[string]int64 `json:"counts,omitempty"`
 	Notes       []string         `json:"notes,omitempty"`
+	// Known and Skipped are the reasons that the test's directives give.
+	Known   string `json:"known,omitempty"`
+	Skipped string `json:"skipped,omitempty"`
+	// Passing and Unfit are the stale saved failures, from the package's folder.
+	Passing []string `json:"passing,omitempty"`
+	Unfit   []string `json:"unfit,omitempty"`
 	// Warnings are the failures that rest on a timing assumption, each with its seed.
 	Warnings []string `json:"warnings,omitempty"`
 	// Faults say what went wrong besides the verdict, so that the search must not count as clean.

@@ -87,6 +87,7 @@ func mergeTest(parts []Record) Merged {
 		Package: worst.Package, Test: worst.Test, Verdict: worst.Verdict, Strategy: worst.Strategy, Seed: worst.Seed,
 		Kind: worst.Kind, File: worst.File, Preemptions: worst.Preemptions, Replay: worst.Replay,
 		Reason: worst.Reason, Sequential: worst.Sequential, Fresh: worst.Fresh, Go: worst.Go,
+		Known: worst.Known, Skipped: worst.Skipped,
 	}}
 	var effort search.Effort
 	var clauses []string // a limit that one shard met holds for the whole
@@ -96,6 +97,7 @@ func mergeTest(parts []Record) Merged {
 		m.Seconds += r.Seconds
 		m.Lost += r.Lost
 		m.Interrupted = m.Interrupted || r.Interrupted
+		m.Failed = m.Failed || r.Failed
 		m.Notes = Union(m.Notes, r.Notes...)
 		m.Faults = Union(m.Faults, r.Faults...)
 		m.Warnings = JoinWarnings(m.Warnings, r.Warnings...)

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -28,7 +29,7 @@ func Folder(test string) string {
 	for i, part := range parts {
 		parts[i] = FileName(part)
 	}
-	return filepath.Join("testdata", "heddle", filepath.Join(parts...))
+	return filepath.Join(top, filepath.Join(parts...))
 }
 
 // FileName returns text as one element of a path that every system, and a module's
@@ -67,7 +68,7 @@ func List(root, test string) ([]string, error) {
 	for _, entry := range entries {
 		name := entry.Name()
 		readable := entry.Type().IsRegular() || entry.Type() == fs.ModeSymlink
-		if readable && strings.HasSuffix(name, extension) && !strings.HasPrefix(name, ".") {
+		if readable && isFailureName(name) {
 			names = append(names, filepath.Join(Folder(test), name))
 		}
 	}
@@ -86,6 +87,20 @@ func Read(root, name string) (Failure, error) {
 	}
 	return Parse(name, data)
 }
+
+// Says reports whether the file with this name was written with this comment, figures aside.
+func Says(root, name, comment string) bool {
+	data, _ := text.ReadFile(filepath.Join(root, name), MaxBytes) // one that cannot be read says nothing
+	want := figures.ReplaceAllString(commentLine(comment), "")
+	for _, line := range text.FileLines(data) {
+		if strings.HasPrefix(line, "#") {
+			return figures.ReplaceAllString(line, "") == want
+		}
+	}
+	return false
+}
+
+var figures = regexp.MustCompile(`-?\d+`)
 
 // ID is a short name for f, which depends on nothing else.
 func (f Failure) ID() string { return hash(f.Format("")) }

@@ -67,9 +67,8 @@ func (f Failure) Format(comment string) []byte {
 	} else {
 		fmt.Fprintln(&b, heading, Version)
 	}
-	if line, _, _ := strings.Cut(strings.TrimSpace(comment), "\n"); line != "" {
-		quoted := fmt.Sprintf("%.200q", line)
-		fmt.Fprintln(&b, "#", strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`))
+	if line := commentLine(comment); line != "" {
+		fmt.Fprintln(&b, line)
 	}
 	c := f.Case
 	fmt.Fprintf(&b, "package %s\ntest %s\nkind %s\n", word(f.Package), word(f.Test), c.Kind)
@@ -97,6 +96,16 @@ func (f Failure) Format(comment string) []byte {
 	writeRules(&b, c.Schedule.Rules)
 	b.WriteString("end\n")
 	return b.Bytes()
+}
+
+// commentLine returns the line of a file that holds the start of comment, if that is not blank.
+func commentLine(comment string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(comment), "\n")
+	if line == "" {
+		return ""
+	}
+	quoted := fmt.Sprintf("%.200q", line)
+	return "# " + strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
 func writeRules(b *bytes.Buffer, rules engine.Rules) {

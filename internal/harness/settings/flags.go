@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -14,8 +15,27 @@ const Prefix = "heddle."
 // testFlags is what the flags of a test binary have set.
 var testFlags = Values{}
 
-// Load is Resolve with the flags of this test binary.
-func Load(options Values) (Settings, error) { return Resolve(testFlags, options) }
+// Load is Resolve with the flags of this test binary, and what a test's directives set.
+func Load(directives, options Values) (Settings, error) {
+	return resolve(testFlags, directives, options)
+}
+
+// Unprefixed returns the hint for a flag that has a setting's name without its prefix.
+func Unprefixed(name string) string {
+	return fmt.Sprintf("if -%s is meant for Heddle, write -%s%[1]s", name, Prefix)
+}
+
+// hintOnBadFlag has a hint take the place of the usage of every flag, if the flag with
+// this name turns out to be none of the test's own.
+func hintOnBadFlag(name string) {
+	usage := flag.CommandLine.Usage
+	flag.CommandLine.Usage = func() {
+		if flag.Lookup(name) == nil {
+			Refuse(errors.New(Unprefixed(name)))
+		}
+		usage()
+	}
+}
 
 // Register gives a test binary the flags. It is to be called from an init function.
 func Register() {
@@ -25,11 +45,14 @@ func Register() {
 			break
 		}
 		name, _, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+		if strings.HasPrefix(arg, "-") && checkName(name) == nil {
+			hintOnBadFlag(name)
+		}
 		if name, ours := strings.CutPrefix(name, Prefix); ours && strings.HasPrefix(arg, "-") {
 			if err := checkName(name); err != nil {
 				Refuse(err)
 			}
-			if !joined && name != "save" && i == len(os.Args)-1 {
+			if !joined && !IsSwitch(name) && i == len(os.Args)-1 {
 				Refuse(fmt.Errorf("%s needs a value, as in %[1]s=VALUE", arg))
 			}
 		}
@@ -46,7 +69,7 @@ func Register() {
 func Define(flags *flag.FlagSet, prefix string, set func(name, text string)) {
 	for _, entry := range new(Settings).table() {
 		define := flags.Func
-		if entry.name == "save" {
+		if IsSwitch(entry.name) {
 			define = flags.BoolFunc
 		}
 		define(prefix+entry.name, entry.usage, func(text string) error {

@@ -1,5 +1,5 @@
 // Package settings reads what the user asks of a search: from flags, from
-// variables and from options in the code, in that order of precedence.
+// variables, from directives and from options in the code, in that order of precedence.
 package settings
 
 import (
@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,6 +26,7 @@ type Source uint8
 const (
 	Default Source = iota
 	Option
+	Directive
 	Variable
 	Flag
 )
@@ -52,6 +54,7 @@ type Settings struct {
 
 	Replay     string
 	Save       bool
+	Strict     bool
 	JSON, HTML string
 
 	// Notes are sentences on settings that have no effect.
@@ -79,7 +82,9 @@ var cores = runtime.GOMAXPROCS(0)
 
 // Resolve returns the settings that flags, the variables and options make. Its
 // error is one line, which names the setting and what it takes.
-func Resolve(flags, options Values) (Settings, error) {
+func Resolve(flags, options Values) (Settings, error) { return resolve(flags, nil, options) }
+
+func resolve(flags, directives, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
 		Horizon: native.DefaultHorizon, Timing: search.TimingWarn, Memory: search.MemoryOn, Fresh: search.FreshAuto, Faults: NoFaults,
@@ -93,7 +98,7 @@ func Resolve(flags, options Values) (Settings, error) {
 		}
 	}
 	for _, entry := range s.table() {
-		from := winner(entry.name, flags, options)
+		from := winner(entry.name, flags, directives, options)
 		if from.source == Default {
 			continue
 		}
@@ -118,12 +123,15 @@ func Resolve(flags, options Values) (Settings, error) {
 	return s, err
 }
 
-func winner(name string, flags, options Values) origin {
+func winner(name string, flags, directives, options Values) origin {
 	if text, ok := flags[name]; ok {
 		return origin{Flag, text}
 	}
 	if text := os.Getenv(variable(name)); text != "" {
 		return origin{Variable, text}
+	}
+	if text, ok := directives[name]; ok {
+		return origin{Directive, text}
 	}
 	if text, ok := options[name]; ok {
 		return origin{Option, text}
@@ -144,6 +152,12 @@ var behaviour = []string{"leaks", "steps", "horizon", "timing", "memory", "fault
 
 // Behaviour returns the settings from outside the code that a replay must repeat.
 func (s Settings) Behaviour() Values { return s.external(behaviour...) }
+
+// BehavesByDirective reports whether a directive has a say in whether a schedule fails, or where it runs.
+func (s Settings) BehavesByDirective() bool {
+	byDirective := func(name string) bool { return s.Source(name) == Directive }
+	return slices.ContainsFunc(behaviour, byDirective) || byDirective("fresh")
+}
 
 func (s Settings) external(names ...string) Values {
 	values := Values{}
@@ -170,7 +184,7 @@ func (s *Settings) Adopt(earlier Values) error {
 	s.given = maps.Clone(s.given) // copies of s keep theirs
 	for _, name := range behaviour {
 		text, ok := earlier[name]
-		if !ok || s.Source(name) > Option {
+		if !ok || s.Source(name) > Directive {
 			continue
 		}
 		if err := s.set(name, text); err != nil {

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -35,7 +36,8 @@ func (s *Settings) table() []entry {
 		{"strategy", "`name` of the strategy: " + list(search.Strategies()) + " (default auto)", oneOf(&s.Strategy, search.Strategies()...)},
 		{"preemptions", "most preemptions in a schedule of dfs, as a `number` (default none)", s.setPreemptions},
 		{"replay", "a saved failure's `file`, to run and nothing else", path(&s.Replay)},
-		{"save", "save failures under testdata/heddle; false writes no file (default true)", s.setSave},
+		{"save", "save failures under testdata/heddle; false writes no file (default true)", boolean(&s.Save)},
+		{"strict", "fail if a test is unchecked, or a check is skipped for want of heddle test (default false)", boolean(&s.Strict)},
 		{"workers", "`number` of searches side by side (default: one for each core)", whole(&s.Workers, 1, maxWorkers)},
 		{"shard", "this machine's part of the search, as `i/n` from 0", s.setShard},
 		{"leaks", "`which` goroutines that outlive a test are a bug: auto, all or off (default auto)", oneOf(&s.Leaks, search.LeaksAuto, search.LeaksAll, search.LeaksOff)},
@@ -103,7 +105,11 @@ func oneOf[S ~string](to *S, choices ...S) setter {
 	return func(name, text string) error {
 		*to = S(bare(text))
 		if !slices.Contains(choices, *to) {
-			return fmt.Errorf("unknown %s %.80q: choose from %s", name, text, list(choices))
+			refusal := choiceError{what: fmt.Sprintf("unknown %s %.80q", name, text)}
+			for _, choice := range choices {
+				refusal.choices = append(refusal.choices, string(choice))
+			}
+			return refusal
 		}
 		return nil
 	}
@@ -163,9 +169,28 @@ func (s *Settings) setPreemptions(name, text string) error {
 	return nil
 }
 
-func (s *Settings) setSave(_, text string) (err error) {
-	if s.Save, err = strconv.ParseBool(bare(text)); err != nil {
-		return fmt.Errorf("bad save %.80q: choose from true or false", text)
+func boolean(to *bool) setter {
+	return func(name, text string) (err error) {
+		if *to, err = strconv.ParseBool(bare(text)); err != nil {
+			return choiceError{fmt.Sprintf("bad %s %.80q", name, text), []string{"true", "false"}}
+		}
+		return nil
 	}
-	return nil
 }
+
+// A choiceError is a value that is none of the few that its setting takes.
+type choiceError struct {
+	what    string
+	choices []string
+}
+
+func (e choiceError) Error() string { return e.what + ": choose from " + list(e.choices) }
+
+// Choices returns the values of a setting that has only a few.
+func Choices(name string) []string {
+	refusal, _ := errors.AsType[choiceError](Validate(name, ""))
+	return refusal.choices
+}
+
+// IsSwitch reports whether the flag of a setting means true if it is given no value.
+func IsSwitch(name string) bool { return slices.Contains(Choices(name), "true") }

@@ -3,10 +3,13 @@ package launch
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/heddle-go/heddle/internal/harness"
+	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/harness/settings"
 )
 
@@ -28,10 +31,13 @@ var replayFlags = strings.Fields(`C asan cpu gcflags ldflags mod modfile msan ov
 // A commandLine is the arguments of heddle test, taken apart.
 type commandLine struct {
 	chdir    []string          // the flag -C, which the go command wants first
+	tags     []string          // each flag -tags, which tagsFlag replaces
 	rest     []string          // all else that is for the go command
 	flags    map[string]string // the go command's flags, by name
 	settings settings.Values   // Heddle's flags
 	replay   []string          // what a replay line must repeat
+
+	packages, unnamed []string // all the arguments, as those that name packages and the others
 }
 
 // parseArguments takes Heddle's flags out of args, wherever they stand.
@@ -50,6 +56,8 @@ func parseArguments(args []string) (commandLine, error) {
 			c.settings[setting] = value
 		case name == "C" && !forTest && c.chdir == nil:
 			c.chdir = taken
+		case name == "tags" && !forTest && size <= len(args):
+			c.tags = append(c.tags, taken...)
 		case testsOwn(name) && !pastPackages && !forTest && strings.Contains(args[0], "="):
 			early = append(early, taken...)
 		case name == "args" && !forTest:
@@ -57,6 +65,11 @@ func parseArguments(args []string) (commandLine, error) {
 			early = nil
 		default:
 			c.rest = append(c.rest, taken...)
+		}
+		if name == "" && !forTest {
+			c.packages = append(c.packages, taken...)
+		} else {
+			c.unnamed = append(c.unnamed, taken...)
 		}
 		forTest = forTest || name == "args"
 		pastPackages = pastPackages || name == ""
@@ -98,7 +111,7 @@ func nextArgument(args []string, pastPackages bool) (name, value string, size in
 	if testsOwn(name) {
 		takesValue = pastPackages && len(args) > 1 && !strings.HasPrefix(args[1], "-")
 	}
-	if name == settings.Prefix+"save" { // a boolean, yet "-heddle.save false" can mean only one thing
+	if setting, ok := strings.CutPrefix(name, settings.Prefix); ok && settings.IsSwitch(setting) { // a boolean, yet "-heddle.save false" can mean only one thing
 		takesValue = len(args) > 1 && (args[1] == "true" || args[1] == "false")
 	}
 	switch {
@@ -110,9 +123,12 @@ func nextArgument(args []string, pastPackages bool) (name, value string, size in
 	return name, args[1], 2
 }
 
+// quotedWord matches a word of GOFLAGS.
+var quotedWord = regexp.MustCompile(`'[^']*'|"[^"]*"|\S+`)
+
 // inherit adds the flags of the variable GOFLAGS that the command line leaves unset.
 func (c *commandLine) inherit(goFlags string) {
-	for _, flag := range strings.Fields(goFlags) {
+	for _, flag := range slices.Backward(quotedWord.FindAllString(goFlags, -1)) { // the last value counts
 		name, value, _ := nextArgument([]string{strings.Trim(flag, `'"`)}, false)
 		if _, set := c.flags[name]; !set && name != "" {
 			c.flags[name] = value
@@ -123,6 +139,20 @@ func (c *commandLine) inherit(goFlags string) {
 func (c *commandLine) enabled(name string) bool {
 	on, _ := strconv.ParseBool(c.flags[name])
 	return on
+}
+
+// tagsFlag returns the flag -tags with the user's tags and Heddle's. The go command keeps only the last such flag.
+func (c *commandLine) tagsFlag() string {
+	tags := strings.FieldsFunc(c.flags["tags"], func(r rune) bool { return strings.ContainsRune(`, '"`, r) })
+	return "-tags=" + strings.Join(jsonline.Union(tags, harness.BuildTag), ",")
+}
+
+// unprefixed returns the flags that have the name of a setting, but lack its prefix.
+func (c *commandLine) unprefixed() []string {
+	return slices.DeleteFunc(settings.Names(), func(name string) bool {
+		_, given := c.flags[name]
+		return !given || !testsOwn(name)
+	})
 }
 
 func (c *commandLine) runsNoTests() bool {
@@ -146,7 +176,7 @@ func (c *commandLine) goArguments(self string) ([]string, error) {
 	if strings.Contains(self, quote) {
 		return nil, fmt.Errorf("the go command cannot run %s, which has both kinds of quote in its path: install heddle elsewhere", self)
 	}
-	ours := []string{"-toolexec=" + quote + self + quote + " toolexec"}
+	ours := []string{"-toolexec=" + quote + self + quote + " toolexec", c.tagsFlag()}
 	if _, set := c.flags["count"]; !set {
 		ours = append(ours, "-count=1") // a search that was cached would be no search
 	}

@@ -13,7 +13,7 @@ func TestParseArguments(t *testing.T) {
 		{args: "./a -args --heddle.runs=5 word", forGo: "./a -args word", runs: "5"},
 		{args: "-run -heddle.runs=5 ./a", forGo: "-run -heddle.runs=5 ./a"},
 		{args: "-heddle.save false ./a", forGo: "./a"},
-		{args: "-race -tags x,y -count=2 ./a -short", forGo: "-race -tags x,y -count=2 ./a -short", replay: "-race -tags x,y -short"},
+		{args: "-race -tags x,y -count=2 ./a -short", forGo: "-race -count=2 ./a -short", replay: "-race -tags x,y -short"},
 		{args: "-v -C dir a_test.go", forGo: "-v a_test.go", replay: "-C dir a_test.go"},
 		{args: "./a -size 2 -fast -v", forGo: "./a -size 2 -fast -v", replay: "-size=2 -fast=true"},
 		{args: "./a -args -size 2", forGo: "./a -args -size 2", replay: "-size=2"},
@@ -32,8 +32,11 @@ func TestGoArguments(t *testing.T) {
 		args, goFlags, self string
 		want                []string
 	}{
-		{"-v -C dir", "", "/my bin/heddle", []string{"test", "-C", "dir", `-toolexec="/my bin/heddle" toolexec`, "-count=1", "-v"}},
-		{"", "-count=3", `/a"b`, []string{"test", `-toolexec='/a"b' toolexec`}},
+		{"-v -C dir", "", "/my bin/heddle", []string{"test", "-C", "dir", `-toolexec="/my bin/heddle" toolexec`, "-tags=heddle", "-count=1", "-v"}},
+		{"", "-count=3", `/a"b`, []string{"test", `-toolexec='/a"b' toolexec`, "-tags=heddle"}},
+		{"-tags a,b ./a", "-count=1 -tags=c", "h", []string{"test", `-toolexec="h" toolexec`, "-tags=a,b,heddle", "./a"}},
+		{"", "-count=1 -tags=c '-tags=d e'", "h", []string{"test", `-toolexec="h" toolexec`, "-tags=d,e,heddle"}},
+		{"-tags=", "-count=1 -tags=c", "h", []string{"test", `-toolexec="h" toolexec`, "-tags=heddle"}},
 		{"", "", `/a"'b`, nil},
 		{"-compiler gccgo", "", "heddle", nil},
 	} {
@@ -57,7 +60,7 @@ func FuzzParseArguments(f *testing.F) {
 		if strings.Contains(text, "heddle.") {
 			return
 		}
-		got := slices.Concat(line.chdir, line.rest)
+		got := slices.Concat(line.chdir, line.tags, line.rest)
 		if slices.Sort(got); err != nil || !slices.Equal(got, slices.Sorted(slices.Values(args))) {
 			t.Errorf("%q gives %+v, %v", args, line, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
@@ -47,6 +48,9 @@ type run struct {
 	output         watcher
 	stdout, stderr io.Writer
 	saidCold       bool
+
+	records []jsonline.Record
+	refused bool // a test binary ended over a bad directive
 }
 
 func (r *run) ledgerFile() string { return filepath.Join(r.scratch, "ledger") }
@@ -79,16 +83,41 @@ func (r *run) test(args []string) (status int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	interrupted, err := supervise(cmd, r.sayIfCold)
+	interrupted, err := r.supervise(cmd)
 	_, failed := errors.AsType[*exec.ExitError](err)
 	if err != nil && !failed && !errors.Is(err, exec.ErrWaitDelay) {
 		return 0, err
 	}
-	records, err := jsonline.Read(r.ledgerFile())
+	_, missing := os.Stat(r.ledgerFile() + harness.RefusedSuffix)
+	r.refused = missing == nil
+	r.records, err = jsonline.Read(r.ledgerFile())
 	if err != nil && !interrupted && !errors.Is(err, fs.ErrNotExist) {
 		return 0, err
 	}
-	return r.close(count(records), failed, interrupted), nil
+	return r.close(count(r.records), failed, interrupted), nil
+}
+
+// supervise runs cmd, with a meter if the output goes to a terminal.
+func (r *run) supervise(cmd *exec.Cmd) (interrupted bool, err error) {
+	if !r.onTerminal() {
+		return supervise(cmd, func() { r.sayIfCold(r.stderr) })
+	}
+	p := &progress{ledger: r.ledgerFile(), searches: filepath.Join(r.scratch, "progress"), began: time.Now(), meter: report.NewMeter("")}
+	if err := os.Mkdir(p.searches, 0o777); err != nil {
+		return false, err
+	}
+	defer p.clear()
+	cmd.Env = append(cmd.Env, report.ProgressVariable+"="+p.searches)
+	cmd.Stdout, cmd.Stderr = clearing{p, cmd.Stdout}, clearing{p, cmd.Stderr}
+	return supervise(cmd, func() {
+		r.sayIfCold(cmd.Stderr)
+		p.draw()
+	})
+}
+
+func (r *run) onTerminal() bool {
+	f, ok := r.stdout.(*os.File)
+	return ok && report.IsTerminal(f) && !r.line.enabled("json")
 }
 
 func (r *run) goCommand(variables []string) (*exec.Cmd, error) {
@@ -101,7 +130,7 @@ func (r *run) goCommand(variables []string) (*exec.Cmd, error) {
 		return nil, err
 	}
 	terminal := "0"
-	if f, ok := r.stdout.(*os.File); ok && report.IsTerminal(f) && !r.line.enabled("json") {
+	if r.onTerminal() {
 		terminal = "1"
 	}
 	cmd := exec.Command("go", args...)
@@ -118,13 +147,13 @@ func (r *run) goCommand(variables []string) (*exec.Cmd, error) {
 	return cmd, nil
 }
 
-func (r *run) sayIfCold() {
+func (r *run) sayIfCold(w io.Writer) {
 	if r.saidCold {
 		return
 	}
 	if _, err := os.Stat(r.coldFile()); err == nil {
 		r.saidCold = true
-		r.remark(r.stderr, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
+		r.remark(w, "building the standard library and the checker for this kind of test; this takes up to a minute, and is then cached")
 	}
 }
 
@@ -150,6 +179,11 @@ func (r *run) close(t tally, failed, interrupted bool) int {
 	if t.total > 0 {
 		r.remark(r.stdout, t.closingLines()...)
 	}
+	if failed && t.total == 0 && !r.output.hinted {
+		for _, name := range r.line.unprefixed() {
+			say(r.stderr, settings.Unprefixed(name))
+		}
+	}
 	switch {
 	case interrupted && t.total == 0:
 		say(r.stderr, "interrupted before any test had a verdict")
@@ -160,16 +194,16 @@ func (r *run) close(t tally, failed, interrupted bool) int {
 	case failed && t.total == 0 && r.chain.outsideModule():
 		say(r.stderr, "there is no Go module here: run heddle test inside one, or make one with go mod init")
 		return notChecked
-	case r.output.buildFailed:
+	case r.output.buildFailed, r.refused:
 		return notChecked
-	case t.verdicts[search.Bug] > 0, failed && !t.faulty && (t.total > 0 || r.output.testFailed):
+	case t.verdicts[search.Bug] > t.knownBugs, t.failed > 0, failed && !t.faulty && (t.total > 0 || r.output.testFailed):
 		return bugFound
 	case failed:
 		return notChecked
 	case t.checked() > 0, r.line.runsNoTests():
 		return nothingFound
 	case t.total > 0:
-		say(r.stderr, "nothing was checked: no test could be controlled")
+		say(r.stderr, "nothing was checked: no test could be controlled, or all are skipped")
 	case r.line.settings["replay"] != "":
 		say(r.stderr, fmt.Sprintf("nothing was checked: no test of these packages has the saved failure %q", r.line.settings["replay"]))
 	default:

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/search"
 	"github.com/heddle-go/heddle/internal/text"
@@ -15,6 +16,8 @@ type tally struct {
 	verdicts   jsonline.Totals
 	total      int
 	sequential int // complete, by running once
+	knownBugs  int
+	failed     int // unchecked, and failed their ordinary run
 	schedules  int64
 	faulty     bool // a worker died, or a file could not be read or written
 
@@ -23,6 +26,8 @@ type tally struct {
 	listed   []string // the unchecked, the interrupted and the faulty
 	notes    []note
 	warnings []string
+
+	passing, unfit []string // the stale saved failures
 }
 
 // A note is a sentence, and the tests that passed with it.
@@ -36,6 +41,7 @@ func count(records []jsonline.Record) tally {
 	for _, r := range records {
 		t.add(r)
 	}
+	t.listed = append(t.listed, knownLines(records)...)
 	return t
 }
 
@@ -50,9 +56,23 @@ func (t *tally) add(r jsonline.Record) {
 	for _, warning := range r.Warnings {
 		t.warnings = jsonline.JoinWarnings(t.warnings, "warning: "+test+": "+warning)
 	}
+	for _, file := range r.Passing {
+		t.passing = jsonline.Union(t.passing, r.Package+" "+file)
+	}
+	for _, file := range r.Unfit {
+		t.unfit = jsonline.Union(t.unfit, r.Package+" "+file)
+	}
 	switch {
 	case r.Verdict == search.Bug:
+		if r.Known != "" {
+			t.knownBugs++
+		}
 		return
+	case r.Skipped != "":
+		t.listed = jsonline.Union(t.listed, "skipped: "+test+": "+r.Skipped)
+	case r.Failed:
+		t.failed++
+		t.listed = jsonline.Union(t.listed, "unchecked, and failed its ordinary run: "+test+": "+r.Reason)
 	case r.Verdict == search.Unchecked:
 		t.listed = jsonline.Union(t.listed, "unchecked: "+test+": "+r.Reason)
 	case r.Interrupted:
@@ -92,9 +112,18 @@ func (t *tally) closingLines() (lines []string) {
 	for _, line := range slices.Concat(t.warnings, t.listed) {
 		lines = append(lines, text.Line(line))
 	}
+	if stale := harness.CountStale(len(t.passing), len(t.unfit)); stale != "" {
+		lines = append(lines, stale)
+	}
 	closing := fmt.Sprintf("%s, %s: %s", text.Count(t.total, "test"), text.Count(t.schedules, "schedule"), t.verdicts)
 	if t.sequential > 0 {
 		closing += fmt.Sprintf(" (%d started no goroutine and ran once)", t.sequential)
+	}
+	if t.knownBugs > 0 {
+		closing += "; " + text.Count(t.knownBugs, "known bug")
+	}
+	if t.failed > 0 {
+		closing += "; " + text.Count(t.failed, "unchecked test") + " failed"
 	}
 	if len(t.warnings) > 0 {
 		closing += "; " + text.Count(len(t.warnings), "timing warning")

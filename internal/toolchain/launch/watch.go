@@ -21,6 +21,7 @@ type watcher struct {
 	to                      io.Writer
 	line                    []byte
 	buildFailed, testFailed bool
+	hinted                  bool // a test binary has said that a flag lacks its prefix
 }
 
 func (w *watcher) Write(p []byte) (int, error) {
@@ -33,6 +34,7 @@ func (w *watcher) Write(p []byte) (int, error) {
 			w.buildFailed = w.buildFailed || buildFailure.Match(w.line)
 			w.testFailed = w.testFailed || testFailure.Match(w.line)
 		}
+		w.hinted = w.hinted || bytes.Contains(w.line, []byte(" is meant for Heddle, "))
 		w.line = w.line[:0]
 	}
 	return w.to.Write(p)

@@ -1,0 +1,7 @@
+//go:build heddle && own
+
+package team
+
+import "testing"
+
+func TestTagged(*testing.T) {}
