@@ -13,7 +13,7 @@ func TestCompletions(t *testing.T) {
 		"heddle test ./a -heddle.str": "-heddle.strategy= -heddle.strict=",
 		"heddle test -heddle.leaks=":  "-heddle.leaks=auto -heddle.leaks=all -heddle.leaks=off",
 		"heddle check -save=f":        "-save=false",
-		"heddle check lost-up":        "lost-update",
+		"heddle check lost-up":        "lost-update lost-update-fixed",
 		"heddle test -heddle.json=":   "",
 		"heddle test ./":              "",
 		"heddle prune -d":             "-delete",

@@ -47,8 +47,8 @@ func TestNewUser(t *testing.T) {
 			}
 		}
 	}
-	if len(commands) != 7 || len(files) != 4 {
-		t.Fatalf("the manual has %d blocks of commands and %d files for this test, which runs 7 and 4", len(commands), len(files))
+	if len(commands) != 8 || len(files) != 4 {
+		t.Fatalf("the manual has %d blocks of commands and %d files for this test, which runs 8 and 4", len(commands), len(files))
 	}
 	write := func(name string, b block) string { return "cat >" + name + " <<'EOF'\n" + b.text() + "EOF\n" }
 	expect := func(b block, words string) string {
@@ -59,19 +59,22 @@ func TestNewUser(t *testing.T) {
 	replay := lines(`eval "$(sed -n 's/^ *Replay: //p' ../log.1) -heddle.save=false" # fails`)
 	script := []string{
 		lines("git init -q", "git add -A", "git -c user.name=test -c user.email=test@example.com commit -qm Heddle").script(),
-		commands[0].script(), write("bank.go", files[0]), write("bank_test.go", files[1]),
+		commands[0].script(), commands[1].script(), write("bank.go", files[0]), write("bank_test.go", files[1]),
 		lines(`mv "$HEDDLE" "$HEDDLE.gone"`).script(),
-		expect(commands[1], "overdrawn: -20"), "cp ../log ../log.1\n",
+		expect(commands[2], "overdrawn: -20"), "cp ../log ../log.1\n",
 		lines("test -d testdata/heddle/TestWithdraw", "mv testdata ../saved").script(),
 		expect(replay, "(schedule 1,"),
-		debugSession(t, commands[5], commands[6]),
-		lines("mv ../saved testdata").script(), write("bank.go", files[2]),
-		expect(commands[2], " 1 complete"),
-		lines(`mv "$HEDDLE.gone" "$HEDDLE"`).script(),
-		commands[3].script(), write("ledger_test.go", files[3]),
-		expect(commands[4], "not linearizable"),
+		debugSession(t, commands[6], commands[7]),
+		lines("mv ../saved testdata", "cp bank_test.go ../plain", `sed '/^func TestWithdraw/s|^|//heddle:known it overdraws\n|' ../plain >bank_test.go`).script(),
+		expect(lines("heddle test ./..."), "1 known bug"),
+		lines("mv ../plain bank_test.go").script(), write("bank.go", files[2]),
+		expect(commands[3], " 1 complete"),
+		lines("test ! -e testdata/heddle", `mv "$HEDDLE.gone" "$HEDDLE"`).script(),
+		commands[4].script(), write("ledger_test.go", files[3]),
+		expect(commands[5], "not linearizable"),
 		lines(`sed '/^func (l \*Ledger)/,/^}/d' ledger_test.go >fixed`, "mv fixed ledger_test.go").script(),
 		expect(lines("heddle test -run TestLedger"), " 0 bug.* 0 unchecked"),
+		expect(lines("go test -v ./..."), "SKIP: TestLedger"),
 	}
 	bash(t, clone, strings.Join(script, ""),
 		"HOME="+home, "XDG_CONFIG_HOME=", "XDG_CACHE_HOME=", "GOPATH=", "GOBIN=", "GOENV=", "GOMODCACHE=", "GOPRIVATE=",

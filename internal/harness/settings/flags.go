@@ -17,7 +17,7 @@ var testFlags = Values{}
 
 // Load is Resolve with the flags of this test binary, and what a test's directives set.
 func Load(directives, options Values) (Settings, error) {
-	return resolve(testFlags, directives, options)
+	return combine(testFlags, directives, options)
 }
 
 // Unprefixed returns the hint for a flag that has a setting's name without its prefix.

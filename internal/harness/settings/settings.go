@@ -82,9 +82,9 @@ var cores = runtime.GOMAXPROCS(0)
 
 // Resolve returns the settings that flags, the variables and options make. Its
 // error is one line, which names the setting and what it takes.
-func Resolve(flags, options Values) (Settings, error) { return resolve(flags, nil, options) }
+func Resolve(flags, options Values) (Settings, error) { return combine(flags, nil, options) }
 
-func resolve(flags, directives, options Values) (Settings, error) {
+func combine(flags, directives, options Values) (Settings, error) {
 	s := Settings{
 		Seed: seed.Fresh(), SeedCheck: 1, Strategy: "auto", Preemptions: -1, Leaks: search.LeaksAuto,
 		Horizon: native.DefaultHorizon, Timing: search.TimingWarn, Memory: search.MemoryOn, Fresh: search.FreshAuto, Faults: NoFaults,
