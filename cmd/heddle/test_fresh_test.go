@@ -35,6 +35,11 @@ func (b builtTest) given(variables ...string) builtTest {
 	return builtTest{b.with(variables...), b.binary}
 }
 
+func (b builtTest) within(t *testing.T) builtTest {
+	b.TB = t
+	return b
+}
+
 func (b builtTest) says(p printed, text string, times int) {
 	b.Helper()
 	if n := strings.Count(p.stdout+p.stderr, text); n != times {
@@ -71,16 +76,18 @@ func TestStateThatOutlivesARun(t *testing.T) {
 		t.Errorf("a failure that needs the test before it: %+v", r)
 	}
 
-	t.Run("a process that dies", func(*testing.T) {
+	t.Run("a process that dies", func(t *testing.T) {
+		b := b.within(t)
 		dying := b.given("DIE=1", "HEDDLE_FRESH=always")
 		for _, strategy := range []string{"auto", "dpor"} {
 			p, all := dying.run(1, "Dies", "-heddle.strategy="+strategy)
-			b.says(p, "signal: killed", 1)
+			b.says(p, "exit status 3", 1)
 			_, again := dying.run(1, "Dies", "-heddle.runs=1", "-heddle.seed="+b.line(all, "TestDies").Seed)
 			b.gets(again, map[string]string{"TestDies": "panic"})
 		}
 	})
-	t.Run("a saved failure keeps its circumstances", func(*testing.T) {
+	t.Run("a saved failure keeps its circumstances", func(t *testing.T) {
+		b := b.within(t)
 		_, all := b.given("HEDDLE_SAVE=true").run(1, "Verbose|Horizon", "-test.v", "-heddle.horizon=1s")
 		if verbose, other := b.line(all, "TestBuggyVerbose"), b.line(all, "TestBuggyUnderALongHorizon"); !strings.HasSuffix(verbose.Replay, " -v") || strings.HasSuffix(other.Replay, " -v") {
 			t.Errorf("the replay lines are %s and %s", verbose.Replay, other.Replay)

@@ -215,7 +215,7 @@ func Example_wrong() {
 // The timer's function is the only other goroutine, and most schedules never start it.
 func TestTimerAlone(t *testing.T) {
 	var state atomic.Int32
-	timer := time.AfterFunc(time.Millisecond, func() { state.Store(1) })
+	timer := time.AfterFunc(time.Microsecond, func() { state.Store(1) })
 	state.Store(2)
 	timer.Stop()
 	wantTwo(t, state.Load())

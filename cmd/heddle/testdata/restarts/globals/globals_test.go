@@ -5,6 +5,7 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -118,8 +119,8 @@ func TestDies(t *testing.T) {
 	}
 	var n atomic.Int32
 	twice(func() { n.Store(n.Load() + 1) })
-	if self, err := os.FindProcess(os.Getpid()); err == nil && n.Load() == 1 {
-		_ = self.Kill()
+	if n.Load() == 1 {
+		syscall.Exit(3) // which no hook sees
 	}
 }
 
