@@ -219,6 +219,7 @@ func (o *Outcome) search(cfg search.Config) {
 		return !watch.interrupted()
 	}
 	var result search.Result
+	began := time.Now()
 	stalled := c.Machine.Supervise(func() {
 		result = search.Run(c.Program, cfg)
 		if allAbsent(result.Lost) && !watch.interrupted() {
@@ -258,7 +259,7 @@ func (o *Outcome) search(cfg search.Config) {
 	}
 	if o.Interrupted {
 		o.note("Interrupted: the search ended before its budget did.")
-	} else if wanted := c.wanted(); cfg.Time != wanted.Time && result.Elapsed >= cfg.Time {
+	} else if wanted := c.wanted(); cfg.Time != wanted.Time && time.Since(began) >= cfg.Time {
 		o.note("The search ended early, to stay within the test's deadline: raise -timeout for more.")
 	}
 }
