@@ -1,6 +1,7 @@
 package manual
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"os"
@@ -75,6 +76,14 @@ func TestYAMLParses(t *testing.T) {
 		}
 		if !errors.Is(err, io.EOF) {
 			t.Errorf("%s: %v", b.at, err)
+		}
+	}
+}
+
+func TestJSONParses(t *testing.T) {
+	for _, b := range blocks(t, "json") {
+		if !json.Valid([]byte(b.text())) {
+			t.Errorf("%s: the block is not JSON", b.at)
 		}
 	}
 }

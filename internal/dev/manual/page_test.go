@@ -101,7 +101,7 @@ func blocks(t *testing.T, language string) (found []block) {
 func TestEveryBlockIsOfAKindThatIsTested(t *testing.T) {
 	for _, p := range pages(t) {
 		for _, b := range p.blocks {
-			if kinds := []string{"go", "sh", "yaml", "text"}; !slices.Contains(kinds, b.language) {
+			if kinds := []string{"go", "sh", "yaml", "json", "text"}; !slices.Contains(kinds, b.language) {
 				t.Errorf("%s: the block is marked %q, not one of %v", b.at, b.language, kinds)
 			}
 			if _, err := os.Stat(filepath.Join(root, b.target)); err != nil {
