@@ -108,6 +108,9 @@ func TestSetUpAndWhatFollowsTheTests(t *testing.T) {
 	})
 	b.says(p, "setting up", 1)
 
+	_, all = b.run(0, "Dump", "-heddle.fresh=always")
+	b.gets(all, map[string]string{"TestFixedDump": "clean"})
+
 	p, _ = b.given("LOOK=1").run(1, "Lingers")
 	b.says(p, "a goroutine lingers", 1)
 	b.given("LOOK=1").run(0, "Counts")

@@ -46,6 +46,9 @@ func (m *Machine) resume() *goroutine {
 	m.clock.movedAt = 0
 	m.sockets.resume()
 	m.live-- // for the goroutine that paused it
+	// That one keeps its record, as part of no run, so that a dump of the run's goroutines leaves it out.
+	m.goroutines[0].run = 0
+	m.goroutines[0] = new(goroutine)
 	first := m.adopt(m.run.Current(), 0)
 	for _, g := range m.all()[1:] {
 		g.untilPoll = m.poll.after

@@ -134,3 +134,14 @@ func nested(t *testing.T, add func(*atomic.Int32)) {
 
 func TestFixedNested(t *testing.T) { nested(t, func(n *atomic.Int32) { n.Add(1) }) }
 func TestBuggyNested(t *testing.T) { nested(t, func(n *atomic.Int32) { n.Store(n.Load() + 1) }) }
+
+// A dump, as goleak takes one, must not show the goroutine that ran TestMain as the test's.
+func TestFixedDump(t *testing.T) {
+	done := make(chan bool)
+	go close(done)
+	<-done
+	dump := make([]byte, 1<<16)
+	if all := string(dump[:runtime.Stack(dump, true)]); strings.Contains(all, "testing.(*M).Run") {
+		t.Error(all)
+	}
+}
