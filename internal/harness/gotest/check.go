@@ -38,6 +38,8 @@ type check struct {
 	root   *node
 	survey trial
 	remark string // on where its schedules run
+	// partsMayShare is true if the whole test needs a process for each schedule, and a subtest may not.
+	partsMayShare bool
 
 	searches, searched int // how many the test is likely to need, and has had
 
@@ -217,7 +219,7 @@ func (c *check) searchPart(n *node, p *program) {
 		c.together = true
 		return
 	}
-	run := p.try()
+	run := c.tryPart(p)
 	alone := run.root.find(n.name)
 	if alone == nil || !run.passed() || run.leaks && !c.survey.leaks {
 		c.dependents = append(c.dependents, n)

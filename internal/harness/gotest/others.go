@@ -22,6 +22,8 @@ type otherProcesses struct {
 	why        error         // the set-up cannot be controlled
 	folder     string        // for their temporary files
 	setUpTook  time.Duration // in this process
+	// setUpStaysBusy is true if it left a goroutine that runs the user's code.
+	setUpStaysBusy bool
 }
 
 // patience is how long a new process may be silent, beyond what the same took in
@@ -40,6 +42,7 @@ func (t test) copyProcess() {
 		return
 	}
 	o.copied, o.setUpTook = true, time.Since(processBegan)
+	o.setUpStaysBusy = t.outsiders.areUsers()
 	if fresh.StartedProcess() {
 		o.why = errors.New("it starts a process")
 	}

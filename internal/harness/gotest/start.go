@@ -27,11 +27,13 @@ func (t test) newCheck() *check {
 	if t.settings.Seed.IsFresh() {
 		wanted = search.FreshAlways
 	}
-	always := wanted == search.FreshAlways || t.outsiders.areUsers() && first.root.any((*node).takesSteps)
+	takesSteps := first.root.any((*node).takesSteps)
+	always := wanted == search.FreshAlways || takesSteps && t.others.setUpStaysBusy
+	open := always || first.root.any(mayDependOnState) || takesSteps && t.outsiders.areUsers()
 	switch {
 	case wanted == search.FreshNever, t.stalled, first.root.any((*node).takesOver):
 		return here
-	case !always && !first.root.any(mayDependOnState), first.clean() && t.outOfTime(first):
+	case !open, first.clean() && t.outOfTime(first):
 		return here
 	case t.others.source() == nil:
 		if always {
@@ -42,7 +44,7 @@ func (t test) newCheck() *check {
 
 	t.fresh = search.FreshAlways
 	anew := t.surveyInDetail()
-	elsewhere := &check{test: t, root: anew.root, survey: anew}
+	elsewhere := &check{test: t, root: anew.root, survey: anew, partsMayShare: !always}
 	switch {
 	case first.clean() && !anew.clean():
 		if t.others.controlled == nil || anew.root.any((*node).wasStopped) {
@@ -67,6 +69,24 @@ func (t test) newCheck() *check {
 	}
 	here.fresh = search.FreshAuto
 	return here
+}
+
+// tryPart runs the default schedule of p, a subtest alone. One subtest that needs a
+// process for each schedule does not cost the others theirs: if p passes the
+// comparison of newCheck by itself, its schedules share this process.
+func (c *check) tryPart(p *program) trial {
+	if !c.partsMayShare || c.stalled {
+		return p.try()
+	}
+	anew := p.tryWith(c.inDetail())
+	if !anew.passed() {
+		return anew
+	}
+	p.fresh = search.FreshAuto
+	if again := p.tryWith(c.inDetail()); !again.passed() || again.conduct != anew.conduct {
+		p.fresh = search.FreshAlways
+	}
+	return anew
 }
 
 // mayDependOnState reports whether one run in this process leaves anything open about n.

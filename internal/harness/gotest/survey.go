@@ -197,8 +197,10 @@ func (p *program) observe() *node {
 func (t test) survey() trial { return t.surveyWith(engine.Config{}) }
 
 // surveyInDetail also finds the conduct of the test.
-func (t test) surveyInDetail() trial {
-	return t.surveyWith(engine.Config{Trace: true, Watch: t.settings.Memory == search.MemoryOn})
+func (t test) surveyInDetail() trial { return t.surveyWith(t.inDetail()) }
+
+func (t test) inDetail() engine.Config {
+	return engine.Config{Trace: true, Watch: t.settings.Memory == search.MemoryOn}
 }
 
 func (t test) surveyWith(cfg engine.Config) (all trial) {

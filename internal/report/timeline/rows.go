@@ -199,7 +199,8 @@ func (w *writer) write(i int) int {
 // step writes the row of the event at i.
 func (w *writer) step(i int, place source.Place) *Row {
 	e := &w.events[i]
-	role, label := StepRow, ""
+	role := StepRow
+	var label string
 	switch {
 	case e.Op == op.Start:
 		label = "begin"
