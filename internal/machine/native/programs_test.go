@@ -99,7 +99,7 @@ func checkPrograms(t *testing.T, binary string) {
 		if long() {
 			runs = "HEDDLE_RUNS=3000"
 		}
-		all, output := verdicts(t, binary, "TestFixed", runs)
+		all, output := verdicts(t, binary, "TestFixed", runs, "HEDDLE_TIME=2s") // some keep the clock busy for long
 		for _, v := range all {
 			if v.Verdict != "complete" && v.Verdict != "incomplete" || len(v.Warnings) > 0 {
 				t.Errorf("%+v", v)

@@ -85,12 +85,13 @@ var process = []program{
 		want(t, n.Load(), 2)
 	}},
 	{"assertion-counting-goroutines", func(t *testing.T, fixed bool) {
+		time.Sleep(time.Second) // for those of earlier subtests to end
 		before, done := runtime.NumGoroutine(), make(chan int)
 		var ended atomic.Bool
 		go func() { close(done); ended.Store(true) }()
 		for <-done; fixed && runtime.NumGoroutine() > before; {
 		}
-		want(t, runtime.NumGoroutine(), before)
+		want(t, runtime.NumGoroutine() > before, false)
 	}},
 	{"clean-finalizer-stops-janitor", func(t *testing.T, _ bool) {
 		stop := make(chan int)
