@@ -105,6 +105,9 @@ func (s *subtest) ancestorFinished() bool {
 
 // panicking reports whether a panic is what runs the deferred function that calls it.
 func panicking() bool {
+	if !native.InPanic() { // this spares most schedules a look at the stack, which is slow
+		return false
+	}
 	var pcs [2]uintptr // the compiler may put a wrapper in between
 	for _, pc := range pcs[:runtime.Callers(3, pcs[:])] {
 		if runtime.FuncForPC(pc-1).Name() == "runtime.gopanic" {

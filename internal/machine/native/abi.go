@@ -125,14 +125,14 @@ type ignoredTable [4096]uintptr
 // engine's race context. A hook that returns a goroutine is switched to it.
 type hooks struct {
 	begin      func()
-	spawn      func(g *goroutine, child realG, site uintptr) *goroutine
+	spawn      func(g *goroutine, f *frame, child realG, site uintptr) *goroutine
 	atomic     func(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine
 	sync       func(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argument int) answer
 	drain      func(g *goroutine, semaphore *uint32)
 	pool       func(g *goroutine, f *frame, pool unsafe.Pointer, put any) (any, bool)
 	yield      func(g *goroutine) *goroutine
-	channel    func(g *goroutine, o op.Op, c unsafe.Pointer, block bool)
-	choose     func(g *goroutine, cases []selectCase, sends int, block bool)
+	channel    func(g *goroutine, f *frame, o op.Op, c unsafe.Pointer, block bool)
+	choose     func(g *goroutine, f *frame, cases []selectCase, sends int, block bool)
 	block      func(g *goroutine) *goroutine
 	wake       func(g, other *goroutine)
 	now        func(g *goroutine, f *frame) (wall, mono int64)

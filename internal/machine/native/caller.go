@@ -37,7 +37,7 @@ const (
 
 // takesSteps reports whether the locks and atomics of the function whose frame is f are steps.
 func (g *goroutine) takesSteps(f *frame) bool {
-	return g.inSetUp == 0 && (g.m.callers.of(f) == fromUser || g.askedByProgram(f))
+	return g.inSetUp == 0 && (g.m.callers.knownUser(f) || g.m.callers.of(f) == fromUser || g.askedByProgram(f))
 }
 
 // askedByProgram reports whether a call that seems to be the standard library's is
@@ -76,6 +76,21 @@ func (c *callerCache) of(f *frame) caller {
 		}
 	}
 	return fromUser
+}
+
+// knownUser reports whether of would return fromUser without a miss in the cache.
+// Nearly every step asks, so it is small enough to be inlined.
+func (c *callerCache) knownUser(f *frame) bool {
+	for ; f != nil; f = f.caller {
+		entry := &c[f.pc%uintptr(len(c))]
+		if entry.pc != f.pc {
+			break
+		}
+		if entry.kind != transparent {
+			return entry.kind == fromUser
+		}
+	}
+	return false
 }
 
 // pastReflect is like of, but skips the frames of package reflect too.

@@ -10,16 +10,14 @@ import (
 // A channel operation is a step, and then the runtime's own code. If that has
 // to wait it reaches onBlock, and whoever ends the wait reaches onWake.
 
-func onChannel(g *goroutine, o op.Op, c unsafe.Pointer, block bool) {
+func onChannel(g *goroutine, f *frame, o op.Op, c unsafe.Pointer, block bool) {
 	r := g.m.run
 	if g.m.firing { // a timer sends within the step that fires it
 		r.Touch(o, c)
 		g.synchronize(o, c)
 		return
 	}
-	if r.Locating() {
-		g.g.Locate(g.m.codeOfHook())
-	}
+	g.locate(f)
 	g.step(o, c)
 	g.forgetChannels()
 	if c == nil || o == op.Len {
@@ -72,11 +70,9 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	return state
 }
 
-func onSelect(g *goroutine, cases []selectCase, sends int, block bool) {
+func onSelect(g *goroutine, f *frame, cases []selectCase, sends int, block bool) {
 	r := g.m.run
-	if r.Locating() {
-		g.g.Locate(g.m.codeOfHook())
-	}
+	g.locate(f)
 	first := slices.IndexFunc(cases, func(c selectCase) bool { return c.channel != nil })
 	if first < 0 {
 		g.step(op.Select, nil)

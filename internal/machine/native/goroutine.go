@@ -66,6 +66,7 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 	timers := g.timers[:0]
 	*g = goroutine{}
 	g.m, g.g = m, eg
+	eg.Local = unsafe.Pointer(g)
 	g.run, g.driver = m.id, &m.driver
 	g.lineage, g.timers = lineage, timers
 	m.live++
@@ -84,7 +85,7 @@ func (m *Machine) of(eg *engine.G) *goroutine {
 	if eg == nil {
 		return &m.driver
 	}
-	return m.goroutines[eg.ID]
+	return (*goroutine)(eg.Local)
 }
 
 // engine returns the run, for a call that ends the step in progress.
@@ -166,25 +167,22 @@ func (g *goroutine) end() {
 	rt.exit(m.of(next))
 }
 
-func onSpawn(g *goroutine, real realG, site uintptr) *goroutine {
+func onSpawn(g *goroutine, f *frame, real realG, site uintptr) *goroutine {
 	g.children++
 	child := g.m.adopt(g.m.run.Spawn(site-codeBase), rng.Mix(g.lineage, g.children))
 	child.real, child.site = real, site
 	child.g.Site = site
 	child.bubble = g.bubble
-	if g.m.run.Locating() {
-		child.g.Locate(g.m.codeOfHook())
-	}
+	child.locate(f)
 	return child
 }
 
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
-	if m.run.Locating() {
-		g.locate(f)
-	}
+	g.locate(f)
+	surelySteps := g.inSetUp == 0 && m.callers.knownUser(f) // as in takesSteps, but with no call
 	switch {
-	case !g.takesSteps(f) && !g.usesLogSetting(f):
+	case !surelySteps && !g.takesSteps(f) && !g.usesLogSetting(f):
 		g.synchronizeQuietly(f, o, addr)
 	case m.plain.active:
 		g.access(engine.Access{Op: o, Addr: addr, Size: wordSize(o)})
@@ -210,9 +208,7 @@ func onAbandon(g *goroutine, what string) { g.abandon("the test " + what) }
 // onSync takes the step for an operation of package sync, or of an atomic.Value.
 // The real operation follows, and must not have to wait for a goroutine of the run.
 func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argument int) answer {
-	if g.m.run.Locating() {
-		g.locate(f)
-	}
+	g.locate(f)
 	switch o {
 	case op.Lock, op.TryLock, op.RLock, op.TryRLock:
 		g.lock(f, o, object, word)

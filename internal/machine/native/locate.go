@@ -13,23 +13,20 @@ import (
 // A step is made by the code that called the primitive. So a lock that net/http
 // takes is the standard library's step, whoever called net/http.
 
-// locate tells the engine who makes g's next step: the caller of the function whose frame is f.
+// hasFrames is true where hooks are given frame pointers.
+const hasFrames = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
+
+// locate tells the engine, if it wants to know, who makes g's next step: the caller
+// of the function whose frame is f.
 func (g *goroutine) locate(f *frame) {
-	for ; f != nil; f = f.caller {
-		if place := g.m.callers.place(f.pc); place.kind != transparent {
-			g.g.Locate(place.code)
-			return
-		}
+	if g.m.locating {
+		g.g.Locate(g.m.callers.codeOf(f))
 	}
 }
 
-// codeOfHook returns the code that reached the calling hook, for one that is given no frame.
-func (m *Machine) codeOfHook() engine.Code {
-	// The runtime has up to three frames here, and WaitGroup.Go adds one.
-	var pcs [5]uintptr
-	const skipped = 3 // Callers, this function and the hook
-	for _, pc := range pcs[:runtime.Callers(skipped, pcs[:])] {
-		if place := m.callers.place(pc); place.kind != transparent {
+func (c *callerCache) codeOf(f *frame) engine.Code {
+	for ; f != nil; f = f.caller {
+		if place := c.place(f.pc); place.kind != transparent {
 			return place.code
 		}
 	}

@@ -46,6 +46,7 @@ type Machine struct {
 	killed     int          // goroutines that were torn down, which is progress to the watchdog
 	blocking   bool         // the current goroutine has come to wait on a channel
 	paused     bool         // the run has set the process up, and waits for its test
+	locating   bool         // see locate
 	firing     bool         // a timer is sending, or starting its function
 
 	gaveUp atomic.Bool // the watchdog has given the search up
@@ -99,7 +100,7 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 // begin prepares for a run, and returns its goroutine 0.
 func (m *Machine) begin(r *engine.Run) *goroutine {
 	m.run = r
-	r.Locatable = true
+	r.Locatable, m.locating = hasFrames, r.Locating()
 	m.ended = m.ended[:0]
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}
@@ -251,6 +252,9 @@ func enter() (g *goroutine, on bool) {
 
 // InRun reports whether the caller is a goroutine of a run, and not within Outside.
 func InRun() bool { return runtimeProtocol == protocol && rt.current() != nil }
+
+// InPanic reports whether the caller's goroutine has a panic in progress. The runtime must be patched.
+func InPanic() bool { return rt.panicked() }
 
 // Outside calls f with the hooks off: it takes no steps and sees the real time,
 // and the goroutines that it starts are in no run. It must not wait for a

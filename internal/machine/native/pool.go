@@ -24,9 +24,7 @@ func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, hand
 		// whether a buffer has to grow, which may be a step, would depend on earlier runs.
 		return nil, detector.count != nil || m.plain.active
 	}
-	if m.run.Locating() {
-		g.locate(f)
-	}
+	g.locate(f)
 	if put != nil {
 		g.step(op.Release, pool)
 		if m.pools == nil {

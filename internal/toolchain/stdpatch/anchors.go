@@ -41,6 +41,7 @@ var anchors = map[string][]anchor{
 var goroutineAnchors = []anchor{
 	{Name: "g", Fields: "heddle heddleState"},
 	{Name: "newproc", Prologue: "if getg().heddle.on && heddleGo(fn, sys.GetCallerPC()) { return }"},
+	{Name: "isSystemGoroutine", Prologue: "if heddleOfRun(gp) { return false }"},
 	{Name: "Gosched", Prologue: "if getg().heddle.on && heddleGosched(sys.GetCallerPC()) { return }"},
 	{Name: "coro", Fields: "heddleOwned bool"},
 	{Name: "newcoro", Rename: "heddleNewcoro"},

@@ -64,6 +64,20 @@ func atomicAnchors() []anchor {
 	}
 	for _, f := range atomicFuncs() {
 		all = append(all, anchor{Name: f.name, Rename: "heddle" + f.name, Calls: "stepped" + f.name})
+		all = append(all, f.methods()...)
+	}
+	return all
+}
+
+// methods has those of the atomic types that call f take the step themselves. The
+// compiler does not inline them into code that it instruments, and every frame that
+// a switch returns through costs a mispredicted branch.
+func (f atomicFunc) methods() (all []anchor) {
+	for _, word := range []string{"Int32", "Uint32", "Int64", "Uint64", "Uintptr"} {
+		if method, ok := strings.CutSuffix(f.name, word); ok {
+			step := fmt.Sprintf("heddleAtomic(%d, unsafe.Pointer(&x.v))", uint16(f.op))
+			all = append(all, anchor{Name: word + "." + method, Prologue: step, Direct: true})
+		}
 	}
 	return all
 }

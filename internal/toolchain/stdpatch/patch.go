@@ -139,17 +139,26 @@ func patchText(name string, text []byte, pending map[string]anchor, calls map[st
 		return nil, err
 	}
 	var edits []edit
+	var directUntil token.Pos // the end of the last function whose anchor is Direct
 	ast.Inspect(file, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.CallExpr:
 			if f, ok := n.Fun.(*ast.Ident); ok && calls[f.Name] != "" {
-				edits = append(edits, edit{f.Pos(), f.End(), calls[f.Name]})
+				name := calls[f.Name]
+				if n.Pos() < directUntil {
+					name = "heddle" + f.Name
+				}
+				edits = append(edits, edit{f.Pos(), f.End(), name})
 			}
 		case *ast.FuncDecl:
 			if a, ok := pending[funcName(n)]; ok {
 				if changes := a.editFunc(n); len(changes) > 0 {
 					delete(pending, a.Name)
 					edits = append(edits, changes...)
+				}
+				if a.Direct {
+					directUntil = n.End()
+					edits = append(edits, edit{n.Pos(), n.Pos(), "//go:noinline\n" + lineDirective(positions.Position(n.Pos())) + "\n"})
 				}
 			}
 		case *ast.TypeSpec:

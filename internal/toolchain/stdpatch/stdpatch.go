@@ -21,7 +21,7 @@ var versions = []string{"go1.26", "go1.27"}
 // same anchors and sources.
 const revision = 2
 
-// An anchor is one change to a declaration, found by name. No change adds a
+// An anchor is one change to a declaration, found by name. No change moves a
 // line, so positions in the standard library stay as they were.
 type anchor struct {
 	// Name is a function, a method as "Type.Method", or a struct type.
@@ -42,6 +42,10 @@ type anchor struct {
 	Since, Before string
 	// With limits the anchor to the systems for which the package has this file.
 	With string
+
+	// Direct makes a function the wrapper of those that it calls: it is never inlined,
+	// and its calls go to their new names, whatever Calls says.
+	Direct bool
 }
 
 // Supported returns an error unless goVersion, as printed by "go env
@@ -64,7 +68,7 @@ func release(goVersion string) string {
 // so that the build cache keeps patched packages apart from all others.
 func Hash() string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%d %q %q", revision, anchors, containers)
+	_, _ = fmt.Fprintf(h, "%d %#v %q", revision, anchors, containers)
 	for _, importPath := range slices.Sorted(maps.Keys(anchors)) {
 		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, watched))
 		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, detected))

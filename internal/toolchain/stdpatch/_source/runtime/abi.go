@@ -49,14 +49,14 @@ type heddleTimer struct{ run uint64 }
 //go:linkname heddleOn heddle.on
 var heddleOn struct {
 	begin      func()
-	spawn      func(t *heddleThread, gp *g, site uintptr) *heddleThread
+	spawn      func(t *heddleThread, frame unsafe.Pointer, gp *g, site uintptr) *heddleThread
 	atomic     func(t *heddleThread, frame unsafe.Pointer, op uint16, addr unsafe.Pointer) *heddleThread
 	sync       func(t *heddleThread, frame unsafe.Pointer, op uint16, object, word unsafe.Pointer, argument int) uint8
 	drain      func(t *heddleThread, semaphore *uint32)
 	pool       func(t *heddleThread, frame, pool unsafe.Pointer, put any) (any, bool)
 	yield      func(t *heddleThread) *heddleThread
-	channel    func(t *heddleThread, op uint16, c *hchan, block bool)
-	choose     func(t *heddleThread, cases []scase, sends int, block bool)
+	channel    func(t *heddleThread, frame unsafe.Pointer, op uint16, c *hchan, block bool)
+	choose     func(t *heddleThread, frame unsafe.Pointer, cases []scase, sends int, block bool)
 	block      func(t *heddleThread) *heddleThread
 	wake       func(t, other *heddleThread)
 	now        func(t *heddleThread, frame unsafe.Pointer) (wall, mono int64)

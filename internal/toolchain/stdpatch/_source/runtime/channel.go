@@ -26,7 +26,7 @@ func heddleChannel(op uint16, c *hchan, block bool) {
 		heddleTouched(gp, c)
 		return
 	}
-	heddleOn.channel(gp.heddleIn(), op, c, block)
+	heddleOn.channel(gp.heddleIn(), heddleCaller(getfp()), op, c, block)
 	gp.heddleOut()
 }
 
@@ -39,7 +39,7 @@ func heddleSelect(cases []scase, sends int, block bool) {
 		}
 		return
 	}
-	heddleOn.choose(gp.heddleIn(), cases, sends, block)
+	heddleOn.choose(gp.heddleIn(), heddleCaller(getfp()), cases, sends, block)
 	gp.heddleOut()
 }
 

@@ -177,6 +177,12 @@ func heddleNew(f func(), pc uintptr) (gp *g) {
 	return gp
 }
 
+// heddleOfRun reports whether gp was started for a run. It spares the runtime a search
+// for the name of gp's function, as each goroutine starts and as it ends.
+func heddleOfRun(gp *g) bool {
+	return heddleOn.begin != nil && gp.startpc == (*(**funcval)(unsafe.Pointer(&heddleOn.begin))).fn
+}
+
 // heddleCreate makes the goroutine for t. The caller is in the engine's race context.
 func heddleCreate(t *heddleThread, f func()) {
 	gp := heddleNew(f, **(**uintptr)(unsafe.Pointer(&f)))
@@ -199,7 +205,7 @@ func heddleGo(fn *funcval, pc uintptr) bool {
 	}
 	child := heddleNew(*(*func())(unsafe.Pointer(&fn)), pc)
 	child.heddle.race = gp.heddle.race
-	child.heddle.thread = heddleOn.spawn(gp.heddleIn(), child, fn.fn)
+	child.heddle.thread = heddleOn.spawn(gp.heddleIn(), heddleCaller(getfp()), child, fn.fn)
 	gp.heddleOut()
 	return true
 }
