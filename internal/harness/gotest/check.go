@@ -6,9 +6,11 @@ import (
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/engine/rng"
 	"github.com/heddle-go/heddle/internal/engine/stack"
 	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/search"
+	"github.com/heddle-go/heddle/internal/search/strategy"
 )
 
 // rerunLimit bounds the ordinary run of a test that has failed, whose sleeps are real there.
@@ -139,6 +141,9 @@ func (c *check) checkPart(n *node) {
 		why = alone.abandoned
 		if alone.passed() && f.failed {
 			c.passAlone = append(c.passAlone, n)
+			if n.concurrent() {
+				c.search(n, p)
+			}
 			return
 		}
 	}
@@ -221,13 +226,28 @@ func (c *check) searchPart(n *node, p *program) {
 	}
 	run := c.tryPart(p)
 	alone := run.root.find(n.name)
-	if alone == nil || !run.passed() || run.leaks && !c.survey.leaks {
+	if alone == nil || run.abandoned != nil || run.failure != nil && !p.passesSometimes() || run.leaks && !c.survey.leaks {
 		c.dependents = append(c.dependents, n)
 		return
 	}
 	// If it does something else alone, it builds on what the ones before it left.
 	c.together = c.together || !c.survey.random && alone.usage != n.usage || alone.forks != n.forks
 	c.search(n, p)
+}
+
+// sampleRuns is how many schedules passesSometimes tries.
+const sampleRuns = 32
+
+// passesSometimes reports whether some sampled schedule of p passes. If none does,
+// a subtest that fails alone most likely needs the ones before it.
+func (p *program) passesSometimes() bool {
+	var strategies strategy.Set
+	for i, end := uint64(1), time.Now().Add(time.Second); i <= sampleRuns && time.Now().Before(end) && !p.stalled; i++ {
+		if p.tryWith(strategies.Config(strategy.Choose("random", rng.Mix(i, 0), 0))).passed() {
+			return true
+		}
+	}
+	return false
 }
 
 // checkTogether searches the whole test, less the subtests that have failed or

@@ -93,6 +93,7 @@ func (t trial) passed() bool { return t.failure == nil && t.abandoned == nil }
 // try runs the default schedule of p.
 func (p *program) try() trial { return p.tryWith(engine.Config{}) }
 
+// tryWith is try for a configuration, whose strategy, if any, replaces the default schedule.
 func (p *program) tryWith(cfg engine.Config) trial {
 	r, began := &p.trialRun, time.Now()
 	cfg.Limit = p.settings.Steps
@@ -124,7 +125,7 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	if cfg.Trace {
 		t.conduct = conduct(r)
 	}
-	p.passed = p.passed || t.passed()
+	p.passed = p.passed || cfg.Strategy == nil && t.passed()
 	return t
 }
 

@@ -118,11 +118,11 @@ func checkPrograms(t *testing.T, binary string) {
 			if strings.HasSuffix(v.Test, "-when-sampled") { // it cuts spin loops
 				continue
 			}
-			// It does not vary random values, and must say so.
+			// It does not vary random values, and must say so, unless the whole test draws the bad ones.
 			if !strings.Contains(v.Test, "-drawn-from-") {
 				wantBug(t, v)
 			} else if v.Verdict != "bug" {
-				find(t, "(?m)"+v.Test+"\n.*complete: .*one sequence of random values", output)
+				find(t, "(?m)"+v.Test+"\n.*(complete: .*one sequence of random values|assertion failed)", output)
 			}
 		}
 	})

@@ -149,7 +149,7 @@ var crowds = map[string]func(n int){
 	"Pool": func(n int) {
 		var pool sync.Pool
 		for i := range n {
-			pool.Put(i)
+			pool.Put(i) //nolint:staticcheck // what it allocates does not matter
 		}
 		parallel(n, func(int) { pool.Get() })
 	},

@@ -88,20 +88,20 @@ var primitives = []program{
 	}},
 	{"assertion-pool-gives-an-older-value", func(t *testing.T, fixed bool) {
 		var pool sync.Pool
-		pool.Put(pick(fixed, "", "left over"))
-		pool.Put("")
+		pool.Put(pick(fixed, "", "left over")) //nolint:staticcheck // what it allocates does not matter
+		pool.Put("")                           //nolint:staticcheck // what it allocates does not matter
 		got, _ := pool.Get().(string)
 		want(t, got, "")
 	}},
 	{"panic-pool-misses", func(t *testing.T, fixed bool) {
 		pool := sync.Pool{New: pick(fixed, func() any { return "new" }, nil)}
-		pool.Put("old")
+		pool.Put("old") //nolint:staticcheck // what it allocates does not matter
 		_ = pool.Get().(string)
 	}},
 	{"clean-full-pool-never-misses", func(t *testing.T, _ bool) {
 		var pool sync.Pool
 		for range 100 {
-			pool.Put("old")
+			pool.Put("old") //nolint:staticcheck // what it allocates does not matter
 		}
 		want(t, pool.Get(), "old")
 	}},
@@ -191,7 +191,7 @@ var primitives = []program{
 		parallel(1, func(int) {})
 		parallel(2, func(int) {
 			for range 2 {
-				pool.Put(os.Getenv("HOME"))
+				pool.Put(os.Getenv("HOME")) //nolint:staticcheck // what it allocates does not matter
 				level.Set(slog.Level(runtime.NumGoroutine()))
 				t.Log(pool.Get() != nil, os.Chmod(name, 0o600) != nil)
 				fmt.Print()
