@@ -69,9 +69,6 @@ func (t test) answer(request []byte) []byte {
 		runDefault(p)
 	}
 	cfg.Expired = askIfExpired(r, true)
-	if o.surveying {
-		cfg.Strategy = nil // the default schedule
-	}
 	if o.recorded {
 		cfg.Strategy = &recorder{Strategy: cfg.Strategy, run: r}
 	}
