@@ -158,7 +158,7 @@ func TestBadUsageIsOneLine(t *testing.T) {
 	u := newUser(t)
 	u.write("notes.txt", "\nnot a failure\n")
 	for line, want := range map[string]string{
-		"chekc":                        `unknown command "chekc": choose from test, check, list`,
+		"chekc":                        `unknown command "chekc": choose from test, prune, check, list`,
 		"help chekc":                   `unknown command "chekc"`,
 		"list jdk8":                    "takes no arguments",
 		"version 2":                    "takes no arguments",

@@ -138,7 +138,7 @@ func (c *check) checkPart(n *node) {
 	// What went wrong beside other subtests may have been their doing.
 	if n.failedOrCut() && !n.tookOver && n != c.root && n.orderMatters() && (why == nil || n.parallel) {
 		alone := p.try()
-		why = alone.abandoned
+		why, n.uncontrolled = alone.abandoned, alone.root.uncontrolled
 		if alone.passed() && f.failed {
 			c.passAlone = append(c.passAlone, n)
 			if n.concurrent() {

@@ -110,6 +110,9 @@ func checkPrograms(t *testing.T, binary string) {
 		}
 	})
 	t.Run("dpor", func(t *testing.T) {
+		if !long() {
+			t.Skip("searches every buggy program again: set HEDDLE_LONG=1")
+		}
 		all, output := verdicts(t, binary, "TestBuggy", "HEDDLE_STRATEGY=dpor", "HEDDLE_RUNS=5000")
 		for _, v := range all {
 			if isWarning(v) && len(v.Warnings) > 0 {
