@@ -46,7 +46,7 @@ func TestUnmodifiedTestRunsItsSavedFailureFirst(t *testing.T) {
 
 	for broken, want := range map[string]string{
 		text[:len(text)-6]: "the file is cut short",
-		strings.Replace(text, "format 1", "format 2", 1): file + ":1: format 2 is newer",
+		strings.Replace(text, "format 1", "format 9", 1): file + ":1: format 9 is newer",
 	} {
 		u.write(file, broken)
 		p, _ := u.test(2, "TestCounter")

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/heddle-go/heddle/internal/harness"
 	"github.com/heddle-go/heddle/internal/harness/jsonline"
 	"github.com/heddle-go/heddle/internal/search"
 )
@@ -48,8 +49,9 @@ func (u user) checkTwins(binary string, kind func(jsonline.Record) string, flags
 			u.Errorf("%s is %s: %s%s", r.Test, r.Verdict, r.Kind, r.Reason)
 			continue
 		}
-		again := u.programs(1, binary, "TestBuggy/^"+strings.TrimPrefix(r.Test, "TestBuggy/")+"$", "-heddle.seed="+r.Seed)[0]
-		if again.Kind != r.Kind || again.Schedules != 1 {
+		// A race that follows the subtest's end may be laid at its parent's door.
+		_, all := u.withLines(1, binary, "-test.run="+harness.Pattern(r.Test), "-heddle.seed="+r.Seed, "-heddle.save=false", "-heddle.runs=300")
+		if again := all[len(all)-1]; again.Kind != r.Kind || again.Schedules != 1 {
 			u.Errorf("the seed of %s gives %+v", r.Test, again)
 		}
 	}

@@ -35,7 +35,7 @@ func TestSocketsInMemoryActAsRealOnes(t *testing.T) {
 func TestSocketsInMemoryPassNettest(t *testing.T) {
 	onlyInLongRun(t, "downloads golang.org/x/net")
 	u := newProgrammer(t, socketTests)
-	newUser(t).execute(0, "go", "-C", u.dir, "mod", "download")
+	u.online().execute(0, "go", "mod", "download")
 	u.execute(0, "go", "test", "./nettest")
 	_, all := u.heddleTest(0, "-heddle.seed=1", "-heddle.runs=20", "./nettest")
 	u.allChecked(all, 22)

@@ -23,6 +23,8 @@ const stuckLimit = 5 * time.Second
 const (
 	probeRuns = 200
 	shortRun  = 10_000
+	// watchRuns are enough for parallel subtests that take no step, and can only race.
+	watchRuns = 8
 )
 
 const (
@@ -76,6 +78,9 @@ func (n *node) concurrent() bool { return n.forks > 0 || n.overlaps && n.steps >
 
 // orderMatters reports whether the order of goroutines can have made n fail.
 func (n *node) orderMatters() bool {
+	if n.failure != nil && n.failure.Kind == engine.Race {
+		return true
+	}
 	for m := n; m != nil; m = m.parent {
 		if m.forks > 0 || m.overlaps || m.parallel && m.any((*node).takesSteps) {
 			return true
@@ -126,7 +131,9 @@ func (c *check) checkParts() {
 	if c.together || len(c.dependents)+len(c.passAlone) > 0 {
 		c.checkTogether()
 	} else if c.searched > 0 {
-		c.probeTogether()
+		c.probeTogether(probeRuns)
+	} else if c.settings.Memory == search.MemoryOn && c.root.any(func(n *node) bool { return n.parallel }) {
+		c.probeTogether(watchRuns)
 	}
 }
 
@@ -140,10 +147,7 @@ func (c *check) checkPart(n *node) {
 		alone := p.try()
 		why, n.uncontrolled = alone.abandoned, alone.root.uncontrolled
 		if alone.passed() && f.failed {
-			c.passAlone = append(c.passAlone, n)
-			if n.concurrent() {
-				c.search(n, p)
-			}
+			c.checkBesideOthers(n, p)
 			return
 		}
 	}
@@ -167,6 +171,22 @@ func (c *check) checkPart(n *node) {
 			c.conclude(n, search.PassedOnce(n.steps, c.survey.random).Unmodelled(c.survey.unmodelled))
 		}
 	case noVerdict:
+	}
+}
+
+// checkBesideOthers deals with a subtest that failed in the survey, and passes alone as p.
+func (c *check) checkBesideOthers(n *node, p *program) {
+	if parent := n.parent; n.parallel && parent != c.root && !parent.anyBelow((*node).hasFailed) {
+		if !parent.settled {
+			c.search(parent, c.program(parent.name, nil))
+		}
+		if parent.result.Verdict() == search.Bug {
+			return
+		}
+	}
+	c.passAlone = append(c.passAlone, n)
+	if n.concurrent() {
+		c.search(n, p)
 	}
 }
 
@@ -226,7 +246,9 @@ func (c *check) searchPart(n *node, p *program) {
 	}
 	run := c.tryPart(p)
 	alone := run.root.find(n.name)
-	if alone == nil || run.abandoned != nil || run.failure != nil && !p.passesSometimes() || run.leaks && !c.survey.leaks {
+	// The lack of an earlier subtest explains no race.
+	failsAlone := run.failure != nil && run.failure.Kind != engine.Race && !p.passesSometimes()
+	if alone == nil || run.abandoned != nil || failsAlone || run.leaks && !c.survey.leaks {
 		c.dependents = append(c.dependents, n)
 		return
 	}
@@ -307,14 +329,14 @@ func (c *check) reportDependents(run trial, excluded map[string]bool) {
 
 // probeTogether runs a few schedules of a test whose subtests seem independent,
 // since one may yet have set a plain variable for another. Only a bug is reported.
-func (c *check) probeTogether() {
+func (c *check) probeTogether(runs int64) {
 	steps := 0
 	for n := range c.root.all() {
 		steps += n.steps
 	}
 	p := c.program(c.root.name, c.exclusions())
 	if !c.stalled && steps <= shortRun && len(units(c.root))-len(p.excluded) > 1 && c.settings.Shard == 0 {
-		c.probe(c.root, p, probeRuns)
+		c.probe(c.root, p, runs)
 	}
 }
 

@@ -2,7 +2,6 @@
 package plain
 
 import (
-	"flag"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -62,10 +61,10 @@ func TestLarge(t *testing.T) {
 	count(t, 3, 30, atomically)
 }
 
-// TestMain has a worker, which is told by its lack of a timeout, die in the middle of TestLarge.
+// TestMain has a worker, which is told by its input being a pipe, die in the middle of TestLarge.
 func TestMain(m *testing.M) {
-	flag.Parse()
-	if os.Getenv("PLAIN_DIES") != "" && flag.Lookup("test.timeout").Value.String() == "0s" {
+	input, err := os.Stdin.Stat()
+	if os.Getenv("PLAIN_DIES") != "" && err == nil && input.Mode()&os.ModeNamedPipe != 0 {
 		go func() {
 			for largeRuns.Load() < 100 {
 				time.Sleep(time.Millisecond)
