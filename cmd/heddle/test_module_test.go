@@ -146,7 +146,7 @@ func TestModuleThatImportsHeddle(t *testing.T) {
 	u.write("go.sum", clone.read("go.sum"))
 	// Completing go.mod reads the whole module graph, which building Heddle does not fetch.
 	u.online().with("GOFLAGS=-mod=mod").execute(0, "go", "list", "-deps", "-test")
-	_, all := u.heddleTest(1, "-heddle.runs=500", "-heddle.save=false")
+	_, all := u.heddleTest(1, "-heddle.seed=1", "-heddle.runs=5000", "-heddle.save=false")
 	u.gets(all, map[string]string{
 		"TestSyncMap":       "clean",
 		"TestMixed/checks":  "linearizability",

@@ -2,6 +2,7 @@ package search
 
 import (
 	"strings"
+	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
@@ -64,12 +65,22 @@ type timing struct {
 	assumptions []*candidate // the first run of each failure that rests on one
 }
 
+// testTimeout is when go test gives up. Tests set longer timers to mean "never", and
+// then touch what the timer's function would, so a race behind one is not reported.
+const testTimeout = 10 * time.Minute
+
 // followTime takes in what the last run did with its clock.
 func (s *searcher) followTime() {
 	r := &s.run
 	s.timing.timeouts = s.timing.timeouts || r.Timeouts
 	if !r.Stall.Timeout {
 		return
+	}
+	if r.Stall.Length > testTimeout {
+		r.Raced, r.Watched.Unordered = false, nil
+		if f := r.Failure(); f != nil && f.Kind == engine.Race {
+			r.Excuse()
+		}
 	}
 	if f := r.Failure(); r.Reported() || r.Abandoned() != nil || f != nil && meaningOf(*f, r.Stall) == isNothing {
 		r.Excuse()

@@ -19,7 +19,7 @@ func TestRaceDetectorsTests(t *testing.T) {
 				`"internal/synctest"`, `"testing/synctest"`,
 				"synctest.Run(func() {", "synctest.Test(t, func(*testing.T) {"))
 			lines := filepath.Join(t.TempDir(), "lines.json")
-			out := m.run(m.heddle, "test", flag, "-vet=off", "-heddle.runs=200", "-heddle.json="+lines, "./...")
+			out := m.run(m.heddle, "test", flag, "-vet=off", "-heddle.seed=1", "-heddle.runs=200", "-heddle.json="+lines, "./...")
 			records, err := jsonline.Read(lines)
 			m.must(err)
 
