@@ -329,7 +329,7 @@ func (t *thread) useSync(in instruction) (result any, known bool) {
 			t.run(in.body)
 		})
 	case "Put":
-		t.pool.Put(10*t.id + len(t.seen))
+		t.pool.Put(10*t.id + len(t.seen)) //nolint:staticcheck // what it allocates does not matter
 	case "Get":
 		return t.pool.Get(), true
 	case "LoadOrStore":
