@@ -49,7 +49,7 @@ func TestUnmodifiedSubjects(t *testing.T) {
 		}
 	})
 	t.Run("go test", func(t *testing.T) {
-		output, records := command(t, dir, env, "go", "test", "-skip", "Racy.*Body")
+		output, records := command(t, dir, append(env, "HEDDLE_STRICT=true"), "go", "test", "-skip", "Racy.*Body")
 		for _, r := range records {
 			if r.Verdict != search.Unchecked || !strings.Contains(r.Reason, "needs `heddle test`") {
 				t.Errorf("%s is %s:\n%s", r.Test, r.Verdict, output)
