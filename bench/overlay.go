@@ -33,6 +33,7 @@ func rerunWithUnhooked(args []string) error {
 	if err != nil {
 		return fmt.Errorf("run this in the folder bench, or with -hook=false: %w", err)
 	}
+	delete(sources, "invariant.go") // only checks call it, and with a nil Scheduler
 	files := map[string]string{"bench/unhooked.go": useUnhooked}
 	for name, source := range sources {
 		files["impl/unhooked/"+name] = unhook.Replace(source)
