@@ -104,7 +104,7 @@ func addedFiles(importPath string, mode memoryMode) map[string]string {
 	folder := path.Join("_source", importPath)
 	entries, _ := source.ReadDir(folder) // not every package has a folder
 	for _, entry := range entries {
-		if name := entry.Name(); !entry.IsDir() && mode.wants(name) && suitsSystem(name) {
+		if name := entry.Name(); path.Ext(name) == ".go" && mode.wants(name) && suitsSystem(name) {
 			text, _ := source.ReadFile(path.Join(folder, name)) // an embedded file that was just listed
 			files[name] = string(text)
 		}
@@ -114,7 +114,15 @@ func addedFiles(importPath string, mode memoryMode) map[string]string {
 
 // suitsSystem reports whether the added file with this name is for the system that is built for.
 func suitsSystem(name string) bool {
-	return build.Default.GOOS == "linux" || !strings.HasSuffix(name, "_linux.go")
+	switch {
+	case strings.HasSuffix(name, "_linux.go"):
+		return build.Default.GOOS == "linux"
+	case strings.HasSuffix(name, "_amd64.go"):
+		return build.Default.GOARCH == "amd64"
+	case strings.HasSuffix(name, "_other.go"):
+		return build.Default.GOARCH != "amd64"
+	}
+	return true
 }
 
 func generated(importPath string, mode memoryMode) string {

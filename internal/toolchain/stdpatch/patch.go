@@ -24,7 +24,7 @@ type Compilation struct {
 
 // Patch returns the compilation to run in place of c. It is called for every
 // package, since most need other flags. Changed and added files are written to
-// dir, which must exist. No other tool than the compiler needs other input.
+// dir, which must exist.
 func Patch(c Compilation, dir string) (Compilation, error) {
 	if c.standard() {
 		added, err := addFiles(c, dir)

@@ -68,7 +68,7 @@ func release(goVersion string) string {
 // so that the build cache keeps patched packages apart from all others.
 func Hash() string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%d %#v %q", revision, anchors, containers)
+	_, _ = fmt.Fprintf(h, "%d %#v %q %q", revision, anchors, containers, swap)
 	for _, importPath := range slices.Sorted(maps.Keys(anchors)) {
 		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, watched))
 		_, _ = fmt.Fprintf(h, "%q", addedFiles(importPath, detected))

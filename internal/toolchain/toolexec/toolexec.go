@@ -76,6 +76,8 @@ func (t tool) run(args ...string) error {
 func (t tool) intercept(args []string) error {
 	name := t.name()
 	switch {
+	case name == "asm":
+		return t.assemble(args)
 	case name != "compile" && name != "link":
 		return t.run(args...)
 	case slices.Equal(args, []string{"-V=full"}):
@@ -84,6 +86,16 @@ func (t tool) intercept(args []string) error {
 		return compile(t, args)
 	}
 	return link(t, args)
+}
+
+// assemble runs the assembler for the go command. What is added changes the compiler's
+// identity, so the assembler keeps its own.
+func (t tool) assemble(args []string) error {
+	args, err := stdpatch.PatchAssembly(flagValue(args, "-p"), args, filepath.Dir(flagValue(args, "-o")))
+	if err != nil {
+		return err
+	}
+	return t.run(args...)
 }
 
 // identify prints the line by which the build cache knows the tool. The embedded

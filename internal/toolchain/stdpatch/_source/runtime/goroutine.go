@@ -83,31 +83,24 @@ func (gp *g) heddleOutTo(next *heddleThread) {
 
 // heddleSwitch runs next in gp's place. A goroutine sleeps in its own race
 // context, because channel operations order the sleeper as well as the caller.
+//
+// A switch is most of a step's cost, and most of a coroutine's switch is its atomics.
+// But only the collector, the tracer and the goroutine profile change the status of
+// another thread's goroutine, and none of them can start without stopping this thread first.
 func (gp *g) heddleSwitch(next *g) {
-	gp.heddle.link.gp.set(next)
-	mcall(heddleResume)
+	if gcphase != _GCoff || traceEnabled() || traceShuttingDown() || goroutineProfile.active {
+		gp.heddle.link.gp.set(next)
+		gp.coroarg = &gp.heddle.link
+		mcall(coroswitch_m)
+	} else {
+		gp.waitreason = waitReasonCoroutine
+		*(*uint32)(unsafe.Pointer(&gp.atomicstatus)) = _Gwaiting
+		*(*uint32)(unsafe.Pointer(&next.atomicstatus)) = _Grunning
+		heddleSwap(next)
+	}
 	if gp.heddle.killer != nil {
 		heddleDie()
 	}
-}
-
-// heddleResume runs the goroutine in gp's link. A switch is most of a step's cost,
-// and most of a coroutine's switch is its atomics. But only the collector, the
-// tracer and the goroutine profile change the status of another thread's
-// goroutine, and none of them can start without stopping this thread first.
-func heddleResume(gp *g) {
-	if gcphase != _GCoff || traceEnabled() || traceShuttingDown() || goroutineProfile.active {
-		gp.coroarg = &gp.heddle.link
-		coroswitch_m(gp) // does not return
-	}
-	next, mp := gp.heddle.link.gp.ptr(), gp.m
-	gp.waitreason = waitReasonCoroutine
-	*(*uint32)(unsafe.Pointer(&gp.atomicstatus)) = _Gwaiting
-	*(*uint32)(unsafe.Pointer(&next.atomicstatus)) = _Grunning
-	setMNoWB(&gp.m, nil)
-	setMNoWB(&next.m, mp)
-	setGNoWB(&mp.curg, next)
-	gogo(&next.sched)
 }
 
 func heddleSwitchFromEngine(next *heddleThread) {

@@ -19,17 +19,11 @@ func heddleAtomic(op uint16, addr unsafe.Pointer) {
 	if !gp.heddleActive() || uintptr(addr) < minLegalPointer {
 		return
 	}
-	// This is heddleOutTo, in line: every frame that a switch returns through
-	// costs a mispredicted branch.
 	t := gp.heddleIn()
 	next := heddleOn.atomic(t, heddleCaller(getfp()), op, addr)
 	gp.heddleSwapContext()
-	if next != t {
-		gp.heddle.link.gp.set(next.g)
-		mcall(heddleResume)
-		if gp.heddle.killer != nil {
-			heddleDie()
-		}
+	if next != t { // this is heddleOutTo, which the compiler would not inline
+		gp.heddleSwitch(next.g)
 	}
 	gp.heddle.on = true
 }
