@@ -153,6 +153,7 @@ type Outcome struct {
 	Unscripted bool // the run went on past the end of its script
 	UsedRand   bool
 	Locatable  bool // the machine heeds Config.Locate
+	Collects   bool // the machine sees to it that a garbage collection does not outlast the run
 	Died       bool // the process that made the run died, and little is known but its Schedule
 	SpinCut    bool // a spinning goroutine was kept from the strategy
 	Forced     bool // the engine made choices in the strategy's place

@@ -72,7 +72,9 @@ func (s *searcher) poll() bool {
 	if now-b.yielded >= pollEvery/2 {
 		// Coroutines never enter Go's scheduler, so without this a garbage collection
 		// would drag on, and its write barriers would slow every run.
-		runtime.Gosched()
+		if !s.run.Collects {
+			runtime.Gosched()
+		}
 		b.yielded = now
 		s.reportProgress(now)
 		b.spent = !s.collect() || b.spent

@@ -193,6 +193,7 @@ var rt struct {
 	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run
 	goid     func(g *goroutine) uint64
 	threads  func() int // how many the runtime has started
+	collect  func()     // waits for the end of a garbage collection that is under way
 	// memory says whether plain accesses reach the hooks, where the size of the heap is
 	// kept, and gives a program counter in each file that is built only without the tag race.
 	memory func() (visible bool, heap *uint64, noRaceFiles []uintptr)

@@ -218,8 +218,15 @@ func (g *goroutine) actor() int32 {
 // synchronize tells the watcher that g has done o to the object at addr.
 func (g *goroutine) synchronize(o op.Op, addr unsafe.Pointer) {
 	if g.m.plain.watching {
-		g.m.plain.watcher.Synchronize(g.actor(), o, addr)
+		g.tellWatcher(o, addr)
 	}
+}
+
+// tellWatcher is apart from synchronize so that the compiler inlines that.
+//
+//go:noinline
+func (g *goroutine) tellWatcher(o op.Op, addr unsafe.Pointer) {
+	g.m.plain.watcher.Synchronize(g.actor(), o, addr)
 }
 
 // synchronizeQuietly is synchronize for an operation that took no step. Those of

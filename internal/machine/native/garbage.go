@@ -11,9 +11,12 @@ func heapSize() uint64 {
 	return *heap
 }
 
-// collectIfGrown follows a run that began with a heap of this size.
-func collectIfGrown(before uint64) {
+// collect follows a run that began with a heap of this size. It leaves no collection
+// under way: a run never enters Go's scheduler, so that would drag on, and make
+// every switch and every write of a pointer slower.
+func collect(before uint64) {
 	if heapSize() > before+muchGarbage {
 		runtime.GC()
 	}
+	rt.collect()
 }

@@ -101,6 +101,7 @@ func (m *Machine) Scheduler() sched.Scheduler { return nil }
 func (m *Machine) begin(r *engine.Run) *goroutine {
 	m.run = r
 	r.Locatable, m.locating = hasFrames, r.Locating()
+	r.Collects = true
 	m.ended = m.ended[:0]
 	m.salt = r.Salt()
 	m.outside = outside{waited: m.outside.waited}
@@ -147,7 +148,7 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	if m.gaveUp.Load() {
 		runtime.Goexit()
 	}
-	collectIfGrown(heap)
+	collect(heap)
 }
 
 // tearDown ends the goroutines that remain, and undoes what they would otherwise

@@ -102,9 +102,11 @@ var heddleDo = struct {
 	goroutines func(visit func(start uintptr))
 	goid       func(t *heddleThread) uint64
 	threads    func() int
+	collect    func()
 	memory     func() (visible bool, heap *uint64, noRaceFiles []uintptr)
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
 	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
-	heddleInspect, heddleBubbleOf, heddlePanicked, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads, heddleMemory,
+	heddleInspect, heddleBubbleOf, heddlePanicked, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads,
+	heddleAwaitCollection, heddleMemory,
 }

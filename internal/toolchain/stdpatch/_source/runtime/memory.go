@@ -94,3 +94,10 @@ func heddleNoRaceFile() { heddleNoRaceFiles = append(heddleNoRaceFiles, sys.GetC
 func heddleMemory() (visible bool, heap *uint64, noRaceFiles []uintptr) {
 	return heddleSeesMemory, (*uint64)(unsafe.Pointer(&gcController.heapLive)), heddleNoRaceFiles
 }
+
+// heddleAwaitCollection returns when no garbage collection is under way.
+func heddleAwaitCollection() {
+	if gcphase != _GCoff {
+		gcWaitOnMark(work.cycles.Load())
+	}
+}

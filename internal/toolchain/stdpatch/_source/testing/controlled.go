@@ -2,6 +2,7 @@ package testing
 
 import (
 	"context"
+	"internal/race"
 	"runtime"
 	"time"
 	_ "unsafe" // for linkname
@@ -69,10 +70,7 @@ func (t *T) HeddleHelpers() (functions []string) {
 }
 
 func (t *T) HeddleCleanUp() {
-	t.mu.Lock()
-	pending := len(t.cleanups) > 0
-	t.mu.Unlock()
-	if pending {
+	if race.Enabled || len(t.cleanups) > 0 { // only the race detector needs a lock for this
 		t.runCleanup(normalPanic)
 	}
 }
