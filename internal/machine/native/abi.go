@@ -82,6 +82,7 @@ const (
 	readsMetrics
 	readsHeapProfile
 	readsGoroutineProfile
+	keepsOneProcessor
 	collects
 	countsGoroutines
 	rangesSyncMap

@@ -43,6 +43,8 @@ func (g *goroutine) noticeUncontrolled(f *frame, e event) {
 		g.uses("the test reads the heap profile")
 	case readsGoroutineProfile:
 		g.uses("the test reads the goroutine profile")
+	case keepsOneProcessor:
+		g.usesDirectly(f, "the test sets GOMAXPROCS to 1, and so may rely on the order in which Go's scheduler runs goroutines")
 	}
 }
 

@@ -79,6 +79,7 @@ const (
 	heddleReadsMetrics
 	heddleReadsHeapProfile
 	heddleReadsGoroutineProfile
+	heddleKeepsOneProcessor
 	heddleCollects
 	heddleCountsGoroutines
 	heddleRangesSyncMap

@@ -15,6 +15,7 @@ var uncontrolledAnchors = []anchor{
 	{Name: "readMetrics", Prologue: "heddleNoticeMetrics(unsafe.Slice((*metricSample)(samplesp), len))"},
 	notices("memProfileInternal", "heddleReadsHeapProfile"),
 	notices("goroutineProfileWithLabels", "heddleReadsGoroutineProfile"),
+	{Name: "GOMAXPROCS", Prologue: "if n == 1 { heddleNotice(heddleKeepsOneProcessor) }"},
 	// The collector takes no goroutine of a run for leaked, since the machine can reach them all.
 	abandons("goroutineLeakGC", "reads the goroutine leak profile"),
 	{Name: "cgocall", Prologue: "if iscgo && getg().heddle.on { heddleCallsC() }"},
