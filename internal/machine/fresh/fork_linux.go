@@ -146,3 +146,12 @@ func describeEnd(text []byte) string {
 	}
 	return fmt.Sprint("exit status ", status.ExitStatus())
 }
+
+// sharedMemory returns zeroed memory that this process shares with its forks, or nil.
+func sharedMemory(size int) []byte {
+	memory, err := syscall.Mmap(-1, 0, size, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_SHARED|syscall.MAP_ANON)
+	if err != nil {
+		return nil
+	}
+	return memory
+}

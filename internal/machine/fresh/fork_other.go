@@ -15,3 +15,5 @@ func serveWithForks(Handler) {}
 func isolate(*exec.Cmd) {}
 
 func describeEnd([]byte) string { return "" }
+
+func sharedMemory(int) []byte { return nil }

@@ -129,12 +129,18 @@ func (c *callerCache) place(pc uintptr) place {
 // known maps each address seen so far to its place, so that a miss in a cache is cheap.
 var known sync.Map
 
-// placeAt looks through the calls that were inlined at pc, so that the answer
-// does not depend on how the code was compiled.
 func placeAt(pc uintptr) place {
 	if p, ok := known.Load(pc); ok {
 		return p.(place)
 	}
+	p := sharedPlaces.Get(pc, lookUpPlace)
+	known.Store(pc, p)
+	return p
+}
+
+// lookUpPlace looks through the calls that were inlined at pc, so that the answer
+// does not depend on how the code was compiled.
+func lookUpPlace(pc uintptr) place {
 	var p place
 	// Frames gives the inlined calls only if another address follows.
 	frames := runtime.CallersFrames([]uintptr{pc, 0})
@@ -150,7 +156,6 @@ func placeAt(pc uintptr) place {
 	if p.kind == transparent {
 		p.asker = askerAt(pc)
 	}
-	known.Store(pc, p)
 	return p
 }
 

@@ -5,11 +5,24 @@ import (
 	_ "unsafe" // for linkname
 
 	"github.com/heddle-go/heddle/internal/engine"
+	"github.com/heddle-go/heddle/internal/machine/fresh"
 )
 
 // A process that is to run one schedule runs init and TestMain under control, as
 // the first part of that schedule's run. When TestMain gets to the tests the run
 // is paused. The next Execute goes on with it, with the test as goroutine 0.
+
+// To look up the code at a program counter is a fifth of the work of a large program's first run.
+var (
+	sharedPlaces fresh.Memo[place]
+	sharedCode   fresh.Memo[code]
+)
+
+// ShareLookUps lets the forks of this process use what earlier ones have looked up.
+func ShareLookUps() {
+	sharedPlaces.Share()
+	sharedCode.Share()
+}
 
 // changeDriver makes the caller the driver of a paused run.
 //

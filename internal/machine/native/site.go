@@ -48,7 +48,7 @@ func (s *siteCache) at(pc uintptr) *code {
 		if s.all == nil {
 			s.all = map[uintptr]*code{}
 		}
-		s.all[pc] = codeAt(pc)
+		s.all[pc] = new(sharedCode.Get(pc, codeAt))
 	}
 	*recent = s.all[pc]
 	return *recent
@@ -73,8 +73,8 @@ func (s *siteCache) siteOf(c *code, f *frame, write bool) (site engine.Site, tol
 	return max(engine.Site(hash>>(64-engine.SiteBits)), 1), c.tolerated
 }
 
-func codeAt(pc uintptr) *code {
-	c := &code{pc: pc}
+func codeAt(pc uintptr) code {
+	c := code{pc: pc}
 	for _, f := range stack.Frames([]uintptr{pc, 0}) { // inlined calls come only if another address follows
 		pkg := stack.StandardPackage(f.File)
 		switch {
