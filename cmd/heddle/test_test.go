@@ -249,6 +249,8 @@ func TestTestsThatCannotBeControlled(t *testing.T) {
 		"TestRealClock":        "unchecked real file times" + at,
 		"TestAllocations":      "unchecked AllocsPerRun" + at,
 		"TestExit":             "panic",
+		"TestManySteps/2":      "clean",
+		"TestManySteps/3":      "unchecked more than [68]0000 steps",
 		"Example_socket":       "unchecked (socket|network)",
 	})
 	u.sees(p.stdout, "a plain failure", "got: listened want: refused", "heddle: unchecked: habits/unruly TestRealClock:", " tests, ", " 1 bug, ")

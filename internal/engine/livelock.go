@@ -35,6 +35,9 @@ func (p *progress) sawValue(object int32, value uint64, step int) {
 	}
 }
 
+// Renew gives the rest of the run as many steps as a new one has.
+func (r *Run) Renew() { r.RenewedAt = r.Steps }
+
 // deadline returns the step at which the run is overdue: Config.Limit steps after
 // its last change, and at the latest after three times that many, and one more for each retry.
 func (r *Run) deadline() int {
@@ -42,7 +45,7 @@ func (r *Run) deadline() int {
 	if p.drainEnd != 0 {
 		return p.drainEnd
 	}
-	return min(p.changed+r.cfg.Limit, (3+p.retries)*r.cfg.Limit)
+	return min(p.changed+r.cfg.Limit, r.RenewedAt+(3+p.retries)*r.cfg.Limit)
 }
 
 // judgeOverdue decides what becomes of a run that has reached its deadline. The rule
@@ -63,7 +66,7 @@ func (r *Run) judgeOverdue() {
 		r.dropScript()
 		r.openWindow(true, r.cfg.Limit)
 	case r.unfair() || r.mayBeFinite():
-		r.Abandon(Abandoned{Reason: fmt.Sprintf("one schedule took more than %d steps (raise the setting steps if it is meant to)", r.Steps)})
+		r.Abandon(Abandoned{Reason: fmt.Sprintf("one schedule took more than %d steps (raise the setting steps if it is meant to)", r.Steps-r.RenewedAt)})
 	case r.quiet():
 		r.failLivelock("nothing has changed")
 	default:

@@ -137,6 +137,7 @@ type Outcome struct {
 	Points      int // steps on an object or a yield: all but start, resume and join
 	Branches    int // steps for which more than one goroutine was a candidate
 	Preemptions int
+	RenewedAt   int // the step at which Renew was last called
 	// Fingerprint is a hash of the goroutine, operation and object of each step,
 	// and of each result of Choose.
 	Fingerprint uint64

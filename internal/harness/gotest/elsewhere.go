@@ -40,7 +40,7 @@ type reply struct {
 
 // progress is a process's question whether to cut its run short.
 type progress struct {
-	steps             int
+	steps, renewedAt  int
 	unscripted, quiet bool
 }
 
@@ -129,6 +129,7 @@ func (l *listener) Question(text []byte) []byte {
 	var at progress
 	fresh.Take(fresh.NewDecoder(text, l.run), &at)
 	l.run.Steps, l.run.Unscripted = at.steps, at.unscripted
+	l.run.RenewedAt = at.renewedAt
 	if l.config.Expired != nil && l.config.Expired(at.quiet) {
 		return []byte("expired")
 	}

@@ -89,9 +89,11 @@ func (m *meter) owner(g *engine.G) *subtest {
 	return nil
 }
 
-// enter notes that s begins, or goes on after a wait that was Heddle's.
+// enter notes that s begins, or goes on after a wait that was Heddle's. The limits
+// of a trial start anew, so that s is not stopped for what those before it took.
 func (p *program) enter(s *subtest) {
 	if p.meter.run != nil {
+		p.run.Renew()
 		u := p.meter.read(cmp.Or(p.current, s))
 		if p.current != nil { // a parallel subtest, which waits
 			p.current.add(u)

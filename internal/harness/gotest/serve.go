@@ -38,6 +38,7 @@ func (t test) serve() {
 	fresh.Prepare[order]()
 	fresh.Prepare[reply]()
 	fresh.Prepare[engine.Run]()
+	native.ShareLookUps()
 	fresh.Serve(t.answer)
 }
 
@@ -105,6 +106,7 @@ func askIfExpired(r *engine.Run, counts bool) func(quiet bool) bool {
 		at := progress{quiet: quiet}
 		if counts {
 			at.steps, at.unscripted = r.Steps, r.Unscripted || r.Diverged
+			at.renewedAt = r.RenewedAt
 		}
 		e := fresh.NewEncoder(r)
 		fresh.Put(e, &at)

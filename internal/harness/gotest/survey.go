@@ -99,7 +99,7 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	cfg.Limit = p.settings.Steps
 	if limit := p.settings.Time; limit > 0 {
 		cfg.AskEvery = askInTrial
-		cfg.Expired = func(quiet bool) bool { return !quiet && time.Since(began) > limit+search.Overtime }
+		cfg.Expired = expiresAfter(r, limit+search.Overtime, time.Now)
 	}
 	p.metered = true
 	defer func() { p.metered = false }()
@@ -127,6 +127,17 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	}
 	p.passed = p.passed || cfg.Strategy == nil && t.passed()
 	return t
+}
+
+// expiresAfter returns the engine.Config.Expired of a trial, each of whose subtests may take so long.
+func expiresAfter(r *engine.Run, limit time.Duration, now func() time.Time) func(quiet bool) bool {
+	began, renewedAt := now(), 0
+	return func(quiet bool) bool {
+		if r.RenewedAt != renewedAt {
+			began, renewedAt = now(), r.RenewedAt
+		}
+		return !quiet && now().Sub(began) > limit
+	}
 }
 
 // askInTrial is after how many steps a trial reads the clock.

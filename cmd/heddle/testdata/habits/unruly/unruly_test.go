@@ -158,3 +158,15 @@ func Example_socket() {
 	fmt.Println("listened")
 	// Output: refused
 }
+
+// The first three subtests take too many steps only together, and the last does so alone.
+func TestManySteps(t *testing.T) {
+	for i, steps := range []int{25_000, 25_000, 25_000, 100_000} {
+		t.Run(fmt.Sprint(i), func(*testing.T) {
+			var n atomic.Int64
+			for range steps {
+				n.Add(1)
+			}
+		})
+	}
+}
