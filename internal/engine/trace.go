@@ -134,6 +134,7 @@ func (r *Run) Moment() *Moment {
 // Detail sets Before and After for the step in progress, if it is traced. For a
 // send or a receive, before is 1 if the channel is closed and empty. For a sleep
 // or a timer, after names the timer, and before is the duration that it is set for.
+// For a Get that takes nothing from a pool, before is how many values it missed.
 func (r *Run) Detail(before, after uint64) {
 	if r.cfg.Trace && r.event >= 0 {
 		r.Events[r.event].Before, r.Events[r.event].After = before, after

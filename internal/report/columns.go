@@ -90,7 +90,7 @@ func layOut(t *timeline.Timeline, rows []timeline.Row, width int) columns {
 // writeColumns writes the interleaving.
 func writeColumns(p *printer, t *timeline.Timeline, rows []timeline.Row) {
 	c := layOut(t, rows, p.width)
-	if len(c.goroutines) == 0 {
+	if len(c.goroutines) == 0 || len(rows) == 1 && rows[0].Role == timeline.FailureRow { // the headline has said that
 		return
 	}
 	if c.starts != nil {

@@ -32,8 +32,10 @@ const (
 type printer struct {
 	colour bool
 	width  int
-	quoted int // the most lines of one quotation
-	lines  []string
+	size   size
+	// A report is its sections, and then the lines of the one that is being written.
+	sections []section
+	lines    []string
 }
 
 // paint returns s, which must be escaped already, in a style.
@@ -49,13 +51,6 @@ func (p *printer) line(st style, s string) {
 	p.lines = append(p.lines, p.paint(st, text.Inert(strings.TrimRight(s, " "))))
 }
 
-// space ends a section.
-func (p *printer) space() {
-	if n := len(p.lines); n > 0 && p.lines[n-1] != "" {
-		p.lines = append(p.lines, "")
-	}
-}
-
 // paragraph escapes and wraps s, with first before its first line and rest before the others.
 func (p *printer) paragraph(st style, first, rest, s string) {
 	for _, line := range text.Wrap(text.Cut(s, longestText), p.width-1-max(text.Width(first), len(rest))) {
@@ -64,18 +59,4 @@ func (p *printer) paragraph(st style, first, rest, s string) {
 	}
 }
 
-// quote sets the program's own words apart, without the middle if they are many.
-func (p *printer) quote(s string) {
-	lines := text.Lines(s)
-	head := p.quoted / 2
-	for i, line := range lines {
-		switch omitted := len(lines) - p.quoted; {
-		case omitted < 2 || i < head || i >= head+omitted:
-			p.paragraph(normal, "  > ", "  >   ", line)
-		case i == head:
-			p.line(faint, "  ... "+text.Count(omitted, "line")+" left out")
-		}
-	}
-}
-
-func (p *printer) String() string { return strings.TrimRight(strings.Join(p.lines, "\n"), "\n") }
+func (p *printer) String() string { return strings.TrimRight(strings.Join(p.all(), "\n"), "\n") }

@@ -15,21 +15,11 @@ const (
 	maxCalls = 40
 	// placeWidth bounds the column of source lines.
 	placeWidth = 28
-	// maxLines is the length that the report of a bug is kept to, if it has no scenario.
-	maxLines = 58
-	// scenarioRows replaces size.rows for a scenario, which has been shrunk already.
-	scenarioRows = 80
 )
-
-// size is how many rows of the interleaving, and lines of each quotation, a report has room for.
-type size struct{ rows, quoted int }
-
-// sizes are tried in turn, until the report is short enough.
-var sizes = []size{{30, 40}, {26, 20}, {20, 14}, {16, 10}, {12, 6}, {8, 4}}
 
 func (r *Report) newPrinter(colour bool, s size) *printer {
 	indent := testIndent * (1 + strings.Count(r.Test, "/"))
-	return &printer{colour: colour, width: max(terminalWidth-indent, leastWidth), quoted: s.quoted}
+	return &printer{colour: colour, width: max(terminalWidth-indent, leastWidth), size: s}
 }
 
 // Text returns the report for any verdict, with no new line at its end.
@@ -43,7 +33,7 @@ func (r *Report) Text(colour bool) string {
 	// A verdict stays on one line, for those who search the log for it.
 	p.line(normal, "heddle: "+text.Cut(summary(&r.Result), longestText))
 	if failed := r.Result.Failed; failed != nil {
-		p.quote(string(failed.Kind) + ": " + failed.Message)
+		p.quote(messageLines(string(failed.Kind)+": "+failed.Message), p.size.message)
 	}
 	for _, warning := range r.Result.Warnings { // it ends in a seed, and so is not cut
 		p.line(normal, "Warning: "+text.Line(warning.String()))
@@ -60,38 +50,30 @@ func (r *Report) Brief(t *timeline.Timeline) timeline.Brief {
 	return brief
 }
 
-// fit writes the report of a bug in the greatest size that is short enough.
-func (r *Report) fit(t *timeline.Timeline, colour bool) (p *printer, brief timeline.Brief) {
-	for _, s := range sizes {
-		if t.Scenario != nil {
-			s.rows = scenarioRows
-		}
-		p, brief = r.newPrinter(colour, s), t.Brief(s.rows)
-		r.writeBug(p, t, brief)
-		if len(p.lines) <= maxLines || t.Scenario != nil {
-			break
-		}
-	}
-	return p, brief
-}
-
 func (r *Report) writeBug(p *printer, t *timeline.Timeline, brief timeline.Brief) {
 	r.writeHeadline(p, t)
+	p.section(cause)
+	p.space()
 	writeRemarks(p, t, r.explanation(t))
+	p.section(cause)
 	p.space()
 	r.writeScenario(p, t.Scenario)
 	writeCast(p, t, brief.Cast)
+	p.section(detail)
 	p.space()
 	writeColumns(p, t, brief.Rows)
+	p.section(detail)
 	p.space()
 	if len(t.EndStates) > 0 {
 		p.line(bold, endTitle)
 		writeRemarks(p, t, t.EndStates)
+		p.section(detail)
 		p.space()
 	}
-	if r.logAdds() {
-		p.line(bold, "Log of this schedule:")
-		p.quote(r.Log)
+	if log := logLines(r.Log, r.Result.Finding.Failure.Message); log != nil {
+		p.line(bold, "Also in the log:")
+		p.quote(log, p.size.log)
+		p.section(whole)
 		p.space()
 	}
 	if r.Explanation.Go != "" {
@@ -99,27 +81,21 @@ func (r *Report) writeBug(p *printer, t *timeline.Timeline, brief timeline.Brief
 		for _, line := range text.Lines(r.Explanation.Go) {
 			p.line(normal, "  "+line)
 		}
+		p.section(whole)
 		p.space()
 	}
 	for _, note := range r.Result.Notes {
 		p.paragraph(yellow, "Note: ", "  ", note)
 	}
+	p.section(detail)
 	r.writeOrigin(p, t, brief)
+	p.section(detail)
 	// These are to be copied, so they are neither cut nor wrapped.
 	for _, item := range [][2]string{{"Replay: ", text.Command(r.Replay)}, {"Saved:  ", r.Saved}, {"Page:   ", r.Page}} {
 		if item[1] != "" {
 			p.line(normal, item[0]+text.Line(item[1]))
 		}
 	}
-}
-
-// logAdds reports whether the log holds more than the message of the failure.
-func (r *Report) logAdds() bool {
-	words, message := strings.Fields(r.Log), strings.Fields(r.Result.Finding.Failure.Message)
-	if len(words) == len(message)+1 && strings.Contains(words[0], ".go:") {
-		words = words[1:]
-	}
-	return len(words) > 0 && !slices.Equal(words, message)
 }
 
 // writeHeadline says what is wrong and where, with the message on the same line if it fits.
@@ -136,13 +112,12 @@ func (r *Report) writeHeadline(p *printer, t *timeline.Timeline) {
 		p.line(boldRed, whole)
 	case t.Message.Form == timeline.Quote:
 		p.line(boldRed, headline+":")
-		p.quote(t.Message.Text)
+		p.quote(messageLines(t.Message.Text), p.size.message)
 	default:
 		p.line(boldRed, headline+":")
 		p.paragraph(boldRed, "  ", "  ", message)
 	}
 	writeRemarks(p, t, t.Stack)
-	p.space()
 }
 
 // writeOrigin says how the bug was found, and what the report leaves out.
@@ -262,7 +237,7 @@ func writeRemarks(p *printer, t *timeline.Timeline, remarks []timeline.Remark) {
 		case timeline.Sentence:
 			p.paragraph(bold, "", "", remarks[0].Text)
 		case timeline.Quote:
-			p.quote(remarks[0].Text)
+			p.quote(messageLines(remarks[0].Text), p.size.message)
 		default:
 			writeItems(p, t, "  ", remarks[:items])
 		}
@@ -272,6 +247,9 @@ func writeRemarks(p *printer, t *timeline.Timeline, remarks []timeline.Remark) {
 
 // writeItems writes a list, with the places of its items in a column.
 func writeItems(p *printer, t *timeline.Timeline, indent string, items []timeline.Remark) {
+	if !p.size.stacks {
+		items = slices.DeleteFunc(slices.Clone(items), func(item timeline.Remark) bool { return item.Minor })
+	}
 	textWidth, labelWidth := 0, 0
 	for _, item := range items {
 		if item.Place.File != "" {

@@ -23,7 +23,8 @@ var goldenTests = map[way][]string{
 	},
 	service: {
 		"Handler", "NestedReadLock", "StuckPartner", "CycleInDependency", "FilesInDependency", "LostWakeUpBeforePolling",
-		"NilUnderLock", "NilPointer", "NilChannel",
+		"NilUnderLock", "NilPointer", "NilChannel", "LateTimer", "GetThenSet", "DroppedNudge", "Outlived",
+		"PoolMiss", "LongTrace", "AfterOtherSubtests", "SenderStuck", "TwoCallsOfDependency",
 	},
 }
 
@@ -78,6 +79,31 @@ func TestGoldenWays(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The log of a handler's panic holds addresses, so this report has no golden file.
+func TestPanicInHandler(t *testing.T) {
+	got := service.printed(t, service.binary(t), "HandlerPanics", "1")
+	checkShape(t, got)
+	for _, want := range []string{`Recovered: g\d+ panicked at overtaken_test.go:\d+`, `HTTP handler lobby.enter`, `Nil: .* sets l.guests to nil`} {
+		if !regexp.MustCompile(want).MatchString(got) {
+			t.Errorf("the report lacks %s:\n%s", want, got)
+		}
+	}
+}
+
+// The golden file is all that heddle test prints, so it shows that the parent has no verdict and is not counted.
+func TestGoldenParentOfBugs(t *testing.T) {
+	out, failed := run(t, service.command(service.test(t, "-v", "-count=1", "-parallel=1", "-run=^TestParentOfBugs$", "-heddle.seed=1")))
+	if !failed {
+		t.Fatal(out)
+	}
+	// Of a report only the first line is kept, since a search found it.
+	var kept []string
+	for _, line := range regexp.MustCompile(`(?m)^ *(--- \w+: \S+|heddle: .*)`).FindAllString(out, -1) {
+		kept = append(kept, regexp.MustCompile(`[\d,]+ schedules`).ReplaceAllString(strings.Replace(line, "--- ", "", 1), "N schedules"))
+	}
+	compare(t, filepath.Join(service.name, "ParentOfBugs"), strings.Join(kept, "\n"))
 }
 
 // Only heddle test has the race detector see a schedule.

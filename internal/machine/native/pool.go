@@ -41,6 +41,7 @@ func onPool(g *goroutine, f *frame, pool unsafe.Pointer, put any) (got any, hand
 		i -= g.chooseFromPool(len(values))
 	}
 	if i < 0 {
+		m.run.Detail(uint64(len(values)), 0)
 		return nil, true
 	}
 	got = values[i]

@@ -25,22 +25,33 @@ type rank struct {
 	step     int
 }
 
+// onlyWrong is above every step but those that the remarks point at.
+var onlyWrong = rank{distance: -1}
+
 func (r rank) compare(other rank) int {
 	return cmp.Or(cmp.Compare(r.distance, other.distance), cmp.Compare(other.step, r.step))
 }
 
 // admits reports whether e ranks no lower than r. A step that was never taken is the latest.
 func (r rank) admits(e *event) bool {
+	if r == onlyWrong {
+		return e.key
+	}
 	return e.distance < r.distance || e.distance == r.distance && (e.Step >= r.step || e.Step == 0)
 }
 
 // Brief returns the steps that are nearest to the failure, in about so many rows at
 // most. If the remarks explain the failure it takes fewer, and none that is
-// only indirectly related. The seeds of the slice are shown however many they are.
+// only indirectly related. The seeds of the slice are shown however many they are,
+// unless most is 0: that leaves only the steps that are wrong.
 func (t *Timeline) Brief(most int) Brief {
 	horizon := unrelated
-	if t.explained && t.Scenario == nil {
+	switch {
+	case t.Scenario != nil:
+	case t.explained:
 		horizon, most = indirect, most*2/3
+	case t.stuck() && t.finding.Preemptions == 0: // where they stand says more than how they got there
+		most /= 2
 	}
 	limits := []rank{{}} // the seeds alone
 	for i := range t.events {
@@ -58,7 +69,11 @@ func (t *Timeline) Brief(most int) Brief {
 		return w
 	}
 	tooLong := sort.Search(len(limits), func(i int) bool { return len(write(limits[i]).out) > most })
-	w := write(limits[max(tooLong-1, 0)])
+	limit := limits[max(tooLong-1, 0)]
+	if most == 0 {
+		limit = onlyWrong
+	}
+	w := write(limit)
 
 	named := t.names.goroutines
 	for _, row := range w.out {

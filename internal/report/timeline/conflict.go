@@ -12,7 +12,7 @@ import (
 // conflict is a few steps of two goroutines, in an order that the first may not expect.
 type conflict struct {
 	pattern pattern
-	// first and last are steps of one goroutine, and between is another's. A stale read has no last.
+	// first and last are steps of one goroutine, and between is another's.
 	first, between, last *event
 }
 
@@ -20,7 +20,7 @@ type pattern int
 
 const (
 	lostUpdate pattern = iota // a load, a write, and a store over that
-	staleRead                 // a read, and a change to what was read
+	staleRead                 // a read, a change to what was read, and what the reader did next
 	halfDone                  // a write, a read of it, and what the writer had yet to do
 	lockGap                   // an unlock, a lock, and a lock again
 )
@@ -152,6 +152,25 @@ func (t *Timeline) explainConflict(c conflict) {
 		list(c.first, read(c.first))
 		list(c.between, "wrote "+written(c.between))
 	}
+	t.listCaller(c.first.site, c.last.site)
 	t.blame(c.first.site.user.Place)
 	t.explained = true
+}
+
+// listCaller is for two steps of a goroutine that are each inside a call of their own, such
+// as a Get and a Set. The mistake is then in the function that makes both calls.
+func (t *Timeline) listCaller(first, last *site) {
+	a, b := len(first.frames)-1, len(last.frames)-1
+	for a > 0 && b > 0 && first.frames[a] == last.frames[b] {
+		a--
+		b--
+	}
+	if t.Scenario != nil || a <= 0 || b <= 0 || first.frames[a].Function != last.frames[b].Function {
+		return
+	}
+	caller, one, other := first.frames[a], first.frames[a-1], last.frames[b-1]
+	if ownFrame(caller) && one.User() && other.User() {
+		t.list(t.frameName(caller)+" calls "+t.frameName(one), placeOf(caller))
+		t.list("  and then "+t.frameName(other), placeOf(last.frames[b]))
+	}
 }

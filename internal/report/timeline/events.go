@@ -23,6 +23,7 @@ type event struct {
 	gap         int           // how many steps before it were not traced
 	libraryCall int           // which call into a library it is part of, counted from 1; 0 if none
 	key         bool          // it is part of a conflict, and so is highlighted
+	wholeCall   bool          // what is wrong is the call into a library that it is part of, and not this step
 	idle        bool          // it is a plain access that bears on nothing
 
 	// The rest is for the slice.
@@ -260,9 +261,11 @@ func (t *Timeline) findCauses() {
 	}
 }
 
-// linkObjects points each event to the last steps on its objects.
+// linkObjects points each event to the last steps on its objects. Goroutines that
+// listen on one channel in vain have nothing to do with each other.
 func (t *Timeline) linkObjects() {
-	latest := map[int32]*event{}
+	latest, altered := map[int32]*event{}, map[int32]*event{}
+	inVain := func(e *event) bool { return (e.Op == op.Receive || e.Op == op.Select) && !alters(e) }
 	for e := range t.eventsAndEnds() {
 		if id, ended := t.joined[e.Object]; ended && e.Op == op.Join && t.ends[id].prior != nil {
 			e.earlier = append(e.earlier, t.ends[id].prior)
@@ -271,11 +274,18 @@ func (t *Timeline) linkObjects() {
 			continue
 		}
 		for _, object := range e.touches() {
-			if latest[object] != nil {
-				e.earlier = append(e.earlier, latest[object])
+			last := latest[object]
+			if last != nil && inVain(e) && inVain(last) && (last.Op == op.Receive || last.site.inner.Place == e.site.inner.Place) {
+				last = altered[object]
+			}
+			if last != nil {
+				e.earlier = append(e.earlier, last)
 			}
 			if e.Step > 0 {
 				latest[object] = e
+			}
+			if e.Step > 0 && !inVain(e) {
+				altered[object] = e
 			}
 		}
 	}

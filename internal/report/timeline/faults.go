@@ -22,6 +22,18 @@ func (t *Timeline) explainFaults() {
 	}
 }
 
+// explainPoolMiss points out the last Get that took nothing from a sync.Pool with values in it.
+// That is so rare in an ordinary run that a reader would not think of it.
+func (t *Timeline) explainPoolMiss() {
+	for i := range slices.Backward(t.events) {
+		if e := &t.events[i]; e.Op == op.Acquire && e.Before > 0 && !t.explained {
+			t.sentence("Pool: a Get missed what was in a sync.Pool, as any Get may.")
+			t.point(e, "missed "+text.Count(int(e.Before), "value"))
+			return
+		}
+	}
+}
+
 var faultWords = map[network.Fault]string{
 	network.Refusal: "dialled, and was refused",
 	network.Reset:   "wrote, and the connection was reset",

@@ -26,7 +26,7 @@ func (w *writer) libraryCall(i int) int {
 	next := w.events[end-1].next
 	unfinished := next != nil && next.libraryCall == e.libraryCall
 	interrupted := unfinished || e.prior != nil && e.prior.libraryCall == e.libraryCall
-	pinned := slices.ContainsFunc(w.events[i:end], func(e event) bool { return e.pinned || e.key })
+	pinned := slices.ContainsFunc(w.events[i:end], func(e event) bool { return (e.pinned || e.key) && !e.wholeCall })
 	opens := w.full || e.site.inDependency() && (interrupted || pinned)
 
 	open := &w.opened[e.Goroutine]
@@ -35,9 +35,13 @@ func (w *writer) libraryCall(i int) int {
 		w.out, w.passing = w.out[:open.row], false
 		resumed = open.resumed
 	}
+	if resumed && opens && !w.full && w.nobodyElseAfter(open.row) {
+		w.stepsInside(i, end)
+		return end
+	}
 	label := w.libraryCallText(e.site)
 	switch {
-	case resumed:
+	case resumed, opens && !w.full && e.prior != nil && e.prior.libraryCall == e.libraryCall:
 		label += " goes on"
 	case unfinished && e.site.visible():
 		label += " begins"
@@ -91,6 +95,11 @@ func (w *writer) showsAny(from, to int) bool {
 
 func (w *writer) anyKey(from, to int) bool {
 	return slices.ContainsFunc(w.events[from:to], func(e event) bool { return e.key })
+}
+
+// nobodyElseAfter reports whether no other goroutine has had a row, or a fold, since a row.
+func (w *writer) nobodyElseAfter(row int) bool {
+	return !w.omitted.news && !slices.ContainsFunc(w.out[row+1:], func(r Row) bool { return r.Goroutine != w.out[row].Goroutine })
 }
 
 // onlySwitchesAfter reports whether nothing has been shown since a row but why its goroutine stopped.

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/heddle-go/heddle/internal/engine/op"
@@ -159,7 +160,12 @@ func (t *Timeline) wait(e *event) string {
 }
 
 // libraryCallText returns the user's call into a library.
-func (t *Timeline) libraryCallText(s *site) string { return t.callText(s.user) }
+func (t *Timeline) libraryCallText(s *site) string {
+	if s.panicking && strings.HasPrefix(s.user.callee, "runtime.") {
+		return "recovery from the panic"
+	}
+	return t.callText(s.user)
+}
 
 // standardCallText returns the call into the standard library, which a dependency may have made.
 func (t *Timeline) standardCallText(s *site) string {

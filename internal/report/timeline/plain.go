@@ -61,7 +61,10 @@ func (t *Timeline) sharedObjects() map[int32]bool {
 			} else if id != e.Goroutine {
 				several[object] = true
 			}
-			changed[object] = changed[object] || !e.Op.ReadOnly()
+			// Inside the standard library, a lock that one goroutine takes and others then only
+			// read under guards what has been set up, such as the routes of a server.
+			setUp := e.site.standard && onLock(e) && (reads(e) || !several[object])
+			changed[object] = changed[object] || !e.Op.ReadOnly() && !setUp
 		}
 	}
 	for object := range several {

@@ -28,6 +28,7 @@ type Remark struct {
 	Form  Form
 	Text  string
 	Place source.Place
+	Minor bool // it is part of a stack, and not the user's own line
 }
 
 func (t *Timeline) sentence(words string) {
@@ -35,7 +36,7 @@ func (t *Timeline) sentence(words string) {
 }
 
 func (t *Timeline) list(words string, place source.Place) {
-	t.Remarks = append(t.Remarks, Remark{Item, words, place})
+	t.Remarks = append(t.Remarks, Remark{Form: Item, Text: words, Place: place})
 }
 
 // blame makes p the fault, unless there is one already.
@@ -91,9 +92,12 @@ func (t *Timeline) diagnose() {
 		t.explainWaits()
 	}
 	t.explainFaults()
+	t.explainRecovered()
 	for _, c := range t.findConflicts() {
 		t.explainConflict(c)
 	}
+	t.explainOvertaken()
+	t.explainPoolMiss()
 	for i := 1; i < len(t.events); i++ {
 		if next := t.events[i-1].next; t.events[i].Switch == engine.Preempted && next != nil {
 			t.blame(next.site.user.Place)
@@ -126,6 +130,26 @@ func (t *Timeline) explainClosed(where *site) {
 	}
 }
 
+// explainRecovered points out the first panic that the standard library recovered from, as a
+// server does for a handler. The test then sees only a broken connection.
+func (t *Timeline) explainRecovered() {
+	if t.failure.Kind == engine.Panic {
+		return
+	}
+	for i := range t.events {
+		e := &t.events[i]
+		if !e.site.panicking || !e.site.standard || !e.site.visible() || !e.site.servesHTTP() || e.Op == op.Start {
+			continue
+		}
+		t.sentence("Recovered: " + t.mention(e.Goroutine) + " panicked" + t.at(e.site.inner.Place) + ", and net/http dropped the request.")
+		t.Remarks = append(t.Remarks, t.stackOf(e.site, "")...)
+		t.seed(e, 0)
+		t.explainNil(e.Goroutine, e.site)
+		t.explained = true
+		return
+	}
+}
+
 // stackOf lists the frames of s that are outside the standard library, unless there is
 // only one. Of a long stack it keeps the innermost, the user's own line and the outermost.
 func (t *Timeline) stackOf(s *site, indent string) (items []Remark) {
@@ -140,10 +164,10 @@ func (t *Timeline) stackOf(s *site, indent string) (items []Remark) {
 			continue
 		}
 		if skipped > 0 {
-			items = append(items, Remark{Form: Item, Text: indent + "... " + text.Count(skipped, "more call")})
+			items = append(items, Remark{Form: Item, Text: indent + "... " + text.Count(skipped, "more call"), Minor: true})
 			skipped = 0
 		}
-		items = append(items, Remark{Item, indent + "in " + t.frameName(f), placeOf(f)})
+		items = append(items, Remark{Form: Item, Text: indent + "in " + t.frameName(f), Place: placeOf(f), Minor: placeOf(f) != s.user.Place})
 	}
 	return items
 }

@@ -47,6 +47,11 @@ func (s *site) visible() bool { return s.inner.File != "" }
 // inDependency reports whether the user's line at s calls a dependency.
 func (s *site) inDependency() bool { return s.user != s.inner && s.visible() }
 
+// servesHTTP reports whether s is in a function that the server of net/http has deferred.
+func (s *site) servesHTTP() bool {
+	return slices.ContainsFunc(s.frames, func(f stack.Frame) bool { return strings.HasPrefix(f.Function, "net/http.(*conn).serve.func") })
+}
+
 func ownFrame(f stack.Frame) bool { return f.User() && !source.Dependency(f.File) }
 
 // sites resolves each stack once.

@@ -52,8 +52,19 @@ func (t *Timeline) slice() {
 	t.foldLibraries()
 	t.foldLoops()
 	t.spread()
-	if !t.explained && t.Scenario == nil {
-		t.keepLastSteps()
+	earlier := t.endedEarlier()
+	for i := range t.events {
+		e := &t.events[i]
+		owner := e.Goroutine
+		if e.Op == op.TimerFire && e.cause != nil {
+			owner = e.cause.Goroutine
+		}
+		if earlier[owner] && e.distance >= indirect {
+			e.distance = unrelated
+		}
+	}
+	if !t.explained && !t.partnerKnown && t.Scenario == nil {
+		t.keepLastSteps(earlier)
 	}
 }
 
@@ -87,11 +98,44 @@ func (t *Timeline) seedFailure() {
 	}
 }
 
+// testOf returns the goroutine of the test or the subtest that a goroutine was started in.
+func (t *Timeline) testOf(id int32) int32 {
+	for id > 0 && t.spawns[id] != nil && !t.sites.of(t.goroutines[id].Origin).framework {
+		id = t.spawns[id].Goroutine
+	}
+	return id
+}
+
+// endedEarlier says, by goroutine, which had ended before the subtest that failed began,
+// or belong to a subtest that had.
+func (t *Timeline) endedEarlier() []bool {
+	earlier := make([]bool, len(t.ends))
+	if len(t.ends) == 0 {
+		return earlier
+	}
+	failed := t.testOf(t.failure.Goroutine)
+	if failed <= 0 || t.spawns[failed] == nil {
+		return earlier
+	}
+	for id := range earlier {
+		last := t.ends[id].prior
+		earlier[id] = t.goroutines[id].Done && (last == nil || last.Step < t.spawns[failed].Step)
+		if spawn := t.spawns[id]; spawn != nil && !t.goroutines[id].Daemon && earlier[spawn.Goroutine] {
+			earlier[id] = true
+		}
+	}
+	return earlier
+}
+
 func (t *Timeline) seedPreemptions() {
 	var pending []*event
 	for i := 1; i < len(t.events); i++ {
 		next := t.events[i-1].next
-		if t.events[i].Switch == engine.Preempted && next != nil && next.site.visible() && (!next.site.standard || !t.explained) {
+		if t.events[i].Switch != engine.Preempted || next == nil || !next.site.visible() {
+			continue
+		}
+		// An explanation needs no preemption that only let another goroutine begin.
+		if !t.explained || !next.site.standard && !onlyOrders(next) {
 			pending = append(pending, next)
 		}
 	}
@@ -219,8 +263,9 @@ func onlyOrders(e *event) bool {
 
 // spread passes distances from the seeds back through the trace.
 func (t *Timeline) spread() {
+	// How goroutines came to be stuck is in their last rounds. A wrong result may have any age.
 	passOn := func(e *event) {
-		if e.distance == unrelated {
+		if e.distance == unrelated || t.stuck() && e.repeat {
 			return
 		}
 		if !t.goroutines[e.Goroutine].Daemon || e.Op == op.Spawn { // one timer has nothing to do with the last
@@ -255,7 +300,7 @@ func reach(e *event, distance int64) {
 }
 
 // keepLastSteps shows how far the program's own goroutines got.
-func (t *Timeline) keepLastSteps() {
+func (t *Timeline) keepLastSteps(earlier []bool) {
 	last := make([]*event, len(t.ends)) // by goroutine: its last notable step, or else any, or else its start
 	related := make([]bool, len(t.ends))
 	for i := range t.events {
@@ -274,7 +319,7 @@ func (t *Timeline) keepLastSteps() {
 	}
 	bystanders := 0
 	for id, e := range slices.Backward(last) {
-		if e == nil || !related[id] && bystanders == maxBystanders {
+		if e == nil || !related[id] && (bystanders == maxBystanders || earlier[id]) {
 			continue
 		}
 		if !related[id] {

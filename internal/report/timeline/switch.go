@@ -21,7 +21,7 @@ func (w *writer) showsSwitch(why engine.Switch) bool {
 	case why == engine.Waiting:
 		return w.shows(next) && (follows || next.pinned)
 	}
-	return next.pinned && w.shows(next) || follows && next.site.visible() && !next.site.standard
+	return next.pinned && w.shows(next) || follows && next.site.visible() && !next.site.standard && (!w.explained || !onlyOrders(next))
 }
 
 // explainSwitch says why the goroutine that took the last step does not take the next.

@@ -52,6 +52,7 @@ type Timeline struct {
 	names        names
 	afterRemarks numbering
 	explained    bool // the remarks give a cause
+	partnerKnown bool // they name the goroutine that a stuck one waits for
 }
 
 // New explains a finding. Calls may be nil.

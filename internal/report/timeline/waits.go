@@ -9,7 +9,8 @@ import (
 
 // explainWaits explains a deadlock, a leak, a livelock or a call that blocked.
 func (t *Timeline) explainWaits() {
-	held, involved := t.heldAtEnd(), t.involved()
+	held, test := t.heldAtEnd(), t.stuckTest()
+	involved := t.involved(t.countedFor(test))
 	if len(involved) == 0 {
 		return
 	}
@@ -19,27 +20,30 @@ func (t *Timeline) explainWaits() {
 		t.blame(t.ends[cycle[0]].site.user.Place)
 		t.explainCycle(held, cycle)
 		t.explained = true
-		// Whoever else waits does so as a result. The test is listed, to say what it was doing.
-		parties = cycle
-		if slices.Contains(involved, 0) && !slices.Contains(cycle, 0) {
-			parties = append(parties, 0)
-		}
+		parties = slices.Clone(cycle) // whoever else waits does so as a result
 	} else {
 		t.blame(t.ends[involved[0]].site.user.Place)
-		t.explainStuck(held, involved[0])
+		t.explainStuck(held, test, involved[0])
+	}
+	if test >= 0 { // it is listed, to say what it was doing
+		parties = slices.DeleteFunc(parties, func(id int32) bool { return id == test })
+		parties = slices.Insert(parties, 0, test)
 	}
 	for _, id := range parties[:min(len(parties), maxEndStates)] {
 		if t.waitsOnNil(id) {
 			t.explainNil(id, t.ends[id].site)
+			break
 		}
 	}
 	t.explainMissedSignal(involved)
+	t.explainDroppedSend(parties)
 	others := slices.DeleteFunc(involved, func(id int32) bool { return slices.Contains(parties, id) })
 	t.listEndStates(held, parties, len(others))
 }
 
 // involved returns the goroutines that the failure is about, with the likeliest to be at fault first.
-func (t *Timeline) involved() (ids []int32) {
+// Of those that merely wait, the ones that are counted in what the test waits for come before the others.
+func (t *Timeline) involved(counted map[int32]bool) (ids []int32) {
 	switch failure := t.failure; {
 	case len(t.ends) == 0:
 	case failure.Kind == engine.Leak && len(t.finding.Case.Leaked) > 0:
@@ -51,7 +55,14 @@ func (t *Timeline) involved() (ids []int32) {
 	default:
 		ids = t.unfinished()
 	}
-	slices.SortStableFunc(ids, func(a, b int32) int { return t.suspicion(b) - t.suspicion(a) })
+	rank := func(id int32) int {
+		suspicion := t.suspicion(id)
+		if counted[id] && suspicion >= maybeIdle && !t.ends[id].site.standard {
+			return max(suspicion, holdsUpTest)
+		}
+		return suspicion
+	}
+	slices.SortStableFunc(ids, func(a, b int32) int { return rank(b) - rank(a) })
 	// The standard library's own goroutines, such as a server's, wait all their lives.
 	if i := slices.IndexFunc(ids, func(id int32) bool { return t.suspicion(id) == foreign }); i > 0 {
 		return ids[:i]
@@ -75,6 +86,7 @@ const (
 	waitsForOthers
 	maybeIdle
 	waitsForOne
+	holdsUpTest
 	atFault
 )
 
@@ -146,7 +158,7 @@ func (t *Timeline) partners(id int32) (uses []*event) {
 		// One that waits just as this one does is no help to it.
 		other := &t.ends[e.Goroutine]
 		alike := t.goroutines[e.Goroutine].Stuck && other.Op == end.Op && slices.Equal(other.objects, end.objects)
-		if !seen[e.Goroutine] && e.site.visible() && !alike && slices.ContainsFunc(e.objects, awaited) {
+		if !seen[e.Goroutine] && e.site.visible() && !alike && !onlyListens(e, end) && slices.ContainsFunc(e.objects, awaited) {
 			seen[e.Goroutine] = true
 			uses = append(uses, e)
 		}
@@ -154,38 +166,23 @@ func (t *Timeline) partners(id int32) (uses []*event) {
 	return uses
 }
 
+// onlyListens reports whether e could have given nothing to the waiter: it is the same
+// wait, or both may be listening for one thing, as all do for a context to be done.
+func onlyListens(e, waiter *event) bool {
+	switch {
+	case e.Op == waiter.Op && e.site.inner.Place == waiter.site.inner.Place:
+		return true
+	case waiter.Op == op.Select && e.Op == op.Select:
+		return !alters(e) || e.chosen == nil || !slices.Contains(waiter.objects, e.chosen.Object)
+	}
+	return (waiter.Op == op.Select || waiter.Op == op.Receive) && e.Op == op.Receive && !alters(e)
+}
+
 func (t *Timeline) blockers(held locks, id int32) []*event {
 	if !t.goroutines[id].Stuck {
 		return nil
 	}
 	return held.blocking(&t.ends[id])
-}
-
-// explainStuck says what a goroutine waits for, and why the one that could provide it does not.
-func (t *Timeline) explainStuck(held locks, id int32) {
-	end := &t.ends[id]
-	if !t.goroutines[id].Stuck {
-		return
-	}
-	words := "Stuck: " + t.mention(id) + " waits " + t.wait(end) + t.heldBy(held, end)
-	if blockers := t.blockers(held, id); len(blockers) > 0 {
-		words += prefixed(", which ", t.fate(blockers[0].Goroutine))
-	} else if uses := t.partners(id); len(uses) > 0 && !onlyOrders(end) && t.fate(uses[0].Goroutine) != "" {
-		words += "; " + t.mention(uses[0].Goroutine) + ", the last to use that" + t.at(uses[0].site.inner.Place) + ", " + t.fate(uses[0].Goroutine)
-		t.seed(uses[0], 0)
-	}
-	t.sentence(words + ".")
-}
-
-// fate says why a goroutine takes no further step, or nothing if it can.
-func (t *Timeline) fate(id int32) string {
-	switch g := t.goroutines[id]; {
-	case g.Done:
-		return "has ended"
-	case g.Stuck:
-		return "itself waits " + t.wait(&t.ends[id])
-	}
-	return ""
 }
 
 // justMissedSignal reports whether a goroutine ends in a wait for a signal that came while it
@@ -202,7 +199,7 @@ func justMissedSignal(end *event) bool {
 		return false
 	}
 	signal := enter.earlier[0]
-	for signal.Op == op.CondEnter && len(signal.earlier) > 0 { // others may have missed it too
+	for (signal.Op == op.CondEnter || signal.Op == op.CondWait) && len(signal.earlier) > 0 { // others may have missed it too, or been woken
 		signal = signal.earlier[0]
 	}
 	if signal.Op != op.Signal && signal.Op != op.Broadcast || signal.Goroutine == end.Goroutine {
@@ -214,6 +211,30 @@ func justMissedSignal(end *event) bool {
 		}
 	}
 	return false
+}
+
+// explainDroppedSend points out a send that gave up, as in a select with a default, when
+// the goroutine that now waits for it had nothing left to do but begin its wait.
+func (t *Timeline) explainDroppedSend(ids []int32) {
+	for _, id := range ids[:min(len(ids), maxEndStates)] {
+		wait := t.ends[id].prior
+		if t.explained || !t.goroutines[id].Stuck || wait == nil || !wait.Blocked || wait.Op != op.Receive && wait.Op != op.Select {
+			continue
+		}
+		busy := wait.prior // its last step that could have seen what the send stood for
+		for busy != nil && (busy.idle || busy.Op == op.Resume || busy.Op == op.Start) {
+			busy = busy.prior
+		}
+		for _, send := range wait.earlier {
+			if send.Op == op.Send && !send.Changed && !send.Blocked && send.Goroutine != id && (busy == nil || busy.Step < send.Step) {
+				t.sentence("Lost wake-up: a send on " + t.names.object(send.Object) + " gave up just before " + t.mention(id) + " began to wait.")
+				t.point(send, "found nobody to send to")
+				t.point(wait, "then waited")
+				t.explained = true
+				return
+			}
+		}
+	}
 }
 
 // explainMissedSignal points out a signal that came before its waiter did, or went to another.
@@ -236,6 +257,12 @@ func (t *Timeline) explainMissedSignal(ids []int32) {
 			}
 			t.sentence("The last " + e.Op.String() + " on " + t.names.object(e.Object) + ", by " + t.mention(e.Goroutine) + t.at(e.site.inner.Place) + ", " + effect)
 			e.key = true
+			for look := end.prior; entered && look != nil; look = look.prior {
+				if look.Step < e.Step && onlyReads(look) && !look.idle { // what it saw before it chose to wait
+					t.seed(look, 0)
+					break
+				}
+			}
 			t.explained = t.explained || justMissedSignal(end)
 			return
 		}

@@ -50,7 +50,7 @@ func (t *Timeline) pauses() []int {
 	for i := 1; i < len(t.events); i++ {
 		why, pending := t.events[i].Switch, t.events[i-1].next
 		switch chosen := why == engine.Preempted || why == engine.Yielded; {
-		case pending == nil, pending.Op == op.Invoke, !pending.site.visible():
+		case pending == nil, pending.Op == op.Invoke, !pending.site.visible(), pending.Op == op.GroupAdd:
 		case chosen && pending.site.standard:
 			ranks[1] = append(ranks[1], i)
 		case chosen:
@@ -70,30 +70,35 @@ func (t *Timeline) pauses() []int {
 }
 
 func (t *Timeline) windows() (all []window) {
-	counts := func(e *event) bool { return !e.Beside && !e.idle && e.site.visible() }
 	for _, i := range t.pauses() {
-		paused := t.events[i-1].Goroutine
-		w := window{preempted: t.events[i].Switch != engine.Waiting, pending: t.events[i-1].next}
-		for j := i - 1; j >= 0 && t.events[j+1].gap == 0; j-- {
-			e := &t.events[j]
-			if e.Goroutine == paused && separatesWork(e) {
-				break
-			}
-			if e.Goroutine == paused && counts(e) {
-				w.before = append(w.before, e)
-			}
-		}
-		for j := i; j < len(t.events) && t.events[j].gap == 0 && &t.events[j] != w.pending; j++ {
-			if e := &t.events[j]; counts(e) {
-				w.inside = append(w.inside, e)
-			}
-		}
-		for e := w.pending; e != nil && e.Step > 0 && !separatesWork(e) && e.site.visible(); e = e.next {
-			w.after = append(w.after, e)
-		}
-		all = append(all, w)
+		all = append(all, t.windowAt(i))
 	}
 	return all
+}
+
+// windowAt returns the window that begins with the event at i.
+func (t *Timeline) windowAt(i int) window {
+	counts := func(e *event) bool { return !e.Beside && !e.idle && e.site.visible() }
+	paused := t.events[i-1].Goroutine
+	w := window{preempted: t.events[i].Switch != engine.Waiting, pending: t.events[i-1].next}
+	for j := i - 1; j >= 0 && t.events[j+1].gap == 0; j-- {
+		e := &t.events[j]
+		if e.Goroutine == paused && separatesWork(e) {
+			break
+		}
+		if e.Goroutine == paused && counts(e) {
+			w.before = append(w.before, e)
+		}
+	}
+	for j := i; j < len(t.events) && t.events[j].gap == 0 && &t.events[j] != w.pending; j++ {
+		if e := &t.events[j]; counts(e) {
+			w.inside = append(w.inside, e)
+		}
+	}
+	for e := w.pending; e != nil && e.Step > 0 && !separatesWork(e) && e.site.visible(); e = e.next {
+		w.after = append(w.after, e)
+	}
+	return w
 }
 
 func locking(e *event) bool { return e.Op == op.Lock || e.Op == op.RLock || e.Op == op.Drain }
@@ -134,7 +139,7 @@ func (w *window) staleRead(reloaded bool) []conflict {
 				again = op.Kind(w.after[i].Op)
 			}
 			if again != op.CAS && (again != op.Load && again != op.Read || reloaded) {
-				return []conflict{{staleRead, read, change, nil}}
+				return []conflict{{staleRead, read, change, w.pending}}
 			}
 		}
 	}
@@ -142,6 +147,7 @@ func (w *window) staleRead(reloaded bool) []conflict {
 }
 
 // halfDone finds the goroutine's last write that another read, if it had more writes to make.
+// The same write again is the next round of a loop, and not the rest of this one.
 func (w *window) halfDone() []conflict {
 	writes := func(e *event) bool { return explainable(e) && (e.Changed || e.Step == 0 && !e.Op.ReadOnly()) }
 	observes := func(e *event) bool { return onlyReads(e) || op.Kind(e.Op) == op.CAS && !e.Changed }
@@ -155,6 +161,9 @@ func (w *window) halfDone() []conflict {
 		firsts[e.Object] = e
 	}
 	for _, write := range w.before {
+		if write.site == rest[next].site && write.Object == rest[next].Object {
+			return nil
+		}
 		if read := firsts[write.Object]; writes(write) && read != nil && explainable(read) && observes(read) && read.Before == write.After {
 			return []conflict{{halfDone, write, read, rest[next]}}
 		}
@@ -163,6 +172,7 @@ func (w *window) halfDone() []conflict {
 }
 
 // lockGap finds a lock that the goroutine held before and after the window, and another held in it.
+// A dependency's lock counts only within one call: it is not meant to be held from one to the next.
 func (w *window) lockGap() []conflict {
 	relock := slices.IndexFunc(w.after, locking)
 	if !w.preempted || relock < 0 || w.after[relock].site.standard {
@@ -175,7 +185,7 @@ func (w *window) lockGap() []conflict {
 	if other < 0 {
 		other = find(w.inside, op.RLock)
 	}
-	if unlock < 0 || other < 0 {
+	if unlock < 0 || other < 0 || w.after[relock].site.inDependency() && w.before[unlock].libraryCall != w.after[relock].libraryCall {
 		return nil
 	}
 	return []conflict{{lockGap, w.before[unlock], w.inside[other], w.after[relock]}}
