@@ -266,6 +266,18 @@ func TestTestsThatCannotBeControlled(t *testing.T) {
 	}
 }
 
+func TestSlowStepsDoNotOutlastTheTime(t *testing.T) {
+	u := newProgrammer(t, "testdata/habits")
+	budgets := []string{"-heddle.time=1ms"}
+	if longRun() {
+		budgets = append(budgets, "-heddle.runs=1")
+	}
+	for _, budget := range budgets {
+		_, all := u.heddleTest(2, budget, "./slow")
+		u.gets(all, map[string]string{"TestWorksForAWhile": "unchecked takes longer than"})
+	}
+}
+
 func TestFlagsOfGoTestArePassedOn(t *testing.T) {
 	u := newProgrammer(t, "testdata/habits")
 	p, all := u.heddleTest(1, "-json", "-count=2", "-short", "-tags", "extra", "-timeout=5m", "./flags", "-heddle.save=false", "-args", "-size=2")

@@ -28,3 +28,11 @@ func (r *Run) cutIfExpired() bool {
 	r.planExpiry()
 	return r.Cut
 }
+
+// AskSoon has Config.Expired asked before the next step, however few have been taken.
+func (r *Run) AskSoon() {
+	if r.cfg.Expired != nil {
+		r.expiry.due = r.Steps
+		r.checkBy(r.Steps)
+	}
+}

@@ -27,9 +27,20 @@ const (
 	pollEvery     = time.Millisecond
 	progressEvery = 100 * time.Millisecond
 	stride        = 8
-	// Overtime is how long a run may go on once the time is up. It takes seconds to show a livelock.
+	// Overtime is how long a run may go on once the time is up.
 	Overtime = 3 * time.Second
+	// quietStep is more than a step of a spin loop takes, even on a busy machine.
+	quietStep = 5 * time.Microsecond
 )
+
+// Overdue reports whether to cut off a run whose time was up so long ago. A quiet run, in
+// which nothing changes, may be a livelock. It has time to show that, unless its steps are slow.
+func Overdue(late time.Duration, steps int, quiet bool) bool {
+	if quiet {
+		late -= time.Duration(steps) * quietStep
+	}
+	return late > Overtime
+}
 
 func (s *searcher) startBudget(runs int64, limit time.Duration) {
 	s.budget = budget{runs: runs, time: limit, start: time.Now(), progressed: -s.warm.took}
@@ -95,8 +106,7 @@ func (s *searcher) reportProgress(now time.Duration) {
 	}
 }
 
-// overdue reports whether to cut the current run off. A quiet run, in which nothing
-// changes, may be a livelock, so it may go on until the deadline.
+// overdue reports whether to cut the current run off.
 func (s *searcher) overdue(quiet bool) bool {
 	b := &s.budget
 	now := time.Since(b.start)
@@ -104,7 +114,7 @@ func (s *searcher) overdue(quiet bool) bool {
 		s.reportProgress(now)
 	}
 	late := !s.cfg.Deadline.IsZero() && b.start.Add(now).After(s.cfg.Deadline)
-	cut := b.stopped || late || !quiet && b.time > 0 && now > b.time+Overtime
+	cut := b.stopped || late || b.time > 0 && Overdue(now-b.time, s.run.Steps, quiet)
 	b.spent = b.spent || cut
 	return cut
 }

@@ -33,7 +33,7 @@ func (t test) newCheck() *check {
 	switch {
 	case wanted == search.FreshNever, t.stalled, first.root.any((*node).takesOver):
 		return here
-	case !open, first.clean() && t.outOfTime(first):
+	case !open, first.clean() && t.outOfTime(first), first.expired && len(first.root.kids) == 0:
 		return here
 	case t.others.source() == nil:
 		if always {

@@ -83,6 +83,7 @@ type trial struct {
 	fingerprint uint64
 	conduct     uint64 // if it was made in detail
 	random      bool   // the program drew random values
+	expired     bool   // it was cut off for the time that it took
 	leaks       bool   // it left a goroutine in a wait that no idle one is in
 	unmodelled  engine.Unmodelled
 	took        time.Duration
@@ -97,9 +98,9 @@ func (p *program) try() trial { return p.tryWith(engine.Config{}) }
 func (p *program) tryWith(cfg engine.Config) trial {
 	r, began := &p.trialRun, time.Now()
 	cfg.Limit = p.settings.Steps
-	if limit := p.settings.Time; limit > 0 {
+	if limit := p.trialTime(); limit > 0 {
 		cfg.AskEvery = askInTrial
-		cfg.Expired = expiresAfter(r, limit+search.Overtime, time.Now)
+		cfg.Expired = expiresAfter(r, limit, time.Now)
 	}
 	p.metered = true
 	defer func() { p.metered = false }()
@@ -118,7 +119,7 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	}
 	t := trial{root: root, failure: r.Failure(), abandoned: whyGivenUp(r), fingerprint: r.Fingerprint, random: r.UsedRand, took: time.Since(began)}
 	t.leaks = slices.ContainsFunc(r.Goroutines(), search.WaitsInVain)
-	t.unmodelled = r.Unmodelled
+	t.unmodelled, t.expired = r.Unmodelled, r.Cut
 	if root == nil { // its process did not live to tell
 		t.root = &node{outcome: outcome{name: p.name}, usage: usage{forks: 1}, cut: true, failure: t.failure, stopped: t.abandoned}
 	}
@@ -129,6 +130,19 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	return t
 }
 
+// longestTrial is how long a trial may take by default. One that takes longer is most likely
+// a loop that works until some time has passed, which on the virtual clock it hardly does.
+const longestTrial = 10 * time.Second
+
+// trialTime returns how long a trial may take, or 0 for no limit. A replay has none, so
+// that it survives a slow machine and a debugger.
+func (t test) trialTime() time.Duration {
+	if t.settings.Given("time") || t.settings.Time > 0 || t.settings.Seed.IsToken() {
+		return t.settings.Time
+	}
+	return longestTrial
+}
+
 // expiresAfter returns the engine.Config.Expired of a trial, each of whose subtests may take so long.
 func expiresAfter(r *engine.Run, limit time.Duration, now func() time.Time) func(quiet bool) bool {
 	began, renewedAt := now(), 0
@@ -136,7 +150,7 @@ func expiresAfter(r *engine.Run, limit time.Duration, now func() time.Time) func
 		if r.RenewedAt != renewedAt {
 			began, renewedAt = now(), r.RenewedAt
 		}
-		return !quiet && now().Sub(began) > limit
+		return search.Overdue(now().Sub(began)-limit, r.Steps-renewedAt, quiet)
 	}
 }
 

@@ -10,14 +10,16 @@ import (
 func TestEachSubtestOfATrialHasTheWholeTime(t *testing.T) {
 	var r engine.Run
 	var now time.Time
-	expired := expiresAfter(&r, 5*time.Second, func() time.Time { return now })
+	expired := expiresAfter(&r, 2*time.Second, func() time.Time { return now })
 	for i, c := range []struct {
 		newSubtest, quiet, want bool
+		steps                   int
 	}{
-		{}, {newSubtest: true}, {}, {newSubtest: true}, {}, {quiet: true}, {want: true},
+		{}, {newSubtest: true}, {}, {newSubtest: true}, {},
+		{quiet: true, steps: 2_000_000}, {want: true}, {quiet: true, want: true},
 	} {
 		now = now.Add(4 * time.Second)
-		r.Steps++
+		r.Steps += 1 + c.steps
 		if c.newSubtest {
 			r.Renew()
 		}

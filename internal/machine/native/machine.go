@@ -49,7 +49,8 @@ type Machine struct {
 	locating   bool         // see locate
 	firing     bool         // a timer is sending, or starting its function
 
-	gaveUp atomic.Bool // the watchdog has given the search up
+	ticked atomic.Bool // the watchdog has, since the last step
+	gaveUp atomic.Bool // it has given the search up
 
 	callers     callerCache
 	guards      guardCache
@@ -171,8 +172,13 @@ func (m *Machine) tearDown() {
 }
 
 // check ends a run that has raced, has overflowed a stack or was given up by the
-// watchdog. These are rare, so a step calls it only if driver.needsCheck is set.
+// watchdog, and sees to it that one whose steps are slow still keeps to its time.
+// These are rare, so a step calls it only if driver.needsCheck is set.
 func (m *Machine) check() {
+	if m.ticked.Swap(false) {
+		m.driver.needsCheck = detector.count != nil
+		m.run.AskSoon()
+	}
 	if m.gaveUp.Load() {
 		m.run.Abandon(engine.Abandoned{Reason: "a goroutine stalled"})
 	}
@@ -196,7 +202,7 @@ func overflowMessage(pc uintptr) string {
 
 // Supervise implements engine.Machine.
 func (m *Machine) Supervise(search func()) *engine.Abandoned {
-	why := watchdog.Watch(search, m.position)
+	why := watchdog.Watch(search, m.onTick)
 	if why != nil {
 		m.gaveUp.Store(true)
 		m.driver.needsCheck = true
@@ -206,15 +212,17 @@ func (m *Machine) Supervise(search func()) *engine.Abandoned {
 	return nil
 }
 
-// position reads the machine from another goroutine, so that a step need not
+// onTick uses the machine from another goroutine, so that a step need not
 // pay for an atomic. A stale value delays the watchdog by a tick, no more.
 //
 //go:norace
-func (m *Machine) position() (at watchdog.Position, active bool) {
+func (m *Machine) onTick() (at watchdog.Position, active bool) {
 	r, all := m.run, m.goroutines
 	if m.id == 0 || m.paused {
 		return at, false
 	}
+	m.ticked.Store(true)
+	m.driver.needsCheck = true
 	at = watchdog.Position{Run: m.id, Step: r.Steps - m.poll.steps + m.killed}
 	if id := int(r.Current().ID); id < len(all) {
 		if g := (goroutine{real: all[id].real}); g.real != nil {
