@@ -46,7 +46,7 @@ func (f *openFile) unknownOption(name optionName) error {
 	if f.Type != network.Stream && name.level == syscall.IPPROTO_TCP {
 		return syscall.ENOPROTOOPT
 	}
-	if _, inert := inertOptions[name]; inert {
+	if _, inert := inertOptions[name]; inert || name == asksInfo4 || name == asksInfo6 {
 		return nil
 	}
 	return notModelled(fmt.Sprintf("the option %d of level %d", name.number, name.level))
@@ -85,6 +85,8 @@ func (g *goroutine) setOption(f *openFile, level, number int, b []byte) error {
 	value := int32(binary.NativeEndian.Uint32(b))
 	defer g.finishCall(op.SocketWrite, f)
 	switch flag, size := f.flagFor(name), f.sizeFor(name); {
+	case f.Family == network.IPv4 && level == syscall.IPPROTO_IPV6:
+		return syscall.ENOPROTOOPT
 	case flag != nil:
 		*flag = value != 0
 	case size != nil:
@@ -143,6 +145,8 @@ var tcpStates = map[network.State]byte{network.Established: 1, network.Finished:
 // option returns the value of an option that is a number.
 func (f *openFile) option(name optionName) (int, error) {
 	switch flag, size := f.flagFor(name), f.sizeFor(name); {
+	case f.Family == network.IPv4 && name.level == syscall.IPPROTO_IPV6:
+		return 0, syscall.EOPNOTSUPP
 	case flag != nil:
 		return oneIf(*flag), nil
 	case size != nil:

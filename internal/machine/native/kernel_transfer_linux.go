@@ -58,6 +58,11 @@ func (g *goroutine) receive(f *openFile, p []byte, flags int) (got network.Recei
 
 // send sends p, to the address in name if that is not empty.
 func (g *goroutine) send(f *openFile, p, name []byte, flags int) (sent int, err error) {
+	return g.sendFrom(network.IP{}, f, p, name, flags)
+}
+
+// sendFrom is send for a datagram whose source is given.
+func (g *goroutine) sendFrom(source network.IP, f *openFile, p, name []byte, flags int) (sent int, err error) {
 	if err := checkFlags(flags); err != nil {
 		return 0, err
 	}
@@ -67,7 +72,7 @@ func (g *goroutine) send(f *openFile, p, name []byte, flags int) (sent int, err 
 			if err != nil {
 				return err
 			}
-			n, err := f.Send(p[sent:], to)
+			n, err := f.Send(p[sent:], network.Route{To: to, From: source})
 			sent += n
 			g.m.run.Detail(uint64(n), 0)
 			g.noteStrangers()
@@ -124,7 +129,8 @@ func (g *goroutine) receiveMessage(f *openFile, h *syscall.Msghdr, flags int) (i
 		return 0, err
 	}
 	store(h.Name, &h.Namelen, f.sender(got.From))
-	h.Controllen, h.Flags = 0, int32(flags&syscall.MSG_CMSG_CLOEXEC)
+	h.Flags = int32(flags & syscall.MSG_CMSG_CLOEXEC)
+	f.tellDestination(h, got.To)
 	if got.Truncated {
 		h.Flags |= syscall.MSG_TRUNC
 	}
@@ -132,14 +138,15 @@ func (g *goroutine) receiveMessage(f *openFile, h *syscall.Msghdr, flags int) (i
 }
 
 func (g *goroutine) sendMessage(f *openFile, h *syscall.Msghdr, flags int) (int, error) {
-	if h.Controllen != 0 {
-		return 0, notModelled("a control message")
+	source, err := f.sourceIn(unsafe.Slice(h.Control, h.Controllen))
+	if err != nil {
+		return 0, err
 	}
 	var name []byte
 	if h.Name != nil {
 		name = unsafe.Slice(h.Name, h.Namelen)
 	}
-	return g.send(f, gather(unsafe.Slice(h.Iov, h.Iovlen)), name, flags)
+	return g.sendFrom(source, f, gather(unsafe.Slice(h.Iov, h.Iovlen)), name, flags)
 }
 
 // gather returns the bytes of several buffers in one.

@@ -26,15 +26,16 @@ var (
 	loopback4, loopback6 = IPv4Of([4]byte{127, 0, 0, 1}), IP{15: 1}
 )
 
-func (ip IP) is4() bool { return [12]byte(ip[:12]) == [12]byte(any4[:12]) }
+// Is4 reports whether ip is of IPv4.
+func (ip IP) Is4() bool { return [12]byte(ip[:12]) == [12]byte(any4[:12]) }
 
 func (ip IP) wildcard() bool { return ip == any4 || ip == any6 }
 
-func (ip IP) loopback() bool { return ip == loopback6 || ip.is4() && ip[12] == 127 }
+func (ip IP) loopback() bool { return ip == loopback6 || ip.Is4() && ip[12] == 127 }
 
 // source returns the address from which the host itself calls ip.
 func (ip IP) source() IP {
-	if ip.is4() {
+	if ip.Is4() {
 		return loopback4
 	}
 	return loopback6
@@ -56,7 +57,7 @@ func (a Address) String() string {
 	switch ip := a.IP; {
 	case a.Path != "":
 		return a.Path
-	case ip.is4():
+	case ip.Is4():
 		return fmt.Sprintf("%d.%d.%d.%d:%d", ip[12], ip[13], ip[14], ip[15], a.Port)
 	case ip == loopback6:
 		return fmt.Sprintf("[::1]:%d", a.Port)

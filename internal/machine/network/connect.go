@@ -72,7 +72,7 @@ func (s *Socket) conflict(a Address) error {
 
 // covers reports whether a socket that is bound to own gets what is sent to ip.
 func covers(own IP, onlyIPv6 bool, ip IP) bool {
-	return own == ip || own == any4 && ip.is4() || own == any6 && (!onlyIPv6 || !ip.is4())
+	return own == ip || own == any4 && ip.Is4() || own == any6 && (!onlyIPv6 || !ip.Is4())
 }
 
 // bindIfUnbound gives a socket of IP a port, and for its IP the one given.
@@ -169,7 +169,7 @@ func (s *Socket) route(a Address) (Address, error) {
 	case !a.IP.loopback():
 		return a, Unsupported("dials a server that it did not start (" + a.String() + ")")
 	}
-	if s.Family == IPv6 && s.OnlyIPv6 && a.IP.is4() {
+	if s.Family == IPv6 && s.OnlyIPv6 && a.IP.Is4() {
 		return a, syscall.ENETUNREACH
 	}
 	return a, nil

@@ -66,7 +66,7 @@ func connect(t tester, h Host) (client, server *Socket) {
 
 func send(t tester, s *Socket, text string) {
 	t.Helper()
-	_, err := s.Send([]byte(text), nil)
+	_, err := s.Send([]byte(text), Route{})
 	want(t, err, nil)
 }
 
@@ -101,7 +101,7 @@ func TestStream(t *testing.T) {
 					p[i] = byte((len(sent) + i) % 251)
 				}
 				writable := client.Writable()
-				n, err := client.Send(p, nil)
+				n, err := client.Send(p, Route{})
 				if n != min(len(p), 8000-len(sent)+read) || writable != (err == nil) {
 					t.Fatalf("sent %d of %d, with %v; writable: %v", n, len(p), err, writable)
 				}

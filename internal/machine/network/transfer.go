@@ -9,6 +9,7 @@ import (
 type Received struct {
 	N         int
 	From      Address
+	To        IP   // of a datagram of UDP
 	Truncated bool // the rest of the message is lost
 }
 
@@ -34,12 +35,17 @@ func (s *Socket) Receive(p []byte, peek bool) (Received, error) {
 	return Received{}, nil
 }
 
-// Send writes p, or on a stream as much of it as there is room for. A datagram goes
-// to the address given, if that is not nil.
-func (s *Socket) Send(p []byte, to *Address) (int, error) {
+// Route is the way of one datagram. The zero value is from the socket's own address to its peer.
+type Route struct {
+	To   *Address
+	From IP // unless it is a wildcard
+}
+
+// Send writes p, or on a stream as much of it as there is room for.
+func (s *Socket) Send(p []byte, way Route) (int, error) {
 	switch {
 	case s.Type == Datagram:
-		return s.sendDatagram(p, to)
+		return s.sendDatagram(p, way)
 	case s.pipe && s.writeShut:
 		return 0, syscall.EBADF
 	case s.tcp() && s.err != 0:
@@ -66,6 +72,7 @@ const (
 type message struct {
 	data []byte
 	from Address
+	to   IP
 }
 
 // messageQueue is the messages that have been sent to a socket, and are yet to be read.
@@ -75,8 +82,8 @@ type messageQueue struct {
 	blocked []*Socket // the senders that have found it full
 }
 
-func (q *messageQueue) push(p []byte, from Address) {
-	q.all = append(q.all, message{slices.Clone(p), from})
+func (q *messageQueue) push(p []byte, from Address, to IP) {
+	q.all = append(q.all, message{slices.Clone(p), from, to})
 	q.size += len(p) + messageCost
 }
 
@@ -91,7 +98,7 @@ func (s *Socket) receiveMessage(p []byte, peek bool) Received {
 		}
 		q.blocked = nil
 	}
-	return Received{N: copy(p, m.data), From: m.from, Truncated: len(m.data) > len(p)}
+	return Received{N: copy(p, m.data), From: m.from, To: m.to, Truncated: len(m.data) > len(p)}
 }
 
 // sendMessage sends between Unix sockets, which lose nothing.
@@ -108,14 +115,15 @@ func (s *Socket) sendMessage(p []byte, target *Socket) (int, error) {
 		}
 		return 0, syscall.EAGAIN
 	}
-	q.push(p, s.local)
+	q.push(p, s.local, IP{})
 	return len(p), nil
 }
 
-func (s *Socket) sendDatagram(p []byte, to *Address) (int, error) {
+func (s *Socket) sendDatagram(p []byte, way Route) (int, error) {
+	to := way.To
 	switch {
 	case s.Family != Unix:
-		return s.sendUDP(p, to)
+		return s.sendUDP(p, to, way.From)
 	case to == nil && s.peer == nil:
 		return 0, syscall.ENOTCONN
 	}
@@ -134,7 +142,7 @@ func (s *Socket) sendDatagram(p []byte, to *Address) (int, error) {
 	return s.sendMessage(p, target)
 }
 
-func (s *Socket) sendUDP(p []byte, to *Address) (int, error) {
+func (s *Socket) sendUDP(p []byte, to *Address, source IP) (int, error) {
 	if to == nil && !s.connected {
 		return 0, syscall.EDESTADDRREQ
 	}
@@ -145,9 +153,11 @@ func (s *Socket) sendUDP(p []byte, to *Address) (int, error) {
 	switch {
 	case err != nil:
 		return 0, err
+	case !source.wildcard() && (!source.loopback() || source.Is4() != a.IP.Is4()):
+		return 0, Unsupported("sends a datagram from an address that is not on the loopback of its destination")
 	case a.Port == 0:
 		return 0, syscall.EINVAL
-	case len(p) > maxDatagram6 || len(p) > maxDatagram4 && a.IP.is4():
+	case len(p) > maxDatagram6 || len(p) > maxDatagram4 && a.IP.Is4():
 		return 0, syscall.EMSGSIZE
 	case s.err != 0:
 		return 0, s.TakeError()
@@ -156,7 +166,10 @@ func (s *Socket) sendUDP(p []byte, to *Address) (int, error) {
 		return 0, err
 	}
 	from := s.local
-	if from.IP.wildcard() {
+	switch {
+	case !source.wildcard():
+		from.IP = source
+	case from.IP.wildcard():
 		from.IP = a.IP.source()
 	}
 	target := s.find(a)
@@ -168,7 +181,7 @@ func (s *Socket) sendUDP(p []byte, to *Address) (int, error) {
 	}
 	s.net.change(target)
 	if target.messages.size < target.ReceiveBuffer && s.net.host.Fault(s, Loss) == NoFault {
-		target.messages.push(p, from)
+		target.messages.push(p, from, a.IP)
 	}
 	return len(p), nil
 }
