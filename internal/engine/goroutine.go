@@ -22,8 +22,10 @@ type G struct {
 	// Looping is set by the machine once timers have woken it so often that a trace
 	// need not keep up with where it is.
 	Looping bool
-	// OnlySends is set by the machine as it blocks in a select, if no case can receive.
-	OnlySends bool
+	// Sending is set by the machine if the select that it is stuck in counts as a send.
+	Sending bool
+	// Excused is set by the machine if it may remain only because the test gave up.
+	Excused bool
 	// Site is set by the machine to the function that it was started with.
 	Site uintptr
 	// Local is for the machine to point at that state, to save a look-up in each step.
@@ -95,6 +97,9 @@ func (g *G) WaitsForLock() bool {
 func (g *G) Pending() sched.Candidate {
 	return sched.Candidate{Goroutine: g.ID, Object: g.object, Op: g.op}
 }
+
+// Target returns the address of the object of that operation.
+func (g *G) Target() unsafe.Pointer { return g.addr }
 
 // Key names g by who started it, and where. Unlike ID it does not depend on
 // the schedule. It holds only for one binary.

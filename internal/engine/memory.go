@@ -134,11 +134,12 @@ func (r *Run) lookForRace(g *G, a Access) {
 		}
 		return
 	}
+	other := r.standing[i]
 	r.Raced, r.RacedAt = true, r.Steps
+	r.Racers = [2]int32{other.g.ID, g.ID}
 	if r.Schedule.Races == RacesGoOn {
 		return
 	}
-	other := r.standing[i]
 	message := fmt.Sprintf("data race: goroutine %d is about to %v memory that goroutine %d is about to %v", g.ID, a.Op, other.g.ID, other.Op)
 	r.FailWith(Failure{Kind: Race, Message: message, Goroutine: g.ID, Stack: callers(), Racing: []int32{other.g.ID, g.ID}})
 }

@@ -8,7 +8,7 @@ package engine
 //  3. A failure given to Report outranks the ending, which is taken for its
 //     consequence. Only a race outranks it in turn, as its likely cause.
 //  4. Under RacesOnly, nothing counts but a race.
-//  5. Disown and Excuse take back everything.
+//  5. Disown and Excuse take back everything, and Forgive what was given to Report.
 type result struct {
 	racesOnly bool
 
@@ -126,7 +126,16 @@ func (r *Run) Withdraw() {
 func (r *Run) Excuse() {
 	r.result = result{}
 	r.Settled, r.Unfinished = false, false
-	r.Raced, r.Watched.Unordered = false, nil
+	r.ExcuseRaces()
+}
+
+// ExcuseRaces leaves a run that is over with no race to show, unless it ended in one.
+func (r *Run) ExcuseRaces() { r.Raced, r.Watched.Unordered = false, nil }
+
+// Forgive leaves a run that is over as if no failure had been given to Report.
+func (r *Run) Forgive() {
+	r.result.reported = nil
+	r.Forgiven = true
 }
 
 // Reported reports whether the run went on after a failure.

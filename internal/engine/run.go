@@ -64,6 +64,8 @@ type Config struct {
 	// Hasty lets the machine take a short loop on timers for an endless one. A hang or
 	// a leak that such a run ends in must be confirmed.
 	Hasty bool
+	// KnownHang is one that this schedule has been seen to end in. It need not be sat out again.
+	KnownHang Hang
 
 	// Locate has the machine say which code makes each step. It changes no step.
 	Locate bool
@@ -166,8 +168,9 @@ type Outcome struct {
 
 	Faults, FaultChances int // how many Fault has let happen, and how often it could have
 
-	Raced   bool // two goroutines stood at conflicting accesses,
-	RacedAt int  // first after so many steps
+	Raced   bool     // two goroutines stood at conflicting accesses,
+	RacedAt int      // first after so many steps
+	Racers  [2]int32 // which two
 	Watched Watched
 
 	Time

@@ -12,6 +12,10 @@ import (
 // millisecond, so that a few readings of the clock do not make a timer of 1 ms short.
 const ShortStall = 999 * time.Microsecond
 
+// TestTimeout is when go test gives up. So no test waits for longer, and one that
+// sets a timer for longer means "never".
+const TestTimeout = 10 * time.Minute
+
 // Timing is the part of a schedule's rules that says how its clock moves.
 type Timing struct {
 	Stalls Stalls
@@ -50,6 +54,16 @@ func (r *Run) Timing() Timing {
 // Hasty reports whether a machine may take a short loop on timers for an endless one.
 func (r *Run) Hasty() bool { return r.cfg.Hasty }
 
+// KnownHang returns Config.KnownHang.
+func (r *Run) KnownHang() Hang { return r.cfg.KnownHang }
+
+// Hang is a wait for good, of a test beside a loop on timers. The zero value is none.
+type Hang struct {
+	From    int // the step at which the machine first looked at the wait
+	Kind    Kind
+	Message string
+}
+
 // Time is what a run did with its clock.
 type Time struct {
 	// Stall is the longest before the run's first failure.
@@ -61,11 +75,20 @@ type Time struct {
 
 	ReadClock  bool // the program's own code did
 	NeededTime bool // it kept busy until it was given time
+	LongWait   bool // its timers fired so often that a hasty run might have been stopped
 	Looped     bool // the machine stopped it in a loop that it took to be endless
+	Hang       Hang // if that loop ended the test
+	// Forgiven is true if the test failed once a timeout had won, and the machine has
+	// left the run with only what is not the test's own doing.
+	Forgiven bool
 	// Unfinished is true if the run was stopped after the test, with goroutines that
 	// might have gone on. Those that are stuck then may not be so for good.
 	Unfinished bool
 }
+
+// Strays reports whether the run has left its script, other than for a long wait on
+// timers. The run that made the script may not have sat that out.
+func (r *Run) Strays() bool { return (r.Unscripted || r.Diverged) && !r.LongWait }
 
 // Stall is one stall of a run.
 type Stall struct {

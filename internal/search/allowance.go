@@ -40,7 +40,7 @@ func (s *searcher) late() bool {
 // strayed is the engine.Config.Expired of a run that repeats another.
 func (s *searcher) strayed(bool) bool {
 	r := &s.run
-	return (r.Unscripted || r.Diverged) && r.Steps > 2*s.allowance.longest && s.late()
+	return r.Strays() && r.Steps > 2*s.allowance.longest && s.late()
 }
 
 // never is the engine.Config.Expired of a run that the user asked for, whatever it takes.

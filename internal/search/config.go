@@ -97,6 +97,8 @@ type Config struct {
 	NeedPoints bool
 	// Passed is true if the warm-up schedule has already passed once in this process.
 	Passed bool
+	// Hang is the one that the warm-up schedule has been seen to end in, if any.
+	Hang engine.Hang
 
 	// First are run before the search; with Only, in place of it.
 	First []Saved

@@ -43,6 +43,9 @@ func (s *searcher) capture(from *origin) *candidate {
 	if r.Failure() != nil {
 		found.Kind, found.failure = r.Failure().Kind, *r.Failure()
 	}
+	if r.Hang.Kind != "" && (r.Hasty() || r.Hang == r.KnownHang()) {
+		found.Steps = 0 // its schedule leads up to the loop, and stops
+	}
 	found.Shrunk = r.Died // too little is known of such a run to make it smaller
 	if from != nil {
 		copied := *from
@@ -175,6 +178,7 @@ func (s *searcher) find(c Case, token string) {
 	}
 	c.Schedule.Edition = max(r.Schedule.Edition, engine.First)
 	s.result.Finding = &Finding{Case: c, Failure: *r.Failure(), Preemptions: r.Preemptions, Trace: r.Trace(), Untraced: r.Died}
+	s.result.Finding.hang = r.Hang
 	s.result.Seed = token
 }
 
@@ -213,6 +217,9 @@ func (s *searcher) trim(c Case) Case {
 	low, high := 0, len(whole.Segments)
 	for low < high && !s.late() {
 		middle := (low + high) / 2
+		if s.hasty { // what leads up to a loop is short
+			middle = min(middle, 2*low)
+		}
 		c.Schedule.Segments = whole.Segments[:middle]
 		if s.replay(c, engine.Config{}).Fingerprint == want {
 			high = middle

@@ -70,7 +70,7 @@ func (s *searcher) failsElsewhere(afterOthers bool) bool {
 	p.SetAfterOthers(afterOthers)
 	defer p.SetAfterOthers(false)
 	s.cfg.Fresh = FreshAlways
-	again := s.replay(f.Case, engine.Config{}).Failure()
+	again := s.replay(f.Case, engine.Config{KnownHang: f.hang}).Failure()
 	return again != nil && again.Kind == f.Failure.Kind
 }
 

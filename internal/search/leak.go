@@ -22,7 +22,7 @@ func WaitsInVain(g *engine.G) bool {
 		return false
 	}
 	o := g.Pending().Op
-	return g.WaitsForLock() || o == op.Send || o == op.GroupWait || o == op.Select && g.OnlySends
+	return g.WaitsForLock() || o == op.Send || o == op.GroupWait || o == op.Select && g.Sending
 }
 
 // leakTable remembers, by engine.G.Key, which goroutines have been seen to end
@@ -53,7 +53,7 @@ const (
 // remains reports whether g may be a leak of the last run.
 func (s *searcher) remains(g *engine.G) bool {
 	switch r := &s.run; {
-	case !r.Settled && !r.Unfinished, g.ID == 0, g.Resident:
+	case !r.Settled && !r.Unfinished, g.ID == 0, g.Resident, g.Excused:
 		return false
 	case s.cfg.Leaks == LeaksAll:
 		return !g.Done() && !g.Daemon()

@@ -75,7 +75,8 @@ func (s *searcher) prove(pairs [][2]engine.Site) bool {
 	most := 2*s.run.Steps + extraSteps
 	s.runProof(engine.Config{Script: s.run.Schedule.Clone(), WiderSites: s.Sites, Watch: true}, most)
 	finer, unordered := s.run.Schedule.Clone(), slices.Clone(s.run.Watched.Unordered)
-	hasTimers := slices.ContainsFunc(s.run.Goroutines(), (*engine.G).Daemon)
+	// A run that ends at its race would not show whether that is the failing test's own.
+	mayFireEarly := slices.ContainsFunc(s.run.Goroutines(), (*engine.G).Daemon) && !s.run.Forgiven
 	unordered = slices.DeleteFunc(unordered, func(u engine.Unordered) bool { return !slices.Contains(pairs, u.Sites) })
 	for i, u := range unordered[:min(len(unordered), provedPairs)] {
 		if s.memory.race != nil || s.exhausted() || s.late() && i > 0 {
@@ -87,7 +88,7 @@ func (s *searcher) prove(pairs [][2]engine.Site) bool {
 			s.count(0)
 			return s.accept(s.capture(nil))
 		}
-		if s.memory.race == nil && hasTimers { // a sleep orders nothing, however long
+		if s.memory.race == nil && mayFireEarly { // a sleep orders nothing, however long
 			cfg.Script.Races = engine.RacesOnly
 			s.runProof(cfg, most)
 		}

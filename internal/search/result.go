@@ -202,4 +202,6 @@ type Finding struct {
 	AfterOthers bool
 	// From is the name of the Saved case that failed again, if one did.
 	From string
+
+	hang engine.Hang // if that is the failure
 }

@@ -77,7 +77,8 @@ func (s *searcher) shrinkWithin(c Case, steps int) (Case, bool) {
 	s.allow(shrinkTime)
 	k := &shrinker{searcher: s, best: c, steps: steps}
 	// A hang or a leak beside a loop on timers is shrunk on a few turns of that loop.
-	s.hasty = c.Steps > engine.TraceHead && c.Kind != engine.Assertion && c.Kind != engine.Panic && c.Kind != engine.Race
+	mayLoop := c.Steps == 0 || c.Steps > engine.TraceHead
+	s.hasty = mayLoop && c.Kind != engine.Assertion && c.Kind != engine.Panic && c.Kind != engine.Race
 	defer func() { s.hasty = false }()
 	if s.late() || !k.begin() {
 		return c, false

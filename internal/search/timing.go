@@ -2,7 +2,6 @@ package search
 
 import (
 	"strings"
-	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/rng"
@@ -10,12 +9,15 @@ import (
 
 // What a failure means depends on the longest stall before it:
 //
-//	                                    short   up to the horizon   until a timeout
-//	a race, a leak, a panic elsewhere   bug     bug                 bug
-//	the test fails, hangs or panics     bug     assumption          nothing
+//	                                 short   up to the horizon   until a timeout   longer than go test waits
+//	a leak, a panic of the code's    bug     bug                 bug               bug
+//	a race                           bug     bug                 bug               nothing
+//	the test fails, hangs or panics  bug     assumption          nothing           nothing
 //
-// A test that fails once a timeout has won has most likely met its own guard. What
-// it then leaves undone shows nothing, so the whole run is excused.
+// Tests set a timer for longer than go test waits to mean "never", and then touch what
+// its function would. What a test leaves undone after a failure that means nothing shows
+// nothing either, so that run is excused, unless the machine has sorted it out: see
+// engine.Time.Forgiven.
 type meaning uint8
 
 const (
@@ -26,6 +28,8 @@ const (
 
 func meaningOf(f engine.Failure, stall engine.Stall) meaning {
 	switch {
+	case f.Kind == engine.Race && stall.Length > engine.TestTimeout:
+		return isNothing
 	case !stall.Long() && !stall.Timeout, !isTheTests(f):
 		return isBug
 	case stall.Timeout:
@@ -41,7 +45,8 @@ func isTheTests(f engine.Failure) bool {
 		return true
 	case engine.Panic:
 		file, _ := failureLine(f)
-		return strings.HasSuffix(file, "_test.go")
+		// A channel that is closed too soon is a race, in any file.
+		return strings.HasSuffix(file, "_test.go") && !strings.HasSuffix(f.Message, " closed channel")
 	}
 	return false
 }
@@ -56,6 +61,8 @@ type timing struct {
 	timeouts     bool // some run has had a timeout that could win
 	onlyTimeouts bool // every sampled run is to let one win
 
+	waitsLong bool // some run has outlasted a wait that a hasty one might not have
+
 	paced   bool // learnPace has decided
 	hurried bool // for engine.Timing
 
@@ -65,26 +72,35 @@ type timing struct {
 	assumptions []*candidate // the first run of each failure that rests on one
 }
 
-// testTimeout is when go test gives up. Tests set longer timers to mean "never", and
-// then touch what the timer's function would, so a race behind one is not reported.
-const testTimeout = 10 * time.Minute
-
 // followTime takes in what the last run did with its clock.
 func (s *searcher) followTime() {
 	r := &s.run
 	s.timing.timeouts = s.timing.timeouts || r.Timeouts
+	s.timing.waitsLong = s.timing.waitsLong || r.LongWait && !r.Looped
 	if !r.Stall.Timeout {
 		return
 	}
-	if r.Stall.Length > testTimeout {
-		r.Raced, r.Watched.Unordered = false, nil
-		if f := r.Failure(); f != nil && f.Kind == engine.Race {
-			r.Excuse()
-		}
+	if meaningOf(engine.Failure{Kind: engine.Race}, r.Stall) == isNothing {
+		r.ExcuseRaces()
 	}
 	if f := r.Failure(); r.Reported() || r.Abandoned() != nil || f != nil && meaningOf(*f, r.Stall) == isNothing {
 		r.Excuse()
 	}
+}
+
+// attemptInHaste is attempt for a schedule that can be run twice. It sits a hang out
+// only if that would be a bug, since one that rests on a stall may come in many schedules.
+func (s *searcher) attemptInHaste(cfg engine.Config) bool {
+	cfg.Hasty = !s.timing.waitsLong && s.cfg.Custom == nil
+	if !s.attempt(cfg) {
+		return false
+	}
+	r := &s.run
+	if !cfg.Hasty || !r.Looped || r.Failure() == nil || s.isAssumption(*r.Failure(), r.Stall) {
+		return true
+	}
+	cfg.Hasty, cfg.Watch = false, false
+	return s.attempt(cfg)
 }
 
 // stallMix is how sampling shares schedules between the kinds of stall. Where long

@@ -14,15 +14,17 @@ func TestMeaningOfAFailure(t *testing.T) {
 	inTest := make([]uintptr, 1)
 	runtime.Callers(1, inTest)
 	elsewhere := []uintptr{reflect.ValueOf(text.Line).Pointer() + 1}
-	stalls := []engine.Stall{{}, {Length: 900 * time.Microsecond}, {Length: time.Millisecond - 3}, {Length: time.Hour, Timeout: true}}
-	always, theTests := []meaning{isBug, isBug, isBug, isBug}, []meaning{isBug, isBug, isAssumption, isNothing}
+	stalls := []engine.Stall{{}, {Length: 900 * time.Microsecond}, {Length: time.Millisecond - 3}, {Length: time.Minute, Timeout: true}, {Length: time.Hour, Timeout: true}}
+	always := []meaning{isBug, isBug, isBug, isBug, isBug}
+	theTests := []meaning{isBug, isBug, isAssumption, isNothing, isNothing}
 	for _, c := range []struct {
 		failure engine.Failure
 		want    []meaning
 	}{
-		{engine.Failure{Kind: engine.Race}, always},
+		{engine.Failure{Kind: engine.Race}, []meaning{isBug, isBug, isBug, isBug, isNothing}},
 		{engine.Failure{Kind: engine.Leak}, always},
 		{engine.Failure{Kind: engine.Panic, Stack: elsewhere}, always},
+		{engine.Failure{Kind: engine.Panic, Stack: inTest, Message: "send on closed channel"}, always},
 		{engine.Failure{Kind: engine.Panic, Stack: inTest}, theTests},
 		{engine.Failure{Kind: engine.Assertion, Stack: elsewhere}, theTests},
 		{engine.Failure{Kind: engine.Deadlock}, theTests},

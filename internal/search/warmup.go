@@ -40,7 +40,7 @@ func (s *searcher) prepare() bool {
 		return false
 	}
 	start := time.Now()
-	r := s.execute(engine.Config{})
+	r := s.execute(engine.Config{KnownHang: s.cfg.Hang})
 	s.Abandoned = r.Abandoned()
 	if s.Abandoned != nil {
 		return false

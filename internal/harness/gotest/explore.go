@@ -21,6 +21,7 @@ func (c *check) planSearch(n *node, p *program) harness.Check {
 	h := c.describeNode(n)
 	h.Program = p
 	h.Config.Passed, h.Config.Fresh = p.passed, p.fresh
+	h.Config.Hang = p.hangs[p.key()]
 	h.Budget = c.allowed.budget(c.searches)
 	h.Deadline = c.allowed.deadline(time.Now(), h.Deadline, c.searches-c.searched)
 	if len(n.kids) > 0 {

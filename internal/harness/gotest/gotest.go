@@ -36,7 +36,8 @@ type process struct {
 	outsiders  outsiders
 	parallel   *parallelTests // those that have been checked alone, and wait for the rest
 
-	leftOut map[string]bool // the tests that are skipped or known
+	leftOut map[string]bool        // the tests that are skipped or known
+	hangs   map[string]engine.Hang // that default schedules have ended in, by program.key
 
 	// serving is true if this process is to run schedules for another.
 	serving bool
@@ -76,7 +77,7 @@ func Install() {
 	if flag.Lookup(settings.Prefix+"seed") == nil { // package checks has them too
 		settings.Register()
 	}
-	p := &process{functions: map[string]function{}, leftOut: map[string]bool{}, serving: os.Getenv(fresh.ServeVariable) != ""}
+	p := &process{functions: map[string]function{}, leftOut: map[string]bool{}, hangs: map[string]engine.Hang{}, serving: os.Getenv(fresh.ServeVariable) != ""}
 	inside(new(testing.T)).HeddleInstall(p.selectTests, refuse)
 	insideMain().HeddleInstall(p.aroundTests, p.flags.ask)
 	any(os.Stdout).(patchedFile).HeddleInstall(controlled, func(text string, stdout bool) { running.print(text, stdout) }, ordinaryVariable)

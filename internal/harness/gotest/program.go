@@ -55,6 +55,9 @@ func (t test) program(focus string, excluded map[string]bool) *program {
 	return p
 }
 
+// key tells p from the other programs of the process.
+func (p *program) key() string { return p.focus + " " + skipPattern(p.excluded) }
+
 // Run implements search.Program.
 func (p *program) Run(r *engine.Run) {
 	p.schedule = schedule{run: r, root: &subtest{p: p, t: p.newT(p.name)}}

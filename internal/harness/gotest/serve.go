@@ -59,15 +59,15 @@ func (t test) answer(request []byte) []byte {
 
 	cfg := o.config
 	fresh.SetLastRun(cfg.Script.Fresh)
-	runDefault := func(p *program) {
-		p.machine.Begin(r, engine.Config{Limit: cfg.Limit, Expired: askIfExpired(r, false)})
+	runDefault := func(p *program, hang engine.Hang) {
+		p.machine.Begin(r, engine.Config{Limit: cfg.Limit, KnownHang: hang, Expired: askIfExpired(r, false)})
 		p.Run(r)
 	}
 	for _, name := range o.before {
-		runDefault(t.as(name, nil).program(name, nil))
+		runDefault(t.as(name, nil).program(name, nil), engine.Hang{})
 	}
 	for i := 0; i < warmUps && !cfg.Script.Fresh; i++ {
-		runDefault(p)
+		runDefault(p, cfg.KnownHang)
 	}
 	cfg.Expired = askIfExpired(r, true)
 	if o.recorded {
@@ -105,7 +105,7 @@ func askIfExpired(r *engine.Run, counts bool) func(quiet bool) bool {
 		last = time.Now()
 		at := progress{quiet: quiet}
 		if counts {
-			at.steps, at.unscripted = r.Steps, r.Unscripted || r.Diverged
+			at.steps, at.unscripted = r.Steps, r.Strays()
 			at.renewedAt = r.RenewedAt
 		}
 		e := fresh.NewEncoder(r)

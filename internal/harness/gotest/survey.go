@@ -98,6 +98,9 @@ func (p *program) try() trial { return p.tryWith(engine.Config{}) }
 func (p *program) tryWith(cfg engine.Config) trial {
 	r, began := &p.trialRun, time.Now()
 	cfg.Limit = p.settings.Steps
+	if cfg.Strategy == nil {
+		cfg.KnownHang = p.hangs[p.key()]
+	}
 	if limit := p.trialTime(); limit > 0 {
 		cfg.AskEvery = askInTrial
 		cfg.Expired = expiresAfter(r, limit, time.Now)
@@ -120,6 +123,9 @@ func (p *program) tryWith(cfg engine.Config) trial {
 	t := trial{root: root, failure: r.Failure(), abandoned: whyGivenUp(r), fingerprint: r.Fingerprint, random: r.UsedRand, took: time.Since(began)}
 	t.leaks = slices.ContainsFunc(r.Goroutines(), search.WaitsInVain)
 	t.unmodelled, t.expired = r.Unmodelled, r.Cut
+	if cfg.Strategy == nil && r.Looped && cfg.KnownHang.Kind == "" {
+		p.hangs[p.key()] = r.Hang
+	}
 	if root == nil { // its process did not live to tell
 		t.root = &node{outcome: outcome{name: p.name}, usage: usage{forks: 1}, cut: true, failure: t.failure, stopped: t.abandoned}
 	}

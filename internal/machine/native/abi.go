@@ -187,8 +187,9 @@ var rt struct {
 	finish   func()                // ends the run's iterators, and orders its goroutines before the caller
 	follow   func(g *goroutine)    // orders g, unless nil, and the goroutines that have ended before the caller
 	inspect  func(c unsafe.Pointer, send bool) (state channelState, madeIn uint64, t *timer)
-	bubbleOf func(c unsafe.Pointer) uintptr // the address of the bubble in which c was made, or 0
-	panicked func() bool                    // a panic is what runs the caller's deferred calls
+	bubbleOf func(c unsafe.Pointer) uintptr    // the address of the bubble in which c was made, or 0
+	makersOf func(c unsafe.Pointer) [2]uintptr // the return addresses of the innermost calls that made c
+	panicked func() bool                       // a panic is what runs the caller's deferred calls
 	fire     func(t realTimer, late int64)
 	nanotime func() int64
 	outside  func(visit func(start uintptr)) // visits the goroutines that are in no run

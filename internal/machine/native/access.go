@@ -188,6 +188,9 @@ func (g *goroutine) access(a engine.Access) {
 		g.pass(g.engine().Step(a.Op, a.Addr))
 	} else {
 		a.Tolerated = a.Tolerated || m.clock.graceOver
+		if won := m.clock.timedOut; won != nil {
+			won.noteAccess(g)
+		}
 		g.pass(g.engine().Access(a))
 	}
 	if a.Site != 0 && a.Size > 1 {

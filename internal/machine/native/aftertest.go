@@ -2,7 +2,6 @@ package native
 
 import (
 	"slices"
-	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 	"github.com/heddle-go/heddle/internal/engine/op"
@@ -11,18 +10,6 @@ import (
 // The clock runs on once the test has ended, to show what becomes of the goroutines
 // that remain. Most runs stop it after a few timers, and say if they are unfinished.
 // One that lingers goes on until the waits of those goroutines are for good.
-const (
-	// graceTime is for how long failures still count. Later ones are the doing of
-	// guards that the test left running, in a process that would have exited.
-	graceTime = int64(time.Second)
-	// goleakTime is how long go.uber.org/goleak waits for goroutines to end.
-	goleakTime = int64(430 * time.Millisecond)
-
-	// A run that does not linger fires lastTimers, and no ticker more than lastTicks times.
-	lastTimers = 16
-	lastTicks  = 2
-)
-
 // afterTest is the clock's state once goroutine 0 has ended.
 type afterTest struct {
 	testEnded bool
@@ -84,7 +71,7 @@ func (m *Machine) matters(t *timer) bool {
 	case m.options.AllLeaks && m.live > 0:
 		return after < goleakTime
 	case m.live > 0:
-		return !t.endless
+		return !t.endless()
 	case m.options.AllLeaks:
 		return after < goleakTime && m.clock.functions > 0
 	default:

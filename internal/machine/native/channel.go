@@ -26,6 +26,9 @@ func onChannel(g *goroutine, f *frame, o op.Op, c unsafe.Pointer, block bool) {
 		}
 		return
 	}
+	if won := g.m.clock.timedOut; won != nil && o == op.Close {
+		won.noteClose(g, c)
+	}
 	state := g.inspect(o, c)
 	if !block && len(g.timers) > 0 {
 		g.m.noteSelect(g.timers[0])
@@ -52,6 +55,9 @@ func (g *goroutine) inspect(o op.Op, c unsafe.Pointer) channelState {
 	foreign := madeIn != g.run
 	if state&outsiderWaits != 0 || foreign && o != op.Receive && g.m.outside.exist() {
 		g.abandon(sharedChannel)
+	}
+	if o == op.Receive {
+		g.selecting().addInbox(c)
 	}
 	if g.m.bubbles != nil {
 		g.checkChannelBubble(o, c, !foreign)
@@ -99,6 +105,10 @@ func onSelect(g *goroutine, f *frame, cases []selectCase, sends int, block bool)
 	case len(ready) > 0:
 		chosen := ready[r.Choose(len(ready))]
 		g.synchronize(direction(chosen, sends), cases[chosen].channel)
+		if won := g.m.clock.timedOut; won != nil && block {
+			g.keepSelect(f, cases, sends)
+			won.noteEnded(g, cases[chosen].channel)
+		}
 		if r.Tracing() { // for the report to say which case it was
 			r.Touch(direction(chosen, sends), cases[chosen].channel)
 		}
@@ -108,7 +118,8 @@ func onSelect(g *goroutine, f *frame, cases []selectCase, sends int, block bool)
 			}
 		}
 	case block:
-		g.g.OnlySends = sends > 0 && first >= 0 && !slices.ContainsFunc(cases[sends:], func(c selectCase) bool { return c.channel != nil })
+		s := g.keepSelect(f, cases, sends)
+		g.g.Sending = len(s.sends) > 0 && len(s.receives) == 0
 		for i, c := range cases {
 			g.synchronize(direction(i, sends), c.channel)
 		}
@@ -153,6 +164,9 @@ func onBlock(g *goroutine) *goroutine {
 
 func onWake(g, other *goroutine) {
 	other.follow(g)
+	if won := g.m.clock.timedOut; won != nil {
+		won.noteWoken(other)
+	}
 	g.m.wake(other)
 	if other.bubble != nil {
 		other.releaseBubble()

@@ -15,29 +15,6 @@ import (
 //  2. The schedule stalls the goroutines that can: see stall.go.
 //  3. They have been busy for so long that they must be waiting for time to pass.
 //     From then on the clock is hurried: steps take time.
-const (
-	// patientSteps in which no timer fires make the clock hurried.
-	patientSteps = 1 << 20
-
-	// On a hurried clock a timer is due after a step for each stepTime until it.
-	stepTime = int64(time.Microsecond)
-	minSteps = 3 * engine.DefaultPatience // so that a starved goroutine has had its turn
-	maxSteps = engine.DefaultLimit / 2
-
-	// A reading moves the clock by a nanosecond, so that times differ. After
-	// pollReads of them with no timer fired, each counts as a turn of a spin loop,
-	// and takes readTime as on a real machine, or stepTime if the clock is hurried.
-	pollReads = 256
-	readTime  = 50 * int64(time.Nanosecond)
-)
-
-// A run starts on Wednesday 13 May 2026, at 10:23:11.237 UTC and a little more. That
-// is far from any round time, so no schedule fails for having crossed one.
-const (
-	epoch      = 1_778_667_791_237 * int64(time.Millisecond)
-	firstEpoch = 1_767_225_600 * int64(time.Second) // of the first edition
-)
-
 type clock struct {
 	timerQueue
 	origin  int64 // the monotonic time at which each run starts
@@ -72,8 +49,9 @@ func (m *Machine) start() int64 {
 	if m.run.Schedule.Data == 0 { // as in the set-up of a process, whose clock must not go back
 		return epoch
 	}
-	const seconds, nanoseconds = 1 << 5, 1 << 19
-	return epoch + int64(m.salt%seconds)*int64(time.Second) + int64(m.salt/seconds%nanoseconds)
+	seconds := time.Duration(m.salt%startSeconds) * time.Second
+	fraction := time.Duration(m.salt/startSeconds) % (engine.ShortStall / 2)
+	return epoch + int64(seconds+fraction)
 }
 
 func onNow(g *goroutine, f *frame) (wall, mono int64) {
@@ -99,7 +77,7 @@ func (m *Machine) read() {
 	if c.reads == patientSteps {
 		m.hurry()
 	}
-	took := int64(1)
+	took := int64(1) // so that times differ
 	if c.reads <= pollReads {
 		r.Changed(op.Now, c.object()) // the order of two readings matters
 	} else {
@@ -216,7 +194,7 @@ func (m *Machine) advance() {
 
 	// A loop that polls the clock is moved on in growing strides.
 	t := m.nextTimer()
-	stride := min(max(c.skipped/4, int64(time.Millisecond)), int64(time.Hour))
+	stride := min(max(c.skipped/4, minStride), maxStride)
 	polls := c.polled() && !c.near && (busy || !r.SecondEdition())
 	switch {
 	case polls && (t == nil || t.when-c.now > stride):

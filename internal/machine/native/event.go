@@ -19,6 +19,9 @@ func onNotice(g *goroutine, f *frame, e event) (handled bool) {
 		g.leaveBubble()
 	case failsTest:
 		g.abandonIfInputArrived()
+		if won := m.clock.timedOut; won != nil {
+			won.noteFailure(m.run.Steps)
+		}
 		if m.clock.graceOver {
 			g.abandon("a guard fired after the test had ended")
 		}

@@ -55,6 +55,7 @@ type goroutine struct {
 	timers           []*timer // those that feed the channels
 	foreignChannel   bool     // one of the channels was made outside the run
 	unbubbledChannel bool     // one of them was made outside its bubble
+	selection        *selection
 }
 
 // adopt returns the record for the engine's newest goroutine.
@@ -63,12 +64,13 @@ func (m *Machine) adopt(eg *engine.G, lineage uint64) *goroutine {
 		m.goroutines = append(m.goroutines, new(goroutine))
 	}
 	g := m.goroutines[eg.ID]
-	timers := g.timers[:0]
+	timers, selection := g.timers[:0], g.selection
 	*g = goroutine{}
 	g.m, g.g = m, eg
 	eg.Local = unsafe.Pointer(g)
 	g.run, g.driver = m.id, &m.driver
 	g.lineage, g.timers = lineage, timers
+	g.selection = selection
 	m.live++
 	g.untilPoll = m.poll.after
 	if m.plain.active {

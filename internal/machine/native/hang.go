@@ -3,29 +3,15 @@ package native
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/heddle-go/heddle/internal/engine"
 )
 
 // While some goroutine loops on a timer there is always a step to take, so the
 // engine never sees a deadlock. A turn is a timer that fires when no goroutine can
-// run. A wait is taken to be for good once it has lasted fewTurns and hangTime, after
-// which go test would have timed out, and every timer from before it has fired.
-const (
-	hangTime = int64(10 * time.Minute)
-	fewTurns = 10_000
-	// After manyTurns, which take a real run many seconds, timers fire late, so that
-	// fewTurns more cover hangTime.
-	manyTurns = 100_000
-)
-
-// A wait is looked at every checkTurns. A hasty run takes it to be for good at the
-// second look.
-const (
-	checkTurns = 1_000
-	hastyTurns = 250
-)
+// run. A wait is taken to be for good once it has lasted fewTurns and hangTime, and
+// every timer from before it has fired. A hasty run waits for checkTurns only.
+const hangTime = int64(engine.TestTimeout)
 
 // hangDetector watches the goroutine of the innermost test, and after the test all others.
 type hangDetector struct {
@@ -34,7 +20,8 @@ type hangDetector struct {
 	late    bool // timers fire late
 	stopped bool // no timer fires any more
 	watched *goroutine
-	began   clockReading // when the wait was first seen
+	since   int          // the step at which watched was first seen
+	began   clockReading // when its wait was
 }
 
 type clockReading struct {
@@ -84,13 +71,10 @@ func (m *Machine) takeTurn(t *timer, busy bool) bool {
 	if c.late && t.when > c.now {
 		c.now = later(c.now, hangTime/fewTurns)
 	}
-	every := checkTurns
-	if m.hasty() {
-		every = hastyTurns
-	}
-	if c.testEnded {
-		m.linger(c.turns%every == 0)
-	} else if c.turns%every == 0 {
+	if look := c.turns%checkTurns == 0; c.testEnded {
+		m.linger(look)
+	} else if look {
+		r.LongWait = true
 		m.detectHang()
 	}
 	return !c.stopped
@@ -100,6 +84,9 @@ func (m *Machine) takeTurn(t *timer, busy bool) bool {
 func (m *Machine) detectHang() {
 	c, r := &m.clock, m.run
 	g := m.innermostTest()
+	if g != c.watched {
+		c.since = r.Steps
+	}
 	if g != c.watched || !g.notWoken || !g.g.Stuck() {
 		c.watched, c.began = g, m.reading()
 		g.notWoken = true
@@ -107,13 +94,18 @@ func (m *Machine) detectHang() {
 	c.late = false
 	polling := clockReading{now: c.origin, serial: c.serial - min(c.serial, uint64(min(g.polls, fewTurns)/2))}
 	switch turns := c.turns - c.began.turns; {
+	case r.KnownHang().From == r.Steps:
+		r.Hang = r.KnownHang()
 	case m.lastsForGood(polling, g.polls, 1):
-		r.Fail(engine.Livelock, fmt.Sprintf("the test is still polling after %d sleeps or ticks", g.polls))
+		message := fmt.Sprintf("the test is still polling after %d sleeps or ticks", g.polls)
+		r.Hang = engine.Hang{From: c.since, Kind: engine.Livelock, Message: message}
 	case m.lastsForGood(c.began, turns, len(c.timers)):
-		r.Fail(engine.Deadlock, fmt.Sprintf("the test is still waiting after %d sleeps or ticks of other goroutines", turns))
+		message := fmt.Sprintf("the test is still waiting after %d sleeps or ticks of other goroutines", turns)
+		r.Hang = engine.Hang{From: c.began.step, Kind: engine.Deadlock, Message: message}
 	default:
 		return
 	}
+	r.Fail(r.Hang.Kind, r.Hang.Message)
 	for _, g := range m.all() {
 		g.g.Timed = g.awaitsTime()
 	}
@@ -124,18 +116,17 @@ func (m *Machine) detectHang() {
 // it cannot tell yet, it speeds the clock up until it can.
 func (m *Machine) lastsForGood(began clockReading, turns, loops int) bool {
 	c := &m.clock
-	long := turns >= fewTurns && c.now-began.now >= hangTime || m.hasty() && turns >= hastyTurns
+	long := turns >= fewTurns && c.now-began.now >= hangTime || m.hasty() && turns >= checkTurns
 	if !m.run.SecondEdition() {
-		pending := func(t *timer) bool { return t.period == 0 && t.serial <= began.serial }
-		return (long || turns >= manyTurns*loops) && !slices.ContainsFunc(c.timers, pending)
+		return (long || turns >= manyTurns*loops) && !c.hasTimerFrom(began)
 	}
-	c.late = c.late || turns >= max(manyTurns, fewTurns*loops)
+	c.late = c.late || turns >= fewTurns*loops && m.isCostly(began, turns)
 	if !long {
 		return false
 	}
 	var next *timer
 	for _, t := range c.timers {
-		if t.serial <= began.serial && !t.endless && (next == nil || t.when < next.when) {
+		if t.serial <= began.serial && !t.endless() && (next == nil || t.when < next.when) {
 			next = t
 		}
 	}
@@ -144,6 +135,20 @@ func (m *Machine) lastsForGood(began clockReading, turns, loops int) bool {
 		c.graceOver = c.testEnded
 	}
 	return next == nil
+}
+
+// isCostly reports whether a wait's timers are to fire late, so that fewTurns more cover
+// hangTime. They are once a real run would have taken many seconds over it: after
+// manyTurns, or sooner if this one has had much work, and no timer is yet to end it.
+func (m *Machine) isCostly(began clockReading, turns int) bool {
+	c := &m.clock
+	slow := c.now-began.now >= fewTurns*int64(engine.ShortStall)
+	return turns >= manyTurns || slow && m.run.Steps-began.step >= patientSteps/2 && !c.hasTimerFrom(began)
+}
+
+// hasTimerFrom reports whether a sleep or a timer that was set by then is yet to fire.
+func (c *clock) hasTimerFrom(then clockReading) bool {
+	return slices.ContainsFunc(c.timers, func(t *timer) bool { return t.period == 0 && t.serial <= then.serial })
 }
 
 // awaitsTime reports whether a timer is to wake g.

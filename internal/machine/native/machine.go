@@ -17,10 +17,6 @@ import (
 	"github.com/heddle-go/heddle/sched"
 )
 
-// DefaultHorizon lets the timeouts of a few milliseconds that tests race
-// against fire at any time, and leaves guards and pauses of 10 ms or more alone.
-const DefaultHorizon = 10 * time.Millisecond
-
 // Options is the settings of a machine.
 type Options struct {
 	// Horizon is the longest stall of a run under engine.HorizonStalls.
@@ -138,6 +134,9 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	}
 
 	m.judgeRemaining()
+	if m.live > 1 {
+		m.markSendCycles()
+	}
 	m.voidIfNetworkDecided()
 	m.excuseResidents()
 	m.voidIfOutsideDecided()
@@ -145,6 +144,9 @@ func (m *Machine) Execute(r *engine.Run, body func()) {
 	m.tearDown()
 	m.races.end()
 	m.plain.end()
+	if won := m.clock.timedOut; won != nil {
+		won.judge(r)
+	}
 	m.id = 0
 	if m.gaveUp.Load() {
 		runtime.Goexit()

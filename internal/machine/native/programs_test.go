@@ -109,6 +109,27 @@ func checkPrograms(t *testing.T, binary string) {
 			t.Error(output)
 		}
 	})
+	t.Run("the clock of fresh schedules", func(t *testing.T) {
+		all, _ := verdicts(t, binary, "TestBuggyStalls/nanoseconds-drawn-from-the-clock", "HEDDLE_FRESH=always", "HEDDLE_RUNS=500")
+		for _, v := range all {
+			if !wantBug(t, v) {
+				continue
+			}
+			if v.Schedules == 1 {
+				t.Errorf("%s fails at once, so it does not show that the clock varies", v.Test)
+			}
+			again, _ := verdicts(t, binary, only(v), "HEDDLE_SEED="+v.Seed, "HEDDLE_RUNS=1")
+			wantBug(t, again[0])
+		}
+	})
+	t.Run("timeouts with leaks=all", func(t *testing.T) {
+		all, _ := verdicts(t, binary, "TestFixedTimeouts", "HEDDLE_LEAKS=all", "HEDDLE_RUNS=500")
+		for _, v := range all {
+			if v.Verdict != "complete" && v.Verdict != "incomplete" {
+				t.Errorf("%+v", v)
+			}
+		}
+	})
 	t.Run("dpor", func(t *testing.T) {
 		if !long() {
 			t.Skip("searches every buggy program again: set HEDDLE_LONG=1")

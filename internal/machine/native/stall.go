@@ -25,6 +25,8 @@ type stalls struct {
 	withinHorizon bool // the next timer is
 	near          bool // the next timer may fire at any step
 	mayLeap       bool // it may not, but a timeout may win
+
+	timedOut *timedOut // nil until one has
 }
 
 // allowStalls sets the clock's stalls for its next timer t, which may be nil.
@@ -55,7 +57,7 @@ func (m *Machine) allowStalls(t *timer) {
 // horizon. For a timer that was set for longer, only a tenth of it counts.
 func isWithin(horizon time.Duration, t *timer, idle int64) bool {
 	if !t.short {
-		horizon /= 10
+		horizon /= horizonParts
 	}
 	return t.when-idle <= int64(horizon)
 }
@@ -64,12 +66,9 @@ func isWithin(horizon time.Duration, t *timer, idle int64) bool {
 // timer may fire first: that takes no more than a short stall.
 func (m *Machine) closeUntil() int64 {
 	c := &m.clock
-	short := int64(min(engine.ShortStall, m.options.Horizon/10))
+	short := int64(min(engine.ShortStall, m.options.Horizon/horizonParts))
 	return later(min(c.idleAt, c.timers[0].when), short)
 }
-
-// maxWinners is how many of the earliest timeouts may be the one that wins.
-const maxWinners = 4
 
 // leapToTimeout moves the clock to the deadline of a timeout. Sleeps are put off
 // by as much, so that one that waits for other goroutines stays long enough.
@@ -77,9 +76,10 @@ func (m *Machine) leapToTimeout() {
 	c, r := &m.clock, m.run
 	timeouts := slices.DeleteFunc(slices.Clone(c.timers), func(t *timer) bool { return !t.timeout })
 	slices.SortStableFunc(timeouts, func(a, b *timer) int { return cmp.Compare(a.when, b.when) })
-	winner := timeouts[r.Choose(min(len(timeouts), maxWinners))]
+	winner := timeouts[r.Choose(len(timeouts))]
 	leap := winner.when - c.now
 	r.Stalled(time.Duration(winner.when-c.idleAt), true)
+	c.timedOut = newTimedOut()
 	for _, t := range c.timers {
 		if !t.timeout && t.period == 0 {
 			t.when, t.putOff = later(t.when, leap), leap

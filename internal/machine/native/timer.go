@@ -4,7 +4,6 @@ import (
 	"container/heap"
 	"math"
 	"slices"
-	"time"
 	"unsafe"
 
 	"github.com/heddle-go/heddle/internal/engine"
@@ -25,7 +24,6 @@ type timer struct {
 	index        int    // in the queue, plus one; 0 if it is not set
 	short        bool   // it was set for no longer than the horizon
 	dormant      bool   // a ticker that is off the queue until somebody looks at its channel
-	endless      bool   // it was set for so long that it is meant never to fire
 
 	waiter   *goroutine // the last to look at its channel
 	selected bool       // see noteSelect
@@ -36,12 +34,12 @@ type timer struct {
 	ticksAfterTest int
 }
 
-// endless is a duration that stands for never.
-const endless = int64(10 * 365 * 24 * time.Hour)
+// endless reports whether t was set for the end of time, and so is meant never to fire.
+func (t *timer) endless() bool { return t.when == math.MaxInt64 }
 
 // isTimeout reports whether t limits how long something else may take, as a sleep or a ticker does not.
 func (t *timer) isTimeout() bool {
-	return t.period == 0 && !t.endless && !t.guard && (t.selected || t.isFunction())
+	return t.period == 0 && !t.endless() && !t.guard && (t.selected || t.isFunction())
 }
 
 // isFunction reports whether t is of time.AfterFunc.
@@ -114,7 +112,6 @@ func (q *timerQueue) set(t *timer, when int64) {
 	q.serial++
 	t.when, t.serial = when, q.serial
 	t.dormant, t.putOff = false, 0
-	t.endless = when-q.now >= endless
 	t.timeout = t.isTimeout()
 	q.count(t, 1)
 	heap.Push(&q.timers, t)
@@ -212,7 +209,7 @@ func (m *Machine) fireIfDue(t *timer) (fired bool) {
 	return fired
 }
 
-// maxRivals bounds the timers of which each may be the first to fire.
+// maxRivals bounds the work of choosing among timers that are due together.
 const maxRivals = 256
 
 // earliest returns the timer that the clock fires next: the one with the earliest
@@ -284,8 +281,15 @@ func (m *Machine) fire(t *timer) {
 	if m.plain.watching {
 		m.plain.watcher.Fire(unsafe.Pointer(t))
 	}
+	won := m.clock.timedOut
+	if won != nil && t.timeout && t.channel != nil {
+		won.expired[t.channel] = true
+	}
 	own := g.bubble
 	g.bubble, m.firing = t.bubble, true
 	rt.fire(t.real, late)
 	g.bubble, m.firing = own, false
+	if all := m.all(); won != nil && t.timeout && t.channel == nil {
+		won.closers[all[len(all)-1]] = true
+	}
 }

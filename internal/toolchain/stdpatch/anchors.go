@@ -56,7 +56,7 @@ var goroutineAnchors = []anchor{
 }
 
 var channelAnchors = []anchor{
-	{Name: "hchan", Fields: "heddleRun uint64; heddleBubble uintptr"},
+	{Name: "hchan", Fields: "heddleRun uint64; heddleBubble uintptr; heddleMakers [2]uintptr"},
 	{Name: "makechan", Rename: "heddleMakechan"},
 	{Name: "chansend", Prologue: "heddleChannel(heddleOpSend, c, block)"},
 	{Name: "chanrecv", Prologue: "heddleChannel(heddleOpReceive, c, block)"},

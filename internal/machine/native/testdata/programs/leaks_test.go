@@ -14,6 +14,13 @@ func every(period time.Duration, f func()) {
 	}
 }
 
+func offer[T any](c chan<- T, value T, stop <-chan int) {
+	select {
+	case c <- value:
+	case <-stop:
+	}
+}
+
 // None of these tests waits for the goroutines that it starts.
 var leaks = []program{
 	{"leak-lock-taken-twice", func(t *testing.T, fixed bool) {
@@ -48,6 +55,35 @@ var leaks = []program{
 		}
 		inboxes[0] <- true
 		inboxes[1] <- true
+	}},
+	{"leak-services-select-on-sends-to-each-other", func(t *testing.T, fixed bool) {
+		inboxes := [2]chan bool{make(chan bool, pick(fixed, 2, 0)), make(chan bool, pick(fixed, 2, 0))}
+		stop := make(chan int)
+		for i, inbox := range inboxes {
+			go func() {
+				for forward := range inbox {
+					if forward {
+						offer(inboxes[1-i], false, stop)
+					}
+				}
+			}()
+		}
+		inboxes[0] <- true
+		inboxes[1] <- true
+	}},
+	{"clean-idle-services-that-offer-values", func(t *testing.T, _ bool) {
+		numbers, squares, stop := make(chan int), make(chan int), make(chan int)
+		go func() {
+			for n := 0; ; n++ {
+				offer(numbers, n, stop)
+			}
+		}()
+		go func() {
+			for n := range numbers {
+				offer(squares, n*n, stop)
+			}
+		}()
+		want(t, <-squares, 0)
 	}},
 	{"leak-reader-locks-twice-in-a-ticker-loop", func(t *testing.T, fixed bool) {
 		var mu sync.RWMutex

@@ -130,6 +130,20 @@ var stalls = []program{
 	{"assertion-equal-deadlines-in-a-bubble", func(t *testing.T, fixed bool) {
 		synctest.Test(t, func(t *testing.T) { want(t, beatsTimeout(pick(fixed, time.Second+1, time.Second), time.Second), false) })
 	}},
+	{"clean-wait-for-many-ticks", func(t *testing.T, _ bool) {
+		parallel(1, func(int) {
+			ticker := time.NewTicker(ms)
+			defer ticker.Stop()
+			for range 2_500 {
+				<-ticker.C
+			}
+		})
+	}},
+	{"assertion-nanoseconds-drawn-from-the-clock", func(t *testing.T, fixed bool) {
+		parallel(1, func(int) {
+			want(t, rand.New(rand.NewSource(time.Now().UnixNano())).Intn(32) == 5 && !fixed, false)
+		})
+	}},
 	{"assertion-seed-drawn-from-the-clock", func(t *testing.T, fixed bool) {
 		parallel(1, func(int) {
 			want(t, rand.New(rand.NewSource(time.Now().Unix())).Intn(4) == 3 && !fixed, false)

@@ -22,12 +22,14 @@ var all = slices.Concat(services, timing, hangs, streams, bubbles, chance, proce
 
 // Subtests are also run together, beside whatever the earlier ones have left running.
 // So those that keep the clock busy, or leave a loop behind, have tests of their own.
-func TestBuggy(t *testing.T)       { runBuggy(t, all) }
-func TestBuggyStalls(t *testing.T) { runBuggy(t, stalls) }
-func TestBuggyLeaks(t *testing.T)  { runBuggy(t, leaks) }
-func TestFixed(t *testing.T)       { runFixed(t, all) }
-func TestFixedStalls(t *testing.T) { runFixed(t, stalls) }
-func TestFixedLeaks(t *testing.T)  { runFixed(t, leaks) }
+func TestBuggy(t *testing.T)         { runBuggy(t, all) }
+func TestBuggyStalls(t *testing.T)   { runBuggy(t, stalls) }
+func TestBuggyTimeouts(t *testing.T) { runBuggy(t, timeouts) }
+func TestBuggyLeaks(t *testing.T)    { runBuggy(t, leaks) }
+func TestFixed(t *testing.T)         { runFixed(t, all) }
+func TestFixedStalls(t *testing.T)   { runFixed(t, stalls) }
+func TestFixedTimeouts(t *testing.T) { runFixed(t, timeouts) }
+func TestFixedLeaks(t *testing.T)    { runFixed(t, leaks) }
 
 func runBuggy(t *testing.T, programs []program) {
 	for _, p := range programs {

@@ -31,7 +31,7 @@ var timing = []program{
 		})
 		want(t, granted.Load(), 1)
 	}},
-	{"warning-debounce-runs-twice", func(t *testing.T, fixed bool) {
+	{"panic-debounce-runs-twice", func(t *testing.T, fixed bool) {
 		flushed := make(chan int)
 		timer := time.AfterFunc(2*ms, func() { close(flushed) })
 		if time.Sleep(ms); !fixed || timer.Stop() {

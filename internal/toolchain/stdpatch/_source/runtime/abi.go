@@ -96,6 +96,7 @@ var heddleDo = struct {
 	follow     func(t *heddleThread)
 	inspect    func(c *hchan, send bool) (state uint8, run uint64, timer *heddleTimer)
 	bubbleOf   func(c *hchan) uintptr
+	makersOf   func(c *hchan) [2]uintptr
 	panicked   func() bool
 	fire       func(real *timer, late int64)
 	nanotime   func() int64
@@ -107,6 +108,6 @@ var heddleDo = struct {
 }{
 	heddleCurrent, heddleAttach, heddleCreate, heddleBegin, heddleEnterEngine, heddleLeaveEngine,
 	heddleMute, heddleLeave, heddleSwitchFromEngine, heddleExit, heddleKill, heddleFinish, heddleFollow,
-	heddleInspect, heddleBubbleOf, heddlePanicked, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads,
+	heddleInspect, heddleBubbleOf, heddleMakersOf, heddlePanicked, heddleFire, nanotime, heddleOutsiders, heddleGoid, heddleOwnThreads,
 	heddleAwaitCollection, heddleMemory,
 }

@@ -2,15 +2,27 @@ package runtime
 
 import "unsafe"
 
+// heddleFrame is what a frame pointer points at.
+type heddleFrame struct {
+	caller *heddleFrame
+	pc     uintptr
+}
+
+//go:noinline
 func makechan(t *chantype, size int) *hchan {
 	c := heddleMakechan(t, size)
 	if gp := getg(); gp.heddle.on && gp.heddle.thread.inSetUp == 0 {
 		c.heddleRun, c.heddleBubble = gp.heddle.thread.run, gp.heddle.thread.bubble
+		for i, f := 0, (*heddleFrame)(unsafe.Pointer(getfp())); i < len(c.heddleMakers) && f != nil; i++ {
+			c.heddleMakers[i], f = f.pc, f.caller
+		}
 	}
 	return c
 }
 
 func heddleBubbleOf(c *hchan) uintptr { return c.heddleBubble }
+
+func heddleMakersOf(c *hchan) [2]uintptr { return c.heddleMakers }
 
 // heddleTouched notes that a goroutine that takes no steps uses c.
 func heddleTouched(gp *g, c *hchan) {
