@@ -48,6 +48,7 @@ func (c *check) explore(n *node, h harness.Check) *harness.Outcome {
 	start := time.Now()
 	o := harness.Search(h)
 	n.took += time.Since(start)
+	c.pace.searched += o.Result.Elapsed
 	if o.Stalled {
 		c.stall()
 	}

@@ -15,7 +15,7 @@ const (
 	leastTime   = 100 * time.Millisecond
 )
 
-// keptForEach is how much of the -timeout a test leaves to each that follows it.
+// keptForEach is how much of the -timeout a test leaves for each search that follows it.
 const keptForEach = time.Second
 
 // A pace divides time among the top-level tests of a package. What one does not
@@ -23,12 +23,17 @@ const keptForEach = time.Second
 type pace struct {
 	began time.Time
 	left  int // tests that have not begun, in this round of -count
+	begun int
+	// searched is the time for which searches have run schedules. The rest goes on first
+	// runs, shrinking and ordinary runs, which no budget shortens.
+	searched time.Duration
 }
 
 // An allowance is one test's part of the time.
 type allowance struct {
 	time      time.Duration // for all its searches, by default
 	following int           // how many tests come after it
+	overhead  time.Duration // what a test has taken so far beside its searches, on average
 
 	surveyTook time.Duration
 }
@@ -36,12 +41,14 @@ type allowance struct {
 // next returns the allowance of the test that begins now. Tests counts those of a round.
 func (p *pace) next(tests func() int, now time.Time) allowance {
 	if p.left == 0 {
-		p.began, p.left = now, max(tests(), 1)
+		*p = pace{began: now, left: max(tests(), 1)}
 	}
 	// Most tests need little, so each may take twice an equal part.
 	part := 2 * (packageTime - now.Sub(p.began)) / time.Duration(p.left)
+	overhead := (now.Sub(p.began) - p.searched) / time.Duration(max(p.begun, 1))
 	p.left--
-	return allowance{time: min(part, testTime), following: p.left}
+	p.begun++
+	return allowance{time: min(part, testTime), following: p.left, overhead: overhead}
 }
 
 // budget returns the default budget of one of a test's searches.
@@ -57,6 +64,10 @@ func (a allowance) deadline(now, end time.Time, remaining int) time.Time {
 	if end.IsZero() {
 		return end
 	}
-	left, others := end.Sub(now), a.following+max(remaining-1, 0)
+	// Tests differ, so twice the average is kept for the overhead of each, this one included.
+	// But one slow test must not leave the searches of the others no time at all.
+	left := end.Sub(now)
+	left = max(left-2*time.Duration(a.following+1)*a.overhead, left/8)
+	others := a.following + max(remaining-1, 0)
 	return now.Add(max(left-time.Duration(others)*keptForEach, left/time.Duration(others+1)))
 }

@@ -48,3 +48,35 @@ func TestEveryTestHasItsTurnBeforeTheTimeout(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatNoBudgetShortensStillFitsTheTimeout(t *testing.T) {
+	const timeout = 10 * time.Minute
+	for _, c := range []struct {
+		tests    int
+		overhead time.Duration
+	}{{10, 20 * time.Second}, {100, 3 * time.Second}, {1000, 300 * time.Millisecond}} {
+		var p pace
+		began := time.Now()
+		now := began
+		for range c.tests {
+			allowed := p.next(func() int { return c.tests }, now)
+			search := min(allowed.deadline(now, began.Add(timeout), 1).Sub(now), time.Minute)
+			p.searched += search
+			now = now.Add(search + c.overhead)
+		}
+		if took := now.Sub(began); took > timeout || took < timeout*3/4 {
+			t.Errorf("%d tests with an overhead of %v take %v", c.tests, c.overhead, took)
+		}
+	}
+}
+
+func TestOneSlowTestLeavesTheOthersTime(t *testing.T) {
+	var p pace
+	began := time.Now()
+	tests := func() int { return 50 }
+	p.next(tests, began)
+	now := began.Add(2 * time.Minute)
+	if given := p.next(tests, now).deadline(now, began.Add(10*time.Minute), 1).Sub(now); given < time.Second {
+		t.Errorf("the second test gets %v", given)
+	}
+}
