@@ -24,7 +24,8 @@ type G struct {
 	Looping bool
 	// Sending is set by the machine if the select that it is stuck in counts as a send.
 	Sending bool
-	// Excused is set by the machine if it may remain only because the test gave up.
+	// Excused is set by the machine if its fate shows nothing: it may remain only because
+	// the test gave up, or have ended only because a ticker was paused.
 	Excused bool
 	// Site is set by the machine to the function that it was started with.
 	Site uintptr

@@ -121,7 +121,7 @@ func (t *leakTable) set(g *engine.G, f fate) {
 
 // ends reports whether g shows, by ending in the last run, that it is meant to. A
 // timeout that has won may shut down what is otherwise left running on purpose.
-func (s *searcher) ends(g *engine.G) bool { return g.Done() && !s.run.Stall.Timeout }
+func (s *searcher) ends(g *engine.G) bool { return g.Done() && !g.Excused && !s.run.Stall.Timeout }
 
 func (s *searcher) hashFates() (hash uint64) {
 	if s.run.Unfinished {

@@ -40,6 +40,7 @@ func (m *Machine) beginAfterTest() {
 
 // noteExit is called as any other goroutine ends. The last leaves most timers with nobody to wake.
 func (m *Machine) noteExit() {
+	m.run.Current().Excused = m.clock.paused // as when a session is closed for want of a heartbeat
 	if c := &m.clock; c.testEnded && m.live == 0 && len(c.timers) > 0 && m.run.SecondEdition() {
 		m.run.Changed(op.TimerStop, c.object())
 		m.arm()

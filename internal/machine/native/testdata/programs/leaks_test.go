@@ -3,6 +3,7 @@ package programs
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -129,6 +130,20 @@ var leaks = []program{
 		janitor(time.Second)
 		go every(24*time.Hour, func() { <-reports })
 		go func() { reports <- 1 }()
+	}},
+	{"clean-session-kept-alive-by-a-heartbeat", func(t *testing.T, _ bool) {
+		var alive atomic.Bool
+		closed := make(chan int)
+		go every(4*time.Second, func() { alive.Store(true) })
+		go func() {
+			for checks := time.Tick(25 * time.Second); ; {
+				if <-checks; !alive.Swap(false) {
+					close(closed)
+					return
+				}
+			}
+		}()
+		go func() { <-closed }()
 	}},
 	{"deadlock-beside-a-ticker-and-a-distant-deadline", func(t *testing.T, fixed bool) {
 		time.AfterFunc(1000*time.Hour, func() {})

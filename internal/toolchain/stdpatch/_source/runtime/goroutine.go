@@ -88,7 +88,8 @@ func (gp *g) heddleOutTo(next *heddleThread) {
 // But only the collector, the tracer and the goroutine profile change the status of
 // another thread's goroutine, and none of them can start without stopping this thread first.
 func (gp *g) heddleSwitch(next *g) {
-	if gcphase != _GCoff || traceEnabled() || traceShuttingDown() || goroutineProfile.active {
+	// Only the first of these can be preempted, in a build that inlines nothing.
+	if traceShuttingDown() || traceEnabled() || gcphase != _GCoff || goroutineProfile.active {
 		gp.heddle.link.gp.set(next)
 		gp.coroarg = &gp.heddle.link
 		mcall(coroswitch_m)
