@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -92,7 +93,17 @@ func TestPanicInHandler(t *testing.T) {
 	}
 }
 
-// The golden file is all that heddle test prints, so it shows that the parent has no verdict and is not counted.
+func TestHangUp(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only on Linux are sockets in memory")
+	}
+	got := service.printed(t, service.binary(t), "HangUp", "1")
+	if want := `Closed: the test used a connection after g1 had closed its other end.\n  g1 called far.Close\(\) .*\n  the test called near.Write`; !regexp.MustCompile(want).MatchString(got) {
+		t.Errorf("the report lacks %s:\n%s", want, got)
+	}
+}
+
+// The golden file has every verdict that heddle test prints, so it shows that the parent has no verdict and is not counted.
 func TestGoldenParentOfBugs(t *testing.T) {
 	out, failed := run(t, service.command(service.test(t, "-v", "-count=1", "-parallel=1", "-run=^TestParentOfBugs$", "-heddle.seed=1")))
 	if !failed {

@@ -15,6 +15,7 @@ type event struct {
 	site        *site
 	objects     []int32       // Object, and the other channels of a select
 	chosen      *engine.Event // the case that a select took, or the send of a timer
+	hungUp      []int32       // the sockets whose other end it closed
 	woke        []int32       // the goroutines that it woke
 	cause       *event        // of a Resume, the step that woke it; of a timer's firing, the one that set it
 	prior       *event        // the goroutine's last step
@@ -153,11 +154,13 @@ func (t *Timeline) readEvents() {
 	}
 }
 
-// absorb records a side effect of the step e: whom it woke, or which channels it used.
+// absorb records a side effect of the step e: whom it woke, or which channels or sockets it used.
 func (e *event) absorb(beside engine.Event) {
 	switch {
 	case beside.Op == op.Resume:
 		e.woke = append(e.woke, beside.Other)
+	case beside.Op == op.SocketClose:
+		e.hungUp = append(e.hungUp, beside.Object)
 	case e.Op == op.TimerFire && beside.Op == op.Send && e.chosen == nil:
 		e.chosen = &beside
 	case e.Op != op.Select:

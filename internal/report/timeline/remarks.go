@@ -93,6 +93,7 @@ func (t *Timeline) diagnose() {
 	}
 	t.explainFaults()
 	t.explainRecovered()
+	t.explainHangUp()
 	for _, c := range t.findConflicts() {
 		t.explainConflict(c)
 	}

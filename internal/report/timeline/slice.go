@@ -273,7 +273,9 @@ func (t *Timeline) spread() {
 		}
 		reach(e.cause, e.distance)
 		for _, earlier := range e.earlier {
-			reach(earlier, e.distance)
+			if drawsOn(e, earlier) {
+				reach(earlier, e.distance)
+			}
 		}
 	}
 	for id := range t.ends {
@@ -282,6 +284,21 @@ func (t *Timeline) spread() {
 	for i := range slices.Backward(t.events) {
 		passOn(&t.events[i])
 	}
+}
+
+// drawsOn reports whether e may owe something to the last step on one of its objects. Without
+// this, a channel or a lock that is used throughout makes every step near to every other.
+func drawsOn(e, earlier *event) bool {
+	onChannel := e.Op >= op.Send && e.Op <= op.Select
+	switch {
+	case e.Goroutine == earlier.Goroutine && (!e.notable || !e.onMemory()): // that is only its own past
+		return false
+	case onChannel && e.Blocked && e.next != nil && e.next.Step > 0: // it got what woke it
+		return false
+	case e.Op == op.Select && e.chosen != nil:
+		return slices.Contains(earlier.touches(), e.chosen.Object)
+	}
+	return true
 }
 
 // reach gives e, which may be nil, its distance by way of a later step.
