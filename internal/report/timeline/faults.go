@@ -73,11 +73,11 @@ func (t *Timeline) findHangUp(o op.Op) (closer, use *event) {
 	return closer, use
 }
 
-// explainPoolMiss points out the last Get that took nothing from a sync.Pool with values in it.
-// That is so rare in an ordinary run that a reader would not think of it.
+// explainPoolMiss points out the last Get, of the goroutine that failed, that took nothing from a sync.Pool
+// with values in it. That is so rare in an ordinary run that a reader would not think of it.
 func (t *Timeline) explainPoolMiss() {
 	for i := range slices.Backward(t.events) {
-		if e := &t.events[i]; e.Op == op.Acquire && e.Before > 0 && !t.explained {
+		if e := &t.events[i]; e.Op == op.Acquire && e.Before > 0 && e.Goroutine == t.failure.Goroutine && !t.explained && !t.stuck() {
 			t.sentence("Pool: a Get missed what was in a sync.Pool, as any Get may.")
 			t.point(e, "missed "+text.Count(int(e.Before), "value"))
 			return

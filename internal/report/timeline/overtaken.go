@@ -82,11 +82,12 @@ func (t *Timeline) pointAtPending(e *event) {
 	t.pointAtCall(e, "had yet to "+t.inOwnTerms(e, words, verb))
 }
 
-// preemptions returns the indexes of the events that follow a preemption outside the standard library.
+// preemptions returns the indexes of the events that follow a preemption outside the standard library,
+// and not in an earlier subtest.
 func (t *Timeline) preemptions() (indexes []int) {
 	for i := 1; i < len(t.events); i++ {
 		next := t.events[i-1].next
-		if t.events[i].Switch == engine.Preempted && next != nil && next.site.visible() && !next.site.standard {
+		if t.events[i].Switch == engine.Preempted && next != nil && next.site.visible() && !next.site.standard && !t.earlier[next.Goroutine] {
 			indexes = append(indexes, i)
 		}
 	}

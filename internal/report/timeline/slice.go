@@ -52,19 +52,18 @@ func (t *Timeline) slice() {
 	t.foldLibraries()
 	t.foldLoops()
 	t.spread()
-	earlier := t.endedEarlier()
 	for i := range t.events {
 		e := &t.events[i]
 		owner := e.Goroutine
 		if e.Op == op.TimerFire && e.cause != nil {
 			owner = e.cause.Goroutine
 		}
-		if earlier[owner] && e.distance >= indirect {
+		if t.earlier[owner] && e.distance >= indirect {
 			e.distance = unrelated
 		}
 	}
 	if !t.explained && !t.partnerKnown && t.Scenario == nil {
-		t.keepLastSteps(earlier)
+		t.keepLastSteps()
 	}
 }
 
@@ -134,8 +133,8 @@ func (t *Timeline) seedPreemptions() {
 		if t.events[i].Switch != engine.Preempted || next == nil || !next.site.visible() {
 			continue
 		}
-		// An explanation needs no preemption that only let another goroutine begin.
-		if !t.explained || !next.site.standard && !onlyOrders(next) {
+		// An explanation needs no preemption that only let another goroutine begin, or was in an earlier subtest.
+		if !t.explained || !next.site.standard && !onlyOrders(next) && !t.earlier[next.Goroutine] {
 			pending = append(pending, next)
 		}
 	}
@@ -317,7 +316,7 @@ func reach(e *event, distance int64) {
 }
 
 // keepLastSteps shows how far the program's own goroutines got.
-func (t *Timeline) keepLastSteps(earlier []bool) {
+func (t *Timeline) keepLastSteps() {
 	last := make([]*event, len(t.ends)) // by goroutine: its last notable step, or else any, or else its start
 	related := make([]bool, len(t.ends))
 	for i := range t.events {
@@ -336,7 +335,7 @@ func (t *Timeline) keepLastSteps(earlier []bool) {
 	}
 	bystanders := 0
 	for id, e := range slices.Backward(last) {
-		if e == nil || !related[id] && (bystanders == maxBystanders || earlier[id]) {
+		if e == nil || !related[id] && (bystanders == maxBystanders || t.earlier[id]) {
 			continue
 		}
 		if !related[id] {

@@ -47,6 +47,7 @@ type Timeline struct {
 	joined     map[int32]int32 // from the object of a join to its goroutine
 	unstarted  map[int32]int32 // from a goroutine to the first of its calls that took no step
 	active     []bool          // by goroutine: it does more than run subtests
+	earlier    []bool          // by goroutine: see endedEarlier
 	callTexts  map[callSite]string
 
 	names        names
@@ -66,6 +67,7 @@ func New(finding *search.Finding, calls []Call) *Timeline {
 	t.findCauses()
 	t.linkObjects()
 	t.collectSites()
+	t.earlier = t.endedEarlier()
 	t.readScenario()
 	t.collectNames()
 	t.diagnose()

@@ -51,6 +51,7 @@ func (t *Timeline) pauses() []int {
 		why, pending := t.events[i].Switch, t.events[i-1].next
 		switch chosen := why == engine.Preempted || why == engine.Yielded; {
 		case pending == nil, pending.Op == op.Invoke, !pending.site.visible(), pending.Op == op.GroupAdd:
+		case t.earlier[pending.Goroutine]: // that subtest passed
 		case chosen && pending.site.standard:
 			ranks[1] = append(ranks[1], i)
 		case chosen:
