@@ -45,7 +45,9 @@ func (p *pace) next(tests func() int, now time.Time) allowance {
 	}
 	// Most tests need little, so each may take twice an equal part.
 	part := 2 * (packageTime - now.Sub(p.began)) / time.Duration(p.left)
-	overhead := (now.Sub(p.began) - p.searched) / time.Duration(max(p.begun, 1))
+	// The first tests pay for set-up, so the next few are counted as if they were to take no time.
+	const hopeful = 3
+	overhead := (now.Sub(p.began) - p.searched) / time.Duration(p.begun+min(p.left, hopeful))
 	p.left--
 	p.begun++
 	return allowance{time: min(part, testTime), following: p.left, overhead: overhead}
