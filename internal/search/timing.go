@@ -45,10 +45,14 @@ func isTheTests(f engine.Failure) bool {
 		return true
 	case engine.Panic:
 		file, _ := failureLine(f)
-		// A channel that is closed too soon is a race, in any file.
-		return strings.HasSuffix(file, "_test.go") && !strings.HasSuffix(f.Message, " closed channel")
+		return strings.HasSuffix(file, "_test.go") && !isMisuse(f.Message)
 	}
 	return false
+}
+
+// isMisuse reports whether a panic comes of a race on a channel or a WaitGroup, in whichever file.
+func isMisuse(message string) bool {
+	return strings.HasSuffix(message, " closed channel") || strings.HasPrefix(message, "sync: WaitGroup ")
 }
 
 // isAssumption reports whether a failure is to let the test pass.

@@ -25,6 +25,7 @@ func TestMeaningOfAFailure(t *testing.T) {
 		{engine.Failure{Kind: engine.Leak}, always},
 		{engine.Failure{Kind: engine.Panic, Stack: elsewhere}, always},
 		{engine.Failure{Kind: engine.Panic, Stack: inTest, Message: "send on closed channel"}, always},
+		{engine.Failure{Kind: engine.Panic, Stack: inTest, Message: "sync: WaitGroup is reused before previous Wait has returned"}, always},
 		{engine.Failure{Kind: engine.Panic, Stack: inTest}, theTests},
 		{engine.Failure{Kind: engine.Assertion, Stack: elsewhere}, theTests},
 		{engine.Failure{Kind: engine.Deadlock}, theTests},

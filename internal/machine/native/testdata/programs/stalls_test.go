@@ -3,6 +3,7 @@ package programs
 import (
 	"context"
 	"math/rand"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -41,11 +42,23 @@ func beatsTimeout(work, limit time.Duration) bool {
 	}
 }
 
-// The first six are the table of docs/time.md.
+// The first seven are the table of docs/time.md.
 var stalls = []program{
 	{"assertion-short-stall", func(t *testing.T, fixed bool) { napThenLook(t, pick(fixed, 10*ms, 900*time.Microsecond)) }},
 	{"warning-sleep-as-a-wait", func(t *testing.T, fixed bool) { napThenLook(t, pick(fixed, 10*ms, ms)) }},
 	{"warning-tight-guard", func(t *testing.T, fixed bool) { guarded(t, pick(fixed, 11*ms, 10*ms), func() {}) }},
+	{"panic-workers-added-during-a-wait", func(t *testing.T, fixed bool) {
+		var workers sync.WaitGroup
+		for range 2 {
+			if fixed {
+				workers.Go(func() {})
+			} else {
+				go workers.Go(func() {})
+			}
+		}
+		time.Sleep(ms)
+		workers.Wait()
+	}},
 	{"panic-after-a-long-timeout", func(t *testing.T, fixed bool) { holdLease(fixed) }},
 	{"leak-after-a-long-timeout", func(t *testing.T, fixed bool) {
 		guarded(t, time.Hour, func() {
