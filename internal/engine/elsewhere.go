@@ -12,7 +12,8 @@ func (r *Run) Config() Config { return r.cfg }
 // the schedule. Goroutine 0 starts anew.
 func (r *Run) Continue(cfg Config) {
 	r.settle()
-	r.configure(cfg)
+	r.cfg = cfg
+	r.configure()
 	for _, g := range r.gs {
 		g.lastStep, g.readyAt = 0, 0
 		g.Resident = g.ID != 0 && !g.daemon

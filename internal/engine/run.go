@@ -184,13 +184,15 @@ func (r *Run) Begin(cfg Config) {
 	r.byAge, r.ranksByAge = r.byAge[:0], false
 	r.missedChange = false
 	r.objects.reset()
-	r.configure(cfg)
+	r.cfg = cfg
+	r.configure()
 	r.current = r.newG()
 	r.enable(r.current)
 }
 
-// configure starts a schedule, but leaves the goroutines and objects as they are.
-func (r *Run) configure(cfg Config) {
+// configure starts the schedule of r.cfg, but leaves the goroutines and objects as they are.
+func (r *Run) configure() {
+	cfg := &r.cfg
 	if cfg.Spin == 0 {
 		cfg.Spin = DefaultSpin
 	}
@@ -204,7 +206,6 @@ func (r *Run) configure(cfg Config) {
 		cfg.Strategy = Serial{Run: r}
 	}
 	cfg.Hold = min(cfg.Hold, cfg.Limit/4)
-	r.cfg = cfg
 	r.Outcome = Outcome{
 		Schedule: Schedule{Segments: r.Schedule.Segments[:0], Choices: r.Schedule.Choices[:0], Data: cfg.Script.Data},
 		Marks:    r.Marks[:0],

@@ -83,7 +83,7 @@ func TestAFailureBeforeTheCutCounts(t *testing.T) {
 		r.Report(engine.Failure{Kind: engine.Assertion, Message: "early"})
 		return 1_000_000, false
 	}
-	if !s.attempt(engine.Config{}) || s.judge(nil) || s.Found == nil {
+	if !s.attempt(&engine.Config{}) || s.judge(nil) || s.Found == nil {
 		t.Errorf("the failure was lost, after runs of %v steps", p.steps)
 	}
 	for _, steps := range p.steps {

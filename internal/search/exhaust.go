@@ -122,7 +122,7 @@ func (s *searcher) walk(e *exhaustive.Explorer, limit int64, enough func(*exhaus
 			return c, true
 		}
 		cfg.Watch, cfg.Script.Stalls = true, engine.HorizonStalls
-		if !s.attempt(cfg) {
+		if !s.attempt(&cfg) {
 			return c, false
 		}
 		if own := e.Done(r); own || r.Failure() != nil {

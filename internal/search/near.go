@@ -43,7 +43,7 @@ func (s *searcher) searchNear(c Case) {
 			cfg.Script.Segments = c.Schedule.Segments[:seed%uint64(len(c.Schedule.Segments)+1)]
 		}
 		cfg.Watch = s.watchIsDue()
-		if !s.attempt(cfg) {
+		if !s.attempt(&cfg) {
 			return
 		}
 		if i == 0 {

@@ -113,7 +113,7 @@ func (s *searcher) sampleScenario(seeds *rng.Stream, from origin, runs, most int
 		}
 		cfg.Script.Stalls = s.stallsOf(from.plan.Seed)
 		cfg.Watch = s.watchIsDue() || s.timing.onlyTimeouts
-		if !s.attemptInHaste(cfg) {
+		if !s.attemptInHaste(&cfg) {
 			return false
 		}
 		s.count(from.plan.Seed)

@@ -161,11 +161,11 @@ func (s *searcher) aside(f func()) {
 
 // attempt runs one schedule of the search itself, and reports false if the budget
 // cut it off before it had failed.
-func (s *searcher) attempt(cfg engine.Config) bool {
+func (s *searcher) attempt(cfg *engine.Config) bool {
 	cfg.Expired, cfg.AskEvery = s.expired, askInSearch
 	cfg.Script.Sites, cfg.Script.Hurried = s.Sites, s.timing.hurried
 	cfg.Watch = cfg.Watch && s.cfg.Memory == MemoryOn
-	r := s.execute(cfg)
+	r := s.execute(*cfg)
 	if r.Cut && !s.budget.stopped && r.Failure() != nil {
 		s.allowance.longest = max(s.allowance.longest, r.Steps)
 		return true

@@ -94,7 +94,7 @@ func (s *searcher) followTime() {
 
 // attemptInHaste is attempt for a schedule that can be run twice. It sits a hang out
 // only if that would be a bug, since one that rests on a stall may come in many schedules.
-func (s *searcher) attemptInHaste(cfg engine.Config) bool {
+func (s *searcher) attemptInHaste(cfg *engine.Config) bool {
 	cfg.Hasty = !s.timing.waitsLong && s.cfg.Custom == nil
 	if !s.attempt(cfg) {
 		return false

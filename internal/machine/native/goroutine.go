@@ -179,12 +179,21 @@ func onSpawn(g *goroutine, f *frame, real realG, site uintptr) *goroutine {
 	return child
 }
 
+// onAtomic has the common case to itself, with no call but the engine's.
 func onAtomic(g *goroutine, f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 	m := g.m
+	if m.locating || m.plain.active || m.driver.needsCheck || g.inSetUp > 0 || !m.callers.knownUser(f) {
+		return g.atomic(f, o, addr)
+	}
+	g.untilPoll = m.poll.after
+	return m.of(m.run.Step(o, addr))
+}
+
+func (g *goroutine) atomic(f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
+	m := g.m
 	g.locate(f)
-	surelySteps := g.inSetUp == 0 && m.callers.knownUser(f) // as in takesSteps, but with no call
 	switch {
-	case !surelySteps && !g.takesSteps(f) && !g.usesLogSetting(f):
+	case !g.takesSteps(f) && !g.usesLogSetting(f):
 		g.synchronizeQuietly(f, o, addr)
 	case m.plain.active:
 		g.access(engine.Access{Op: o, Addr: addr, Size: wordSize(o)})
@@ -228,7 +237,7 @@ func onSync(g *goroutine, f *frame, o op.Op, object, word unsafe.Pointer, argume
 		if op.Kind(o) == op.CAS && g.takesSteps(f) {
 			g.m.run.Unmodelled |= engine.SpuriousSwap
 		}
-		g.pass(onAtomic(g, f, o, word).g)
+		g.pass(g.atomic(f, o, word).g)
 	}
 	return stepped
 }

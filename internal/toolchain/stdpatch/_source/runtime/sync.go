@@ -1,6 +1,10 @@
 package runtime
 
-import "unsafe"
+import (
+	"internal/goarch"
+	"internal/runtime/sys"
+	"unsafe"
+)
 
 // heddleCaller returns the frame pointer that the frame at fp has saved.
 func heddleCaller(fp uintptr) unsafe.Pointer {
@@ -8,6 +12,12 @@ func heddleCaller(fp uintptr) unsafe.Pointer {
 		return nil
 	}
 	return *(*unsafe.Pointer)(unsafe.Pointer(fp))
+}
+
+// heddleSavedFrame is heddleCaller(getfp()) on amd64, with no call. There the
+// frame pointer is saved below the return address, which is below the caller's sp.
+func heddleSavedFrame(callerSP uintptr) unsafe.Pointer {
+	return *(*unsafe.Pointer)(unsafe.Pointer(callerSP - 2*goarch.PtrSize))
 }
 
 // An operation on a nil pointer takes no step, and goes on to its panic.
@@ -20,7 +30,13 @@ func heddleAtomic(op uint16, addr unsafe.Pointer) {
 		return
 	}
 	t := gp.heddleIn()
-	next := heddleOn.atomic(t, heddleCaller(getfp()), op, addr)
+	var frame unsafe.Pointer
+	if goarch.IsAmd64 == 1 {
+		frame = heddleSavedFrame(sys.GetCallerSP())
+	} else {
+		frame = heddleCaller(getfp())
+	}
+	next := heddleOn.atomic(t, frame, op, addr)
 	gp.heddleSwapContext()
 	if next != t { // this is heddleOutTo, which the compiler would not inline
 		gp.heddleSwitch(next.g)
@@ -39,7 +55,14 @@ func heddleEnter(op uint16, object, word unsafe.Pointer, argument int) uint8 {
 	if !gp.heddleActive() || uintptr(object) < minLegalPointer {
 		return heddleOutside
 	}
-	answer := heddleOn.sync(gp.heddleIn(), heddleCaller(getfp()), op, object, word, argument)
+	t := gp.heddleIn()
+	var frame unsafe.Pointer
+	if goarch.IsAmd64 == 1 {
+		frame = heddleSavedFrame(sys.GetCallerSP())
+	} else {
+		frame = heddleCaller(getfp())
+	}
+	answer := heddleOn.sync(t, frame, op, object, word, argument)
 	gp.heddleSwapContext()
 	return answer
 }
