@@ -142,12 +142,17 @@ func checkPrograms(t *testing.T, binary string) {
 			if strings.HasSuffix(v.Test, "-when-sampled") { // it cuts spin loops
 				continue
 			}
-			// It does not vary random values, and must say so, unless the whole test draws the bad ones.
-			if !strings.Contains(v.Test, "-drawn-from-") {
+			_, source, drawn := strings.Cut(v.Test, "-drawn-from-")
+			if !drawn || v.Verdict == "bug" {
 				wantBug(t, v)
-			} else if v.Verdict != "bug" {
-				find(t, "(?m)"+v.Test+"\n.*(complete: .*one sequence of random values|assertion failed)", output)
+				continue
 			}
+			// It varies neither random values nor the start of the clock, and must say which it held still.
+			bound := "for one sequence of random values"
+			if source == "the-clock" {
+				bound = "with the clock starting at one instant"
+			}
+			find(t, v.Test+`\n(?: .*\n)*? +heddle: complete: .*`+bound, output)
 		}
 	})
 	t.Run("remains", func(t *testing.T) {
