@@ -266,6 +266,16 @@ func TestTestsThatCannotBeControlled(t *testing.T) {
 	}
 }
 
+func TestOneProcessorExcusesOnlyAYield(t *testing.T) {
+	u := newProgrammer(t, "testdata/habits")
+	_, all := u.heddleTest(1, "-heddle.runs=20", "-heddle.save=false", "./oneproc")
+	u.gets(all, map[string]string{
+		"TestCountRacy":  "assertion",
+		"TestCountFixed": "clean",
+		"TestYields":     `unchecked GOMAXPROCS to 1 at .*oneproc_test.go:\d+$`,
+	})
+}
+
 func TestSlowStepsDoNotOutlastTheTime(t *testing.T) {
 	u := newProgrammer(t, "testdata/habits")
 	budgets := []string{"-heddle.time=1ms"}

@@ -205,7 +205,10 @@ func (g *goroutine) atomic(f *frame, o op.Op, addr unsafe.Pointer) *goroutine {
 
 func onPending(g *goroutine) (o op.Op, waits bool) { return g.g.Pending().Op, !g.g.Enabled() }
 
-func onYield(g *goroutine) *goroutine { return g.m.of(g.engine().Step(op.Yield, nil)) }
+func onYield(g *goroutine) *goroutine {
+	g.m.blameYield()
+	return g.m.of(g.engine().Step(op.Yield, nil))
+}
 
 func onFatal(g *goroutine, message string, exitCode int) {
 	if message == "" {

@@ -17,6 +17,8 @@ import (
 type uncontrolled struct {
 	counted   bool   // a test file has read the counts of allocations
 	callbacks uint32 // from threads of C, before the run
+	// oneProcessor names the call by which the test has set GOMAXPROCS to 1, if it has.
+	oneProcessor *engine.Abandoned
 }
 
 func (m *Machine) beginUncontrolled() {
@@ -44,7 +46,19 @@ func (g *goroutine) noticeUncontrolled(f *frame, e event) {
 	case readsGoroutineProfile:
 		g.uses("the test reads the goroutine profile")
 	case keepsOneProcessor:
-		g.usesDirectly(f, "the test sets GOMAXPROCS to 1, and so may rely on the order in which Go's scheduler runs goroutines")
+		if g.m.uncontrolled.oneProcessor == nil && g.m.callers.of(f) == fromUser {
+			why := &engine.Abandoned{Reason: "the test may rely on a yield to run the other goroutines, since it sets GOMAXPROCS to 1"}
+			why.File, why.Line = stack.UserLine(stack.Current())
+			g.m.uncontrolled.oneProcessor = why
+		}
+	}
+}
+
+// blameYield follows a call of Gosched. On one processor Go then runs the others, and a
+// schedule need not. Nothing else depends on the processors: Go preempts on one, too.
+func (m *Machine) blameYield() {
+	if m.run.Uncontrolled == nil {
+		m.run.Uncontrolled = m.uncontrolled.oneProcessor
 	}
 }
 

@@ -44,7 +44,7 @@ func TestWhatIsUncontrolledIsNamed(t *testing.T) {
 		{"weak pointer", func() { weak.Make(new([4]int)) }},
 		{"heap profile", func() { runtime.MemProfile(nil, false) }},
 		{"goroutine profile", func() { pprof.Lookup("goroutine").WriteTo(io.Discard, 1) }},
-		{"GOMAXPROCS", func() { runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) }},
+		{"GOMAXPROCS", func() { defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)); runtime.Gosched() }},
 		{"real file times", func() { info.ModTime(); weak.Make(new([4]int)) }},
 	} {
 		r := runOnce(t, c.body)
