@@ -159,6 +159,14 @@ func lookUpPlace(pc uintptr) place {
 	return p
 }
 
+// pastTransparent returns the first frame, from f outwards, that is not transparent, or nil.
+func (c *callerCache) pastTransparent(f *frame) *frame {
+	for f != nil && c.at(f.pc) == transparent {
+		f = f.caller
+	}
+	return f
+}
+
 // askerAt returns place.asker. The stack does not show who deferred a call that a
 // panic runs. But the compiler wraps a deferred call that has a receiver or
 // arguments in a function at the line of the defer, which Frames leaves out.

@@ -44,10 +44,7 @@ func (s *selection) addInbox(c unsafe.Pointer) {
 func (g *goroutine) keepSelect(f *frame, cases []selectCase, sends int) *selection {
 	s := g.selecting()
 	s.pc, s.sends, s.receives = 0, s.sends[:0], s.receives[:0]
-	for f != nil && g.m.callers.at(f.pc) == transparent {
-		f = f.caller
-	}
-	if f != nil {
+	if f = g.m.callers.pastTransparent(f); f != nil {
 		s.pc = f.pc
 	}
 	for i, c := range cases {

@@ -86,10 +86,7 @@ func (g *goroutine) usesDirectly(f *frame, reason string) {
 	if g.m.run.Uncontrolled != nil || !g.takesSteps(f) {
 		return
 	}
-	for f != nil && g.m.callers.at(f.pc) == transparent {
-		f = f.caller
-	}
-	if f == nil {
+	if f = g.m.callers.pastTransparent(f); f == nil {
 		g.uses(reason)
 		return
 	}

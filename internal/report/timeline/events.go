@@ -52,6 +52,22 @@ func (e *event) touches() []int32 {
 	return e.objects
 }
 
+// midCall reports whether e is part of a call into a library, and not its first step.
+func (e *event) midCall() bool {
+	return e.libraryCall != 0 && e.prior != nil && e.prior.libraryCall == e.libraryCall
+}
+
+// preempted yields, for each preemption, the index of the event after it and the step that it put off.
+func (t *Timeline) preempted() iter.Seq2[int, *event] {
+	return func(yield func(int, *event) bool) {
+		for i := 1; i < len(t.events); i++ {
+			if next := t.events[i-1].next; t.events[i].Switch == engine.Preempted && next != nil && !yield(i, next) {
+				return
+			}
+		}
+	}
+}
+
 // eventsAndEnds yields the events, and then the step that each goroutine had yet to take.
 func (t *Timeline) eventsAndEnds() iter.Seq[*event] {
 	return func(yield func(*event) bool) {

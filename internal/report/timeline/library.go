@@ -25,7 +25,7 @@ func (w *writer) libraryCall(i int) int {
 	}
 	next := w.events[end-1].next
 	unfinished := next != nil && next.libraryCall == e.libraryCall
-	interrupted := unfinished || e.prior != nil && e.prior.libraryCall == e.libraryCall
+	interrupted := unfinished || e.midCall()
 	pinned := slices.ContainsFunc(w.events[i:end], func(e event) bool { return (e.pinned || e.key) && !e.wholeCall })
 	opens := w.full || e.site.inDependency() && (interrupted || pinned)
 
@@ -41,7 +41,7 @@ func (w *writer) libraryCall(i int) int {
 	}
 	label := w.libraryCallText(e.site)
 	switch {
-	case resumed, opens && !w.full && e.prior != nil && e.prior.libraryCall == e.libraryCall:
+	case resumed, opens && !w.full && e.midCall():
 		label += " goes on"
 	case unfinished && e.site.visible():
 		label += " begins"

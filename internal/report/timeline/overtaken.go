@@ -72,7 +72,7 @@ func (t *Timeline) explainOutlived(w window) bool {
 
 func (t *Timeline) pointAtPending(e *event) {
 	verb := "call "
-	if e.libraryCall != 0 && e.prior != nil && e.prior.libraryCall == e.libraryCall {
+	if e.midCall() {
 		verb = "finish "
 	}
 	words := t.action(e)
@@ -85,9 +85,8 @@ func (t *Timeline) pointAtPending(e *event) {
 // preemptions returns the indexes of the events that follow a preemption outside the standard library,
 // and not in an earlier subtest.
 func (t *Timeline) preemptions() (indexes []int) {
-	for i := 1; i < len(t.events); i++ {
-		next := t.events[i-1].next
-		if t.events[i].Switch == engine.Preempted && next != nil && next.site.visible() && !next.site.standard && !t.earlier[next.Goroutine] {
+	for i, next := range t.preempted() {
+		if next.site.visible() && !next.site.standard && !t.earlier[next.Goroutine] {
 			indexes = append(indexes, i)
 		}
 	}

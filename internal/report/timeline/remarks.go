@@ -99,10 +99,8 @@ func (t *Timeline) diagnose() {
 	}
 	t.explainOvertaken()
 	t.explainPoolMiss()
-	for i := 1; i < len(t.events); i++ {
-		if next := t.events[i-1].next; t.events[i].Switch == engine.Preempted && next != nil {
-			t.blame(next.site.user.Place)
-		}
+	for _, next := range t.preempted() {
+		t.blame(next.site.user.Place)
 	}
 	for i := range t.events {
 		if t.events[i].Op != op.Start && t.events[i].Op != op.Spawn {

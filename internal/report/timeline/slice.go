@@ -77,7 +77,7 @@ func (t *Timeline) seedFailure() {
 		}
 	}
 	for id, g := range t.goroutines {
-		if t.sites.of(g.Origin).framework { // a test waits for its subtests with no step on an object
+		if t.isSubtest(g) { // a test waits for its subtests with no step on an object
 			t.ends[id].distance = min(t.ends[id].distance, indirect)
 		}
 	}
@@ -97,9 +97,12 @@ func (t *Timeline) seedFailure() {
 	}
 }
 
+// isSubtest reports whether g was started by what runs the test, as in t.Run.
+func (t *Timeline) isSubtest(g engine.Goroutine) bool { return t.sites.of(g.Origin).framework }
+
 // testOf returns the goroutine of the test or the subtest that a goroutine was started in.
 func (t *Timeline) testOf(id int32) int32 {
-	for id > 0 && t.spawns[id] != nil && !t.sites.of(t.goroutines[id].Origin).framework {
+	for id > 0 && t.spawns[id] != nil && !t.isSubtest(t.goroutines[id]) {
 		id = t.spawns[id].Goroutine
 	}
 	return id
@@ -128,9 +131,8 @@ func (t *Timeline) endedEarlier() []bool {
 
 func (t *Timeline) seedPreemptions() {
 	var pending []*event
-	for i := 1; i < len(t.events); i++ {
-		next := t.events[i-1].next
-		if t.events[i].Switch != engine.Preempted || next == nil || !next.site.visible() {
+	for _, next := range t.preempted() {
+		if !next.site.visible() {
 			continue
 		}
 		// An explanation needs no preemption that only let another goroutine begin, or was in an earlier subtest.

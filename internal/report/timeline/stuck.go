@@ -18,7 +18,7 @@ func (t *Timeline) stuckTest() int32 {
 		return -1
 	}
 	for id, g := range slices.Backward(t.goroutines) {
-		if (id == 0 || t.sites.of(g.Origin).framework) && g.Stuck && !t.ends[id].site.framework && t.ends[id].site.visible() {
+		if (id == 0 || t.isSubtest(g)) && g.Stuck && !t.ends[id].site.framework && t.ends[id].site.visible() {
 			return int32(id)
 		}
 	}
@@ -62,7 +62,7 @@ func (t *Timeline) explainStuck(held locks, test, suspect int32) {
 // stuckWords says what a goroutine waits for, and why the one that could provide it does not.
 func (t *Timeline) stuckWords(held locks, id int32) string {
 	end, who := &t.ends[id], t.mention(id)
-	if id > 0 && t.sites.of(t.goroutines[id].Origin).framework {
+	if id > 0 && t.isSubtest(t.goroutines[id]) {
 		who = "the subtest, " + who + ","
 	}
 	words := who + " waits " + t.wait(end) + t.heldBy(held, end)
