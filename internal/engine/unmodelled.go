@@ -13,4 +13,5 @@ const (
 	FullPoolMiss                           // Get finds nothing in a Pool that holds many values
 	SlowExit                               // a goroutine that has ended is seen again and again
 	Finalizers                             // a finalizer or a cleanup runs
+	StaleStop                              // Stop or Reset says true because a firing that an earlier call cancelled is still under way
 )

@@ -45,6 +45,7 @@ const (
 	NoFinalizers
 	FixedStart
 	ClockStopped
+	ExactStop
 )
 
 // limits has, in the order of printing, the words for each limit and how to tell
@@ -65,6 +66,7 @@ var limits = []struct {
 	{FixedRandom, "for one sequence of random values", func(r *engine.Run) bool { return r.UsedRand }},
 	{ExactTryLock, "with TryLock never failing on a free lock", leftOut(engine.SpuriousTryLock)},
 	{ExactSwap, "with Value.CompareAndSwap never failing on an equal value", leftOut(engine.SpuriousSwap)},
+	{ExactStop, "with Stop and Reset never true for a timer that is stopped", leftOut(engine.StaleStop)},
 	{AtomicPins, "with no switch between atomics under procPin", leftOut(engine.SwitchInPin)},
 	{QuickReadings, "with next to no time passing between two readings of the clock", leftOut(engine.SlowReadings)},
 	{FullPoolHits, "with Get never missing in a Pool of many values", leftOut(engine.FullPoolMiss)},
@@ -131,6 +133,9 @@ func (b Bounds) leaveOut(u engine.Unmodelled) Bounds {
 	}
 	if u&engine.Finalizers != 0 {
 		b.Limits |= NoFinalizers
+	}
+	if u&engine.StaleStop != 0 {
+		b.Limits |= ExactStop
 	}
 	return b
 }

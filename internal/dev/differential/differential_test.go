@@ -131,6 +131,14 @@ func compare(t *testing.T) {
 		}
 		t.Logf("%d programs, %d outcomes under Go, %d schedules; outcomes not reached: %v", len(all), outcomes, schedules, excused)
 	})
+	// Go shows this outcome too rarely for the generated programs to be sure of meeting it.
+	t.Run("a stale Stop", func(t *testing.T) {
+		twice := program{threads: [][]instruction{{{verb: "Stop"}, {verb: "Stop"}}}}
+		s := search(m, twice, []string{"true true", "false true"}, engine.AnyEdition)
+		if len(s.missing) != 2 || s.excuse("true true") == "" || s.excuse("false true") != "" {
+			t.Errorf("only true for false should be excused: %+v", s)
+		}
+	})
 	t.Run("the first edition falls short", func(t *testing.T) {
 		caught := map[string]int{}
 		for _, number := range numbers {
@@ -167,6 +175,7 @@ func differenceIn(p program, missing []string) string {
 type result struct {
 	program    program
 	missing    []string
+	reached    map[string]bool
 	schedules  int
 	misused    bool
 	unmodelled engine.Unmodelled
@@ -174,7 +183,7 @@ type result struct {
 
 // search runs schedules of p until it has seen all the outcomes wanted, or none is left.
 func search(m *native.Machine, p program, wanted []string, edition engine.Edition) result {
-	s := result{program: p, missing: slices.Clone(wanted)}
+	s := result{program: p, missing: slices.Clone(wanted), reached: map[string]bool{}}
 	var r engine.Run
 	for e := exhaustive.New(exhaustive.Options{Reduce: true}); len(s.missing) > 0 && s.schedules < *maxSchedules; s.schedules++ {
 		cfg, more := e.Next(&r)
@@ -193,6 +202,7 @@ func search(m *native.Machine, p program, wanted []string, edition engine.Editio
 			outcome = fmt.Sprint(f, r.Abandoned())
 		}
 		s.unmodelled |= r.Unmodelled
+		s.reached[outcome] = true
 		s.missing = slices.DeleteFunc(s.missing, func(wanted string) bool { return wanted == outcome })
 	}
 	return s
@@ -205,6 +215,19 @@ func (s result) excuse(outcome string) string {
 		return "the search fails at an Add that Go may survive"
 	case s.unmodelled&engine.SpuriousTryLock != 0 && strings.Contains(outcome, lockWasBusy):
 		return "the bounds name TryLock"
+	case s.unmodelled&engine.StaleStop != 0 && s.reachedWithFalse(outcome):
+		return "the bounds name Stop and Reset"
 	}
 	return ""
+}
+
+// reachedWithFalse reports whether the search reached outcome, but for false where that has true.
+func (s result) reachedWithFalse(outcome string) bool {
+	alike := func(ours, gos string) bool { return ours == gos || ours == "false" && gos == "true" }
+	for reached := range s.reached {
+		if slices.EqualFunc(strings.Fields(reached), strings.Fields(outcome), alike) {
+			return true
+		}
+	}
+	return false
 }

@@ -29,6 +29,7 @@ func checkPrimitives(t *testing.T, binary string) {
 			"counting-goro": "seen only by the next NumGoroutine",
 			"clean-trylock": "TryLock never failing",
 			"clean-value-s": "CompareAndSwap never failing",
+			"clean-stopped": "never true for a timer that is stopped",
 			"clean-stopwat": "between two readings",
 			"clean-pinned":  "under procPin",
 			"clean-finali":  "no finalizer",

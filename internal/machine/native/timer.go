@@ -24,6 +24,7 @@ type timer struct {
 	index        int    // in the queue, plus one; 0 if it is not set
 	short        bool   // it was set for no longer than the horizon
 	dormant      bool   // a ticker that is off the queue until somebody looks at its channel
+	cancelled    bool   // see noteStop
 
 	waiter   *goroutine // the last to look at its channel
 	selected bool       // see noteSelect
@@ -174,6 +175,7 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 		m.run.Touch(o, t.channel) // the runtime is about to empty it
 	}
 	pending := q.stop(t)
+	m.noteStop(t, pending)
 	t.period = period
 	if when != 0 {
 		g.synchronize(op.Release, unsafe.Pointer(t))
@@ -185,6 +187,17 @@ func onSetTimer(g *goroutine, t *timer, when, period int64) bool {
 	}
 	m.arm()
 	return pending
+}
+
+// noteStop is told whether Stop or Reset has found t pending. In Go another thread may
+// have begun to fire it, and until that thread sees that the firing is cancelled, every
+// further Stop and Reset says true too. Here they say what their documentation does.
+func (m *Machine) noteStop(t *timer, pending bool) {
+	if pending && t.short && t.channel != nil && t.period == 0 {
+		t.cancelled = true
+	} else if !pending && t.cancelled {
+		m.run.Unmodelled |= engine.StaleStop
+	}
 }
 
 // fireIfDue is called when the current goroutine looks at t's channel. As in the

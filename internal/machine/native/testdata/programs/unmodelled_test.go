@@ -31,6 +31,11 @@ var unmodelled = []program{
 		parallel(2, func(i int) { v.CompareAndSwap(nil, i) })
 		want(t, v.Load() != nil, true)
 	}},
+	{"clean-stopped-twice", func(t *testing.T, _ bool) {
+		timer := time.NewTimer(time.Microsecond)
+		timer.Stop()
+		want(t, timer.Stop(), false)
+	}},
 	{"clean-stopwatch", func(t *testing.T, _ bool) {
 		start := time.Now()
 		want(t, time.Since(start) < time.Minute, true)
