@@ -276,6 +276,16 @@ func TestOneProcessorExcusesOnlyAYield(t *testing.T) {
 	})
 }
 
+func TestASubtestThatAFailureSpoilsSaysWhyItPasses(t *testing.T) {
+	u := newProgrammer(t, "testdata/habits")
+	p, all := u.heddleTest(1, "-v", "-heddle.runs=20", "-heddle.save=false", "./spoilt")
+	u.gets(all, map[string]string{"TestSpoilt/first": "assertion", "TestSpoilt/second": "clean", "TestTidy/second": "clean"})
+	u.sees(p.stdout, "found it open heddle: this subtest passes alone")
+	if n := strings.Count(p.stdout, "passes alone"); n != 1 {
+		t.Errorf("%d subtests are said to pass alone:\n%s", n, p.stdout)
+	}
+}
+
 func TestSlowStepsDoNotOutlastTheTime(t *testing.T) {
 	u := newProgrammer(t, "testdata/habits")
 	budgets := []string{"-heddle.time=1ms"}

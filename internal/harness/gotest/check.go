@@ -30,6 +30,7 @@ const (
 const (
 	dependsOnUnchecked = "it depends on a subtest that cannot be controlled"
 	failsAtFirst       = "heddle: this test fails when it first runs in a process, and not after; heddle test repeats that with no seed."
+	failedBesideOthers = "heddle: this subtest passes alone; that log is of a run with the others, of which one has a bug."
 )
 
 // A check decides what becomes of each part of a surveyed test.
@@ -292,11 +293,13 @@ func (c *check) checkTogether() {
 	default:
 		c.conclude(c.root, search.FailedOnRepeat(run.failure))
 	}
-	if c.root.any((*node).hasFailed) {
-		return
-	}
+	explained := c.root.any((*node).hasFailed)
 	for _, n := range c.passAlone {
-		c.failAsSurveyed(n, failsAtFirst)
+		if !explained {
+			c.failAsSurveyed(n, failsAtFirst)
+		} else if !n.failed && len(n.entries) > 0 {
+			n.notes = slices.Insert(n.notes, 0, failedBesideOthers)
+		}
 	}
 }
 
