@@ -132,8 +132,7 @@ func (g *goroutine) fail(kind engine.Kind, message string) {
 
 // abandon ends the run with no verdict, and does not return.
 func (g *goroutine) abandon(reason string) {
-	file, line := stack.UserLine(stack.Current())
-	g.engine().Abandon(engine.Abandoned{Reason: reason, File: file, Line: line})
+	g.engine().Abandon(atUserLine(reason, stack.Current()))
 	g.pass(nil)
 }
 

@@ -223,9 +223,7 @@ func (g *goroutine) noteStrangers() {
 		if s.callers == nil {
 			s.callers = map[network.Address]engine.Abandoned{}
 		}
-		why := engine.Abandoned{Reason: "the test dials a server that it did not start (" + a.String() + ")"}
-		why.File, why.Line = stack.UserLine(stack.Current())
-		s.callers[a] = why
+		s.callers[a] = atUserLine("the test dials a server that it did not start ("+a.String()+")", stack.Current())
 	}
 }
 

@@ -47,9 +47,8 @@ func (g *goroutine) noticeUncontrolled(f *frame, e event) {
 		g.uses("the test reads the goroutine profile")
 	case keepsOneProcessor:
 		if g.m.uncontrolled.oneProcessor == nil && g.m.callers.of(f) == fromUser {
-			why := &engine.Abandoned{Reason: "the test may rely on a yield to run the other goroutines, since it sets GOMAXPROCS to 1"}
-			why.File, why.Line = stack.UserLine(stack.Current())
-			g.m.uncontrolled.oneProcessor = why
+			const reason = "the test may rely on a yield to run the other goroutines, since it sets GOMAXPROCS to 1"
+			g.m.uncontrolled.oneProcessor = new(atUserLine(reason, stack.Current()))
 		}
 	}
 }
@@ -114,9 +113,14 @@ func (g *goroutine) countAllocations(reason string) {
 // blame makes reason the run's Uncontrolled, unless it has one.
 func (m *Machine) blame(reason string, frames []stack.Frame) {
 	if m.run.Uncontrolled == nil {
-		file, line := stack.UserLine(frames)
-		m.run.Uncontrolled = &engine.Abandoned{Reason: reason, File: file, Line: line}
+		m.run.Uncontrolled = new(atUserLine(reason, frames))
 	}
+}
+
+// atUserLine returns reason with the user's line among frames, if there is one.
+func atUserLine(reason string, frames []stack.Frame) engine.Abandoned {
+	file, line := stack.UserLine(frames)
+	return engine.Abandoned{Reason: reason, File: file, Line: line}
 }
 
 // blameThreadOfC follows a run. To call C is harmless, unless C has a thread of its own.
